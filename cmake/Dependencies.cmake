@@ -1,0 +1,24 @@
+# Everything comes from the system's packages; scripts/packages names them for Debian.
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(tomlplusplus 3.3 REQUIRED)
+find_package(CLI11 2.1 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(LAPACK REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+if(KACZ_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
+
+set(kacz_private_libraries
+  Boost::headers fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus OpenMP::OpenMP_CXX LAPACK::LAPACK
+  PkgConfig::FFTW PkgConfig::HIGHWAY PkgConfig::MUPARSER ${CMAKE_DL_LIBS})
+
+# Both sides of the library's boundary must align and free vectors alike, whatever -march each is built with.
+set(kacz_eigen_definitions EIGEN_MAX_ALIGN_BYTES=64)

@@ -1,0 +1,26 @@
+#include "core/parallel.hpp"
+
+#include <atomic>
+#include <exception>
+
+namespace kacz::detail {
+
+void parallel_for(Index count, int threads, const std::function<void(Index)>& work) {
+  if (threads <= 1 || count <= 1) {
+    for (Index i = 0; i < count; ++i) work(i);
+    return;
+  }
+  std::exception_ptr failure;
+  std::atomic<bool> failed = false;
+#pragma omp parallel for schedule(dynamic) num_threads(static_cast<int>(std::min<Index>(threads, count)))
+  for (Index i = 0; i < count; ++i) {
+    try {
+      if (!failed) work(i);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace kacz::detail

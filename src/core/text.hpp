@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kacz::detail {
+
+/// The text without the blanks around it.
+std::string_view trim(std::string_view text);
+/// The text with ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+/// The runs of text between blanks.
+std::vector<std::string_view> words(std::string_view text);
+/// The trimmed parts between separators, empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+/// The text on one line and without control characters, so that it cannot steer a terminal.
+std::string printable(std::string_view text);
+/// The same, shortened and in single quotes: for a message.
+std::string quote(std::string_view text);
+
+/// The whole text as a decimal number, in any locale. "nan" and "inf" parse, and an overflow gives infinity.
+std::optional<double> parse_real(std::string_view text);
+
+/// The candidate with the fewest edits from `word`.
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+/// "unknown KIND 'word'; did you mean …", with the allowed list.
+std::string unknown(std::string_view kind, std::string_view word, const std::vector<std::string>& allowed);
+
+}  // namespace kacz::detail

@@ -1,0 +1,7 @@
+#include <kacz/core/types.hpp>
+
+namespace kacz {
+
+std::string_view version() { return KACZ_VERSION; }
+
+}  // namespace kacz

@@ -1,0 +1,88 @@
+#include "kernels/blas.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include <cblas.h>
+#include <dlfcn.h>
+
+#include "core/numbers.hpp"
+
+namespace kacz::detail {
+namespace {
+
+// Looked up at run time, so that any other CBLAS serves too.
+struct OpenBlasThreads {
+  int (*get)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+  void (*set)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  std::mutex mutex;
+  int holders = 0;
+  int before = 1;
+};
+
+OpenBlasThreads& open_blas() {
+  static OpenBlasThreads threads;
+  return threads;
+}
+
+CBLAS_TRANSPOSE flag(Form form) {
+  if (form == Form::plain) return CblasNoTrans;
+  return form == Form::transposed ? CblasTrans : CblasConjTrans;
+}
+
+}  // namespace
+
+SerialBlas::SerialBlas() {
+  auto& blas = open_blas();
+  const std::scoped_lock lock(blas.mutex);
+  if (blas.holders++ > 0 || blas.get == nullptr || blas.set == nullptr) return;
+  blas.before = blas.get();
+  if (blas.before != 1) blas.set(1);
+}
+
+SerialBlas::~SerialBlas() {
+  auto& blas = open_blas();
+  const std::scoped_lock lock(blas.mutex);
+  if (--blas.holders == 0 && blas.before != 1) blas.set(blas.before);
+}
+
+template <Scalar S>
+void multiply_add(S alpha, const Eigen::Ref<const Matrix<S>>& a, Form form_a, const Eigen::Ref<const Matrix<S>>& b,
+                  Form form_b, S beta, Eigen::Ref<Matrix<S>> c) {
+  if (c.size() == 0) return;
+  const auto stride = [](const auto& matrix) { return static_cast<int>(std::max<Index>(matrix.outerStride(), 1)); };
+  const auto m = static_cast<int>(c.rows());
+  const auto n = static_cast<int>(c.cols());
+  const auto k = static_cast<int>(form_a == Form::plain ? a.cols() : a.rows());
+  const SerialBlas serial;
+  if constexpr (is_complex<S>) {
+    cblas_zgemm(CblasColMajor, flag(form_a), flag(form_b), m, n, k, &alpha, a.data(), stride(a), b.data(), stride(b),
+                &beta, c.data(), stride(c));
+  } else {
+    cblas_dgemm(CblasColMajor, flag(form_a), flag(form_b), m, n, k, alpha, a.data(), stride(a), b.data(), stride(b),
+                beta, c.data(), stride(c));
+  }
+}
+
+template <Scalar S>
+void multiply_add_vector(const Eigen::Ref<const Matrix<S>>& a, Form form, const S* x, S beta, S* y) {
+  const auto m = static_cast<int>(a.rows());
+  const auto n = static_cast<int>(a.cols());
+  const auto stride = static_cast<int>(a.outerStride());
+  const S one = 1;
+  if (beta == S(0)) std::fill_n(y, form == Form::plain ? m : n, 0);  // some versions scale y even by 0
+  if constexpr (is_complex<S>) {
+    cblas_zgemv(CblasColMajor, flag(form), m, n, &one, a.data(), stride, x, 1, &beta, y, 1);
+  } else {
+    cblas_dgemv(CblasColMajor, flag(form), m, n, one, a.data(), stride, x, 1, beta, y, 1);
+  }
+}
+
+#define KACZ_INSTANTIATE(S)                                                                                            \
+  template void multiply_add(S, const Eigen::Ref<const Matrix<S>>&, Form, const Eigen::Ref<const Matrix<S>>&, Form, S, \
+                             Eigen::Ref<Matrix<S>>);                                                                   \
+  template void multiply_add_vector(const Eigen::Ref<const Matrix<S>>&, Form, const S*, S, S*);
+KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
+#undef KACZ_INSTANTIATE
+
+}  // namespace kacz::detail

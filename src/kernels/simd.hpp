@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+
+// Inner loops, compiled for every SIMD target and chosen at run time. Eigen stays out of them: its inline functions
+// would be compiled for one target and shared with all.
+namespace kacz::detail::simd {
+
+using Count = std::ptrdiff_t;
+
+/// Arrays said to be padded hold a multiple of this many doubles, with zeros at the end.
+inline constexpr Count padding = 8;
+constexpr Count padded(Count count) { return (count + padding - 1) / padding * padding; }
+
+/// `count` consecutive steps: their measurements b, room for their coefficients c, and the rule between the two.
+struct Steps {
+  Count count;
+  const double* b;
+  double* c;
+  double relax;
+  double threshold;
+};
+
+/// Row-major φ_n and ψ_n = scales[n] · directions[n]. Complex numbers are interleaved, here and in Steps.
+struct DenseRows {
+  const double* phi;
+  const double* directions;
+  const double* scales;
+  Count dimension;
+};
+
+/// The steps along rows n[i]. Each pass over x applies one update and forms the next inner product.
+void dense_real_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x);
+void dense_complex_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x);
+
+/// Fourier coefficients of a real function: the mean, and padded arrays for k = 1, 2, ….
+struct Modes {
+  double mean;
+  double* real;
+  double* imaginary;
+  Count count;
+};
+
+/// The steps x += c h(· − t[i]) on Fourier coefficients.
+void mode_steps(const Modes& h, const double* t, const Steps& steps, Modes& x);
+
+/// Kernels that are simple in s = sin πt and S = sin πmt, which for a difference of points follow from the addition
+/// theorem without any further sine.
+struct SineForm {
+  enum class Shape {
+    ratio,          ///< S / (m s)
+    ratio_squared,  ///< (S / (m s))²
+    lorentzian,     ///< 1 / (1 + m s²)
+    gaussian        ///< exp(−m s²)
+  };
+  Shape shape;
+  double m;
+};
+
+/// The steps c_i = rule(b_i − Σ_{j<i} c_j h(t_i − t_j)). The arrays t and c are padded, and c starts as zero.
+void sine_form_steps(const SineForm& h, const double* t, const Steps& steps);
+
+/// The window of the nonuniform FFT covers this many grid cells, with a polynomial of so many terms on each.
+inline constexpr Count window_width = 16;
+inline constexpr Count window_terms = 14;
+
+/// A periodic grid of `cells` values, followed by window_width more that stand for its first ones. The window's
+/// table holds window_terms rows of window_width coefficients.
+struct Grid {
+  const double* window;
+  Count cells;
+};
+
+/// Adds strengths[i] times the window around t[i] to the grid, and the transpose of that. |t| ≤ 1/2.
+void spread(const Grid& grid, const double* t, const double* strengths, Count count, double* values);
+void interpolate(const Grid& grid, const double* values, const double* t, Count count, double* out);
+
+/// Repeats v ← (1 − decay) v + gain (Σv + noise) on padded arrays, and returns the last Σv.
+double mean_square_steps(const double* decay, const double* gain, double noise, Count size, Count steps, double* v);
+
+}  // namespace kacz::detail::simd

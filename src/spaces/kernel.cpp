@@ -1,0 +1,205 @@
+#include <boost/math/special_functions/bernoulli.hpp>
+#include <boost/math/special_functions/factorials.hpp>
+#include <boost/math/special_functions/zeta.hpp>
+#include <boost/math/tools/rational.hpp>
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+#include <kacz/spaces/spaces.hpp>
+
+#include "core/numbers.hpp"
+#include "core/text.hpp"
+#include "spaces/kernel_data.hpp"
+
+namespace kacz {
+namespace {
+
+using detail::pi;
+using Shape = detail::simd::SineForm::Shape;
+
+constexpr double negligible = 1e-17;  // of h(0), for the whole tail of a spectrum
+
+void require(bool holds, std::string_view kernel, std::string_view expected, double got) {
+  if (!holds) throw OptionError("shape", fmt::format("the {} kernel needs {}, got {}", kernel, expected, got));
+}
+
+void require_degree(std::string_view kernel, double degree) {
+  require(degree >= 0 && degree <= limits::modes && degree == std::round(degree), kernel,
+          fmt::format("a whole degree from 0 to {}", limits::modes), degree);
+}
+
+void require_order(double order) {
+  require(order >= 1 && order <= 30 && order == std::round(order), "spline", "a whole order from 1 to 30", order);
+}
+
+template <class F>
+auto tabulated(F coefficient) {
+  return [coefficient](Index degree) -> Vector<Complex> {
+    return Vector<Complex>::NullaryExpr(degree + 1,
+                                        [&](Index k) { return Complex(coefficient(static_cast<double>(k))); });
+  };
+}
+
+// sin(πmu) / (m sin πu).
+double sine_ratio(double m, double u) {
+  return std::abs(u) < 1e-30 ? 1 : std::sin(2 * pi * fold(m * u / 2)) / (m * std::sin(pi * u));
+}
+
+// e^−κ I_k(κ) for k = 0, …, top. I_k itself overflows, so take the ratios I_k / I_{k−1} backward from far beyond
+// `top`, and scale the result to sum to 1.
+Vector<double> scaled_bessel(double kappa, Index top) {
+  const Index start = top + static_cast<Index>(12 * std::sqrt(kappa)) + 40;
+  Vector<double> values(start + 1);
+  double ratio = 0;
+  for (Index k = start; k > 0; --k) values[k] = ratio = 1 / (2 * static_cast<double>(k) / kappa + ratio);
+  values[0] = 1;
+  for (Index k = 1; k <= start; ++k) values[k] = values[k - 1] < 1e-290 ? 0 : values[k] * values[k - 1];
+  return values.head(top + 1) / (2 * values.sum() - 1);
+}
+
+// The coefficients of t^j in Σ_k ĥ_k e_k(t) = 1 + (−1)^(m+1) (2π)^2m B_2m(t) / (2m)!, for 0 ≤ t ≤ 1.
+std::vector<double> bernoulli_kernel(int order) {
+  using boost::math::factorial;
+  const int degree = 2 * order;
+  const double factor = (order % 2 == 1 ? 1 : -1) * std::pow(2 * pi, degree);
+  std::vector<double> c(degree + 1, 0.0);
+  for (int j = 0; j <= degree; j += 2) {
+    c[j] = factor * boost::math::bernoulli_b2n<double>(order - j / 2) / factorial<double>(degree - j) /
+           factorial<double>(j);
+  }
+  c[degree - 1] = -factor / 2 / factorial<double>(degree - 1);
+  const double at_zero = c[0] += 1;
+  for (double& coefficient : c) coefficient /= at_zero;
+  return c;
+}
+
+}  // namespace
+
+Kernel::Kernel(detail::KernelData data) : data_(std::make_shared<const detail::KernelData>(std::move(data))) {}
+
+Kernel Kernel::dirichlet(Index degree) {
+  require_degree("dirichlet", static_cast<double>(degree));
+  const auto m = static_cast<double>(2 * degree + 1);
+  return Kernel({.value = [m](double u) { return sine_ratio(m, u); },
+                 .spectrum = tabulated([m](double k) { return 2 * k < m ? 1 / m : 0; }),
+                 .degree = degree,
+                 .vanishes = [degree](Index k) { return k > degree; },
+                 .sine_form = {{Shape::ratio, m}}});
+}
+
+Kernel Kernel::fejer(Index degree) {
+  require_degree("fejer", static_cast<double>(degree));
+  const auto m = static_cast<double>(degree + 1);
+  return Kernel({.value = [m](double u) { return std::pow(sine_ratio(m, u), 2); },
+                 .spectrum = tabulated([m](double k) { return std::max(m - k, 0.0) / (m * m); }),
+                 .degree = degree,
+                 .vanishes = [degree](Index k) { return k > degree; },
+                 .sine_form = {{Shape::ratio_squared, m}}});
+}
+
+Kernel Kernel::poisson(double r) {
+  require(r > 0 && r <= 1 - 1e-9, "poisson", "0 < r <= 1 - 1e-9", r);
+  const double m = 4 * r / ((1 - r) * (1 - r));
+  return Kernel({.value = [m](double u) { return 1 / (1 + m * std::pow(std::sin(pi * u), 2)); },
+                 .spectrum = tabulated([r](double k) { return std::pow(r, k) * (1 - r) / (1 + r); }),
+                 .degree = static_cast<Index>(std::log(negligible) / std::log(r)) + 1,
+                 .sine_form = {{Shape::lorentzian, m}}});
+}
+
+Kernel Kernel::von_mises(double kappa) {
+  require(kappa > 0 && kappa <= 1e10, "von-mises", "0 < kappa <= 1e10", kappa);
+  const Vector<double> spectrum = scaled_bessel(kappa, static_cast<Index>(10 * std::sqrt(kappa)) + 30);
+  Index degree = spectrum.size() - 1;
+  for (double tail = 2 * spectrum[degree]; tail < negligible; tail += 2 * spectrum[degree]) --degree;
+  return Kernel(
+      {.value = [kappa](double u) { return std::exp(-2 * kappa * std::pow(std::sin(pi * u), 2)); },
+       .spectrum = [kappa](Index top) -> Vector<Complex> { return scaled_bessel(kappa, top).cast<Complex>(); },
+       .degree = degree,
+       .sine_form = {{Shape::gaussian, 2 * kappa}}});
+}
+
+Kernel Kernel::hat(double width) {
+  require(width >= 1e-6 && width <= 0.5, "hat", "a width from 1e-6 to 1/2", width);
+  const auto vanishes = [width](double k) {
+    return k > 0 && std::abs(fold(width * k)) <= 2 * detail::epsilon * width * k;
+  };
+  const auto coefficient = [=](double k) {
+    if (k == 0) return width;
+    return vanishes(k) ? 0 : width * std::pow(std::sin(pi * fold(width * k)) / (pi * width * k), 2);
+  };
+  return Kernel({.value = [width](double u) { return std::max(0.0, 1 - std::abs(u) / width); },
+                 .spectrum = tabulated(coefficient),
+                 .vanishes = [=](Index k) { return vanishes(static_cast<double>(k)); },
+                 .spline = detail::Spline::hat(width)});
+}
+
+Kernel Kernel::spline(int order) {
+  require_order(order);
+  const std::vector<double> c = bernoulli_kernel(order);
+  const double total = 1 + 2 * boost::math::zeta(2.0 * order);
+  detail::KernelData data{
+      .value = [c](double u) { return boost::math::tools::evaluate_polynomial(c.data(), std::abs(u), c.size()); },
+      .spectrum = tabulated([=](double k) { return (k == 0 ? 1 : std::pow(k, -2 * order)) / total; })};
+  if (order <= 2) {
+    data.spline = detail::Spline::polynomial(c);
+  } else {
+    data.degree = static_cast<Index>(std::pow(negligible * (2 * order - 1), -1.0 / (2 * order - 1))) + 1;
+  }
+  return Kernel(std::move(data));
+}
+
+Kernel Kernel::named(const std::string& name, double shape) {
+  if (name == "poisson") return poisson(shape);
+  if (name == "von-mises") return von_mises(shape);
+  if (name == "hat") return hat(shape);
+  if (name == "spline") {
+    require_order(shape);
+    return spline(static_cast<int>(shape));
+  }
+  if (name != "dirichlet" && name != "fejer") {
+    throw OptionError("kernel",
+                      detail::unknown("kernel", name, {"dirichlet", "fejer", "poisson", "von-mises", "hat", "spline"}));
+  }
+  require_degree(name, shape);
+  return name == "fejer" ? fejer(static_cast<Index>(shape)) : dirichlet(static_cast<Index>(shape));
+}
+
+Kernel::Kernel(const PeriodicFunction<double>& h) {
+  if (!(std::abs(h(0) - 1) <= 1e-12)) throw InputError(fmt::format("a kernel needs h(0) = 1, but h(0) = {}", h(0)));
+  const PeriodicFunction<double> unit = h.with_period(1);
+  // What cannot be told from zero is zero.
+  const double noise = 50 * detail::epsilon * PeriodicL2<double>().norm(unit) + unit.resolution_error();
+  const auto spectrum = [unit, noise](Index degree) -> Vector<Complex> {
+    const auto cleaned = [noise](double part) { return std::abs(part) <= noise ? 0 : part; };
+    return unit.coefficients(degree).tail(degree + 1).unaryExpr([&](Complex c) {
+      return Complex(cleaned(c.real()), cleaned(c.imag()));
+    });
+  };
+  *this = Kernel({.value = unit, .spectrum = spectrum, .degree = unit.degree(), .function = unit});
+}
+
+double Kernel::operator()(double t) const { return data_->value(fold(t)); }
+
+Vector<Complex> Kernel::spectrum(Index degree) const {
+  if (degree < 0) throw InputError(fmt::format("a degree cannot be negative, as {} is", degree));
+  require_memory(24.0 * static_cast<double>(degree), "the kernel's spectrum");
+  return data_->spectrum(degree);
+}
+
+std::optional<Index> Kernel::degree() const { return data_->degree; }
+
+std::vector<Index> Kernel::unlearned_modes(Index degree) const {
+  const Vector<Complex> computed = data_->function ? spectrum(degree) : Vector<Complex>();
+  std::vector<Index> modes;
+  for (Index k = 0; k <= degree; ++k) {
+    if (data_->function ? computed[k] == 0.0 : data_->vanishes && data_->vanishes(k)) modes.push_back(k);
+  }
+  return modes;
+}
+
+PeriodicFunction<double> Kernel::function() const {
+  return data_->function ? *data_->function : PeriodicFunction<double>(data_->value);
+}
+
+}  // namespace kacz

@@ -1,0 +1,179 @@
+#include <algorithm>
+#include <deque>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+
+#include "core/numbers.hpp"
+#include "spaces/representation.hpp"
+
+namespace kacz::detail {
+namespace {
+
+constexpr int order = 32;  // of the Chebyshev interpolant whose coefficients beyond resolved_degree must vanish
+constexpr int first_panels = 128;
+constexpr std::size_t most_panels = 1 << 17;
+constexpr double narrowest = 0x1p-50;
+constexpr double point_like = 1e-12;  // singularities closer than this count as one
+
+const Eigen::Matrix<double, order + 1, order + 1>& chebyshev_transform() {
+  static const Eigen::Matrix<double, order + 1, order + 1> matrix = decltype(matrix)::NullaryExpr([](Index k, Index j) {
+    const auto halved = [](Index i) { return i % order == 0 ? 0.5 : 1.0; };
+    return 2.0 / order * halved(k) * halved(j) * std::cos(pi * static_cast<double>(k * j % (Index{2} * order)) / order);
+  });
+  return matrix;
+}
+
+struct Panel {
+  double left = 0;
+  double right = 0;
+  double tail = 0;  // the largest coefficient that should vanish
+  double size = 0;  // the largest value
+  bool resolved = false;
+
+  double width() const { return right - left; }
+  double middle() const { return (left + right) / 2; }
+};
+
+template <Scalar S>
+class PanelFinder {
+ public:
+  PanelFinder(const std::function<S(double)>& f, double scale, double period) : f_(f), scale_(scale), period_(period) {}
+
+  Smoothness find() const {
+    const std::vector<Panel> panels = merge(bisect());
+    Smoothness result{.edges = {}, .degree = resolved_degree};
+    double squared_error = 0;
+    for (std::size_t i = 0; i < panels.size(); ++i) {
+      const Panel& panel = panels[i];
+      if (panel.width() > point_like) squared_error += panel.tail * panel.tail * panel.width();
+      result.edges.push_back(panel.left);
+      const double reach = std::min(panel.width(), panels[(i + panels.size() - 1) % panels.size()].width()) / 8;
+      const bool known = !result.singularities.empty() && (panel.left - result.singularities.back() < point_like ||
+                                                           result.singularities.front() + 1 - panel.left < point_like);
+      if (!known && (reach < narrowest || !fit(panel.left - 0.7 * reach, panel.left + reach).resolved)) {
+        result.singularities.push_back(panel.left);
+      }
+    }
+    result.edges.push_back(0.5);
+    result.error = std::sqrt(squared_error);
+
+    std::vector<double> sides;  // so that both limits at a jump are sampled
+    for (const double point : result.singularities) {
+      require_bounded(point);
+      if (!jumps_at(point)) continue;
+      result.jumps.push_back(point);
+      if (std::abs(point) < 0.5 - point_like) sides.insert(sides.end(), {point - narrowest, point + narrowest});
+    }
+    result.edges = merged(result.edges, sides);
+    return result;
+  }
+
+ private:
+  S value(double u) const { return f_(fold(u)); }
+
+  // The interpolant at Chebyshev points, with the ends moved just inside. It must also reproduce f at the probes.
+  Panel fit(double left, double right, std::initializer_list<double> probes = {}) const {
+    Panel panel{left, right};
+    const double inset = std::min(0x1p-54, panel.width() * epsilon);
+    const double first = std::nextafter(left + inset, right);
+    const double last = std::nextafter(right - inset, left);
+    Eigen::Matrix<S, order + 1, 1> values;
+    for (int j = 0; j <= order; ++j) {
+      const double u = panel.middle() + panel.width() / 2 * std::cos(pi * j / order);
+      values[j] = value(std::max(first, std::min(u, last)));
+    }
+    const Eigen::Matrix<S, order + 1, 1> c = chebyshev_transform().lazyProduct(values);
+    panel.size = values.cwiseAbs().maxCoeff();
+    panel.tail = c.template tail<order - resolved_degree>().cwiseAbs().maxCoeff();
+    // Rounding comes from the values, and from the arguments through the slope.
+    const double slope = 4 * c.template tail<order>().cwiseAbs().sum() / panel.width();
+    const double tolerance = 2 * epsilon * (scale_ + panel.size + std::max(-left, right) * slope);
+    panel.resolved = panel.tail <= tolerance && std::ranges::all_of(probes, [&](double u) {
+                       const double angle = std::acos(std::clamp(2 * (u - panel.middle()) / panel.width(), -1.0, 1.0));
+                       S interpolated = 0;
+                       for (int k = 0; k <= order; ++k) interpolated += c[k] * std::cos(k * angle);
+                       return std::abs(interpolated - value(u)) <= 100 * tolerance;
+                     });
+    return panel;
+  }
+
+  // Breadth first, so that running out of panels leaves the error spread evenly.
+  std::vector<Panel> bisect() const {
+    std::deque<Panel> open;
+    for (int i = 0; i < first_panels; ++i)
+      open.push_back(fit(-0.5 + 1.0 * i / first_panels, -0.5 + (i + 1.0) / first_panels));
+    std::vector<Panel> done;
+    for (; !open.empty(); open.pop_front()) {
+      const Panel panel = open.front();
+      if (panel.resolved || panel.width() <= narrowest || done.size() + open.size() >= most_panels) {
+        done.push_back(panel);
+        continue;
+      }
+      const Panel first = fit(panel.left, panel.middle());
+      const Panel second = fit(panel.middle(), panel.right);
+      // A singularity spoils one half. A small tail that stays in both is noise in f, which no bisection removes.
+      const bool noise = panel.tail < 1e-7 * (scale_ + panel.size) && !first.resolved && !second.resolved &&
+                         std::min(first.tail, second.tail) > panel.tail / 8;
+      if (noise) {
+        done.push_back(panel);
+      } else {
+        open.insert(open.end(), {first, second});
+      }
+    }
+    std::ranges::sort(done, {}, &Panel::left);
+    return done;
+  }
+
+  // Joins neighbours while one polynomial serves both, which leaves a single edge at a kink or a jump.
+  std::vector<Panel> merge(const std::vector<Panel>& panels) const {
+    std::vector<Panel> result{panels.front()};
+    for (const Panel& next : std::span(panels).subspan(1)) {
+      const Panel last = result.back();
+      const Panel joined =
+          last.resolved && next.resolved ? fit(last.left, next.right, {last.middle(), next.middle()}) : Panel{};
+      if (joined.resolved) {
+        result.back() = joined;
+      } else {
+        result.push_back(next);
+      }
+    }
+    return result;
+  }
+
+  bool jumps_at(double u) const {
+    const auto gap = [&](double reach) { return std::abs(value(u + reach) - value(u - reach)); };
+    const double close = gap(2 * point_like);
+    return close > 1e-9 * (scale_ + std::abs(value(u + 2 * point_like))) && close > 0.7 * gap(2000 * point_like);
+  }
+
+  // Towards a cusp the values settle; towards a pole or a logarithm each thousandfold approach adds as much or more.
+  void require_bounded(double u) const {
+    for (const double side : {-1.0, 1.0}) {
+      const auto size = [&](double reach) { return std::abs(value(u + side * reach)); };
+      const double far = size(1e-8) - size(1e-5);
+      const double near = size(1e-11) - size(1e-8);
+      if (far > 0 && near > 0.95 * far && near > 0.01 * size(1e-11) && size(1e-11) > 1.01 * size(1e-10)) {
+        throw InputError(
+            fmt::format("the function is not finite at t = {:.6g}: it grows without bound there", u * period_));
+      }
+    }
+  }
+
+  const std::function<S(double)>& f_;
+  double scale_;
+  double period_;
+};
+
+}  // namespace
+
+template <Scalar S>
+Smoothness find_panels(const std::function<S(double)>& f, double scale, double period) {
+  return PanelFinder<S>(f, scale, period).find();
+}
+
+template Smoothness find_panels(const std::function<double(double)>&, double, double);
+template Smoothness find_panels(const std::function<Complex(double)>&, double, double);
+
+}  // namespace kacz::detail

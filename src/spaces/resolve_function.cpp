@@ -1,0 +1,77 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/random.hpp>
+
+#include "core/numbers.hpp"
+#include "spaces/representation.hpp"
+
+namespace kacz::detail {
+namespace {
+
+constexpr Index first_grid = 4096;
+constexpr Index last_grid = 65536;
+
+// The series of the samples, if their spectrum has sunk to the rounding of the values and their arguments.
+template <Scalar S>
+std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::function<S(double)>& f,
+                                                                  const Vector<S>& samples) {
+  const Index n = samples.size();
+  const double size = samples.cwiseAbs().maxCoeff();
+  const double slope = (samples.tail(n - 1) - samples.head(n - 1)).cwiseAbs().maxCoeff() * static_cast<double>(n);
+  const double noise = epsilon * (size + slope / 2);
+  Vector<Complex> c = interpolating_coefficients(samples);
+  const Vector<double> squares = c.cwiseAbs2();
+  const double plateau = std::sqrt(std::max(squares.head(n / 4).maxCoeff(), squares.tail(n / 4).maxCoeff()));
+  if (plateau > epsilon * size / 4 + 8 * noise / std::sqrt(n)) return std::nullopt;
+
+  const double cut = std::pow(std::max(4 * plateau, epsilon * size / 4), 2);
+  Index degree = n / 2;
+  while (degree > 0 && std::max(squares[n / 2 - degree], squares[n / 2 + degree]) <= cut) --degree;
+  const double dropped = std::sqrt(squares.head(n / 2 - degree).sum() + squares.tail(n / 2 - degree).sum());
+  c = with_degree(c, degree);
+
+  // A frequency beyond the grid looks like a low one on it, but not off it.
+  const auto series = make_series<S>(c);
+  const Random random(0, "aliasing");
+  for (Index i = 0; i < 16; ++i) {
+    const double u = random.uniform(i) - 0.5;
+    if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
+  }
+  return std::pair{c, dropped};
+}
+
+}  // namespace
+
+template <Scalar S>
+typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period) {
+  const std::function<S(double)> finite = [f = std::move(f), period](double u) {
+    const S value = f(u);
+    if (std::norm(value) < 1e200) return value;
+    throw InputError(
+        fmt::format("the function is {} at t = {:.6g}", is_finite(value) ? "above 1e100" : "not finite", u * period));
+  };
+  Vector<S> samples;
+  for (Index n = first_grid; n <= last_grid; n *= 4) {
+    samples = Vector<S>::NullaryExpr(
+        n, [&](Index j) { return finite(fold(static_cast<double>(j) / static_cast<double>(n))); });
+    const double size = samples.cwiseAbs().maxCoeff();
+    if (size > 0 && size < 1e-100) throw InputError("the function stays below 1e-100, where squares underflow");
+    if (auto series = resolved_series(finite, samples)) {
+      const Index degree = series->first.size() / 2;
+      const Smoothness smoothness{.bandwidth = static_cast<double>(degree), .error = series->second};
+      return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->first));
+    }
+  }
+  Vector<double> sizes = samples.cwiseAbs();
+  const auto typical = sizes.begin() + sizes.size() * 9 / 10;  // not the maximum, which a spike would set
+  std::nth_element(sizes.begin(), typical, sizes.end());
+  return std::make_shared<Formula<S>>(finite, find_panels(finite, *typical, period));
+}
+
+template Representation<double>::Pointer resolve_function(std::function<double(double)>, double);
+template Representation<Complex>::Pointer resolve_function(std::function<Complex(double)>, double);
+
+}  // namespace kacz::detail
