@@ -1,0 +1,59 @@
+#pragma once
+
+#include <kacz/spaces/spaces.hpp>
+
+namespace kacz {
+
+/// A bounded linear map between two Euclidean, two periodic L² or two periodic C spaces. Sums, products, adjoints and
+/// inverses are operators again. On C, the adjoint is the formal one, with respect to ∫ x ȳ dt.
+template <class Space>
+class Operator {
+ public:
+  using Field = typename Space::Field;
+  using Element = typename Space::Element;
+  using Map = std::function<Element(const Element&)>;
+
+  /// What is known in closed form. Whatever is left empty is computed from sections of the operator.
+  struct Known {
+    std::function<Operator()> inverse{};
+    std::function<Bounds()> norm{};  ///< of the operator and of its adjoint
+  };
+
+  Operator(Space domain, Space range, Map apply, Map adjoint, Known known = {});
+  static Operator identity(const Space& space);
+
+  const Space& domain() const { return domain_; }
+  const Space& range() const { return range_; }
+  Element operator()(const Element& x) const;
+
+  Operator adjoint() const;
+  /// Throws where there is none. Without a closed form, the inverse on a function space solves Fourier sections of
+  /// growing degree, and applying it throws unless the true residual falls below 1e-11 by degree 512.
+  Operator inverse() const;
+  /// Bounds on the norm. They coincide where a closed form or the whole matrix gives it; else the lower one comes
+  /// from a section and the upper one from the triangle inequality.
+  Bounds norm() const;
+
+  Operator operator+(const Operator& other) const;
+  Operator operator-(const Operator& other) const { return *this + Field(-1) * other; }
+  /// The composition: `other` acts first.
+  Operator operator*(const Operator& other) const;
+  friend Operator operator*(Field factor, const Operator& a) { return a.scaled(factor); }
+
+  /// The matrix on the first vectors of an orthonormal basis: the standard one, or 1, √2 cos 2πt, √2 sin 2πt, ….
+  Matrix<Field> section(Index rows, Index columns) const;
+  /// |⟨Ax, y⟩ − ⟨x, A*y⟩| relative to the size of its terms, for random x and y: rounding, if the adjoint is right.
+  double adjoint_defect() const;
+
+ private:
+  Operator scaled(Field factor) const;
+  double norm_bound() const;
+
+  Space domain_;
+  Space range_;
+  std::shared_ptr<const Map> apply_;
+  std::shared_ptr<const Map> adjoint_;
+  std::shared_ptr<const Known> known_;
+};
+
+}  // namespace kacz

@@ -1,0 +1,123 @@
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+#include <kacz/frames/kernel_pair.hpp>
+
+#include "core/numbers.hpp"
+#include "frames/mode_layout.hpp"
+#include "spaces/kernel_data.hpp"
+
+namespace kacz {
+namespace {
+
+using detail::pi;
+using Function = PeriodicFunction<double>;
+using Representation = detail::Representation<double>;
+
+// Where n shifts of the kernel need edges for quadrature, as offsets from each centre: its singularities, and the
+// features that are too narrow for the gaps between the points to resolve but not too narrow to matter.
+std::vector<double> knot_offsets(const Function& h, double n) {
+  const detail::Smoothness& smoothness = Representation::of(h)->smoothness;
+  std::vector<double> offsets = detail::merged(smoothness.singularities, std::array{0.0});
+  for (std::size_t e = 2; e + 1 < smoothness.edges.size(); e += 2) {
+    const double width = smoothness.edges[e + 1] - smoothness.edges[e];
+    if (width * n > 0.01 && width * n < 8) offsets.push_back(smoothness.edges[e]);
+  }
+  return offsets;
+}
+
+// Σ c_k h(· − t_k), summed term by term.
+Function direct_sum(const Kernel& kernel, std::vector<detail::Shift> shifts) {
+  const auto n = static_cast<double>(shifts.size());
+  std::vector<double> knots;
+  for (const double offset : knot_offsets(kernel.function(), n)) {
+    for (const detail::Shift& shift : shifts) knots.push_back(fold(detail::to_point(shift.position) + offset));
+  }
+  std::ranges::sort(knots);
+  const detail::Smoothness smoothness{
+      .edges = detail::merged(knots, std::array{-0.5, 0.5}), .degree = 6, .bandwidth = 64};
+  const auto value = [kernel, shifts = std::move(shifts)](double u) {
+    double total = 0;
+    for (const detail::Shift& shift : shifts) total += shift.c * kernel(u - detail::to_point(shift.position));
+    return total;
+  };
+  return Representation::wrap(std::make_shared<detail::Formula<double>>(value, smoothness));
+}
+
+}  // namespace
+
+KernelPair::KernelPair(Kernel kernel, Points points) : kernel_(std::move(kernel)), points_(std::move(points)) {
+  // A narrow kernel at few points is cheaper to sum than to expand, unless it oscillates.
+  const std::optional<Index> degree = kernel_.degree();
+  const auto& form = detail::KernelData::of(kernel_).sine_form;
+  const bool bump = form && form->shape >= detail::simd::SineForm::Shape::lorentzian;
+  if (degree && (!bump || *degree <= 65536 || std::pow(points_.size(), 2) > 10.0 * static_cast<double>(*degree))) {
+    require_memory(300.0 * static_cast<double>(*degree), fmt::format("a kernel of {} modes", *degree));
+    modes_ = kernel_.spectrum(*degree);
+  } else {
+    require_memory(200.0 * static_cast<double>(points_.size()),
+                   fmt::format("a sum of {} shifted kernels", points_.size()));
+  }
+}
+
+Index KernelPair::dimension() const { return modes_.size() > 0 ? detail::packed_size(modes_.size() - 1) : size(); }
+
+double KernelPair::measure(Index n, const Vector<double>& x) const {
+  const double t = points_[n];
+  double total = 0;
+  if (modes_.size() == 0) {
+    for (Index k = 0; k < size(); ++k) total += x[k] != 0 ? x[k] * kernel_(t - points_[k]) : 0;
+    return total;
+  }
+  const Complex z = std::polar(1.0, 2 * pi * t);
+  Complex power = 1;
+  for (Index k = 0, half = x.size() / 2; k + 1 < modes_.size(); ++k) {
+    power = detail::times(power, z);
+    total += x[k] * power.real() - x[half + k] * power.imag();
+  }
+  return x[x.size() - 1] + 2 * total;
+}
+
+void KernelPair::add(Index n, double c, Vector<double>& x) const {
+  if (modes_.size() == 0) {
+    x[n] += c;
+    return;
+  }
+  const Complex z = std::polar(1.0, -2 * pi * points_[n]);
+  Complex power = c;
+  for (Index k = 0, half = x.size() / 2; k + 1 < modes_.size(); ++k) {
+    power = detail::times(power, z);
+    const Complex change = detail::times(power, modes_[k + 1]);
+    x[k] += change.real();
+    x[half + k] += change.imag();
+  }
+  x[x.size() - 1] += c * modes_[0].real();
+}
+
+Vector<double> KernelPair::measure_all(const Vector<double>& x) const {
+  std::vector<double> t(size());
+  for (Index n = 0; n < size(); ++n) t[n] = points_[n];
+  return function(x)(t);
+}
+
+Function KernelPair::function(const Vector<double>& x) const {
+  if (x.size() != dimension())
+    throw InputError(fmt::format("the iterate has {} coordinates, not {}", x.size(), dimension()));
+  if (const Index degree = modes_.size() - 1; degree >= 0) {
+    const Vector<Complex> half = detail::unpack_modes(x, degree);
+    Vector<Complex> both(2 * degree + 1);
+    both << half.tail(degree).reverse().conjugate(), half;
+    return Function::from_coefficients(both);
+  }
+  std::vector<detail::Shift> shifts;
+  for (Index k = 0; k < size(); ++k) {
+    if (x[k] != 0) shifts.push_back({detail::to_phase(points_[k]), x[k]});
+  }
+  const auto& spline = detail::KernelData::of(kernel_).spline;
+  if (!spline) return direct_sum(kernel_, std::move(shifts));
+  detail::sort_shifts(shifts);
+  return Representation::wrap(spline->sum(shifts));
+}
+
+}  // namespace kacz
