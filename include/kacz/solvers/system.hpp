@@ -1,0 +1,71 @@
+#pragma once
+
+#include <variant>
+
+#include <kacz/solvers/solve.hpp>
+
+namespace kacz {
+
+/// A matrix whose rows are computed on demand and never stored.
+template <Scalar S>
+struct MatrixFree {
+  Index rows = 0;
+  Index columns = 0;
+  std::function<Eigen::SparseVector<S>(Index i)> row{};
+  std::function<Eigen::SparseVector<S>(Index j)> column{};  ///< for SystemMethod::extended only
+};
+
+/// The matrix of a linear system: dense, sparse or matrix-free.
+template <Scalar S>
+using SystemMatrix = std::variant<Rows<S>, SparseRows<S>, MatrixFree<S>>;
+
+/// What is built around the sweep.
+enum class SystemMethod {
+  dual,        ///< sweep after sweep
+  augmented,   ///< one sweep of the augmented dual algorithm, after a dense set-up
+  extended,    ///< sweeps over columns and rows in turn, which converge to the least-squares solution
+  accelerated  ///< conjugate gradients on the symmetric sweep; with a synthesis matrix, GMRES on the forward one
+};
+
+/// How to solve A x = b. A combination that would solve another problem than it says is refused.
+template <Scalar S>
+struct SystemOptions {
+  SystemMethod method = SystemMethod::dual;
+  /// Order, relaxation and stopping. The default weights are |a_i · conj(v_i)|. For `extended` and Tikhonov the
+  /// tolerance applies to the normal equations, relative to ‖A*b‖. Each column of b must meet it on its own.
+  SolverOptions solver{.sweeps = 10'000, .tolerance = 1e-10};
+  std::optional<SystemMatrix<S>> synthesis{};  ///< V, of A's shape
+  std::optional<Matrix<S>> x0{};               ///< one column, or one for each of b
+  std::optional<double> lower{};               ///< bounds on every entry of a real x, enforced after each step
+  std::optional<double> upper{};
+  double tikhonov = 0;  ///< minimise ‖Ax − b‖² + tikhonov · ‖x‖²
+};
+
+/// The outcome of solve_system.
+template <Scalar S>
+struct SystemSolution {
+  /// ‖Ax − b‖ over all columns, after so many steps.
+  struct Check {
+    Index step = 0;
+    double residual = 0;
+  };
+
+  Matrix<S> x;  ///< one solution a column
+  Status status = Status::limit;
+  double residual = 0;            ///< ‖Ax − b‖, over all columns (Frobenius)
+  std::vector<double> residuals;  ///< for each column
+  Index steps = 0;                ///< row updates for each column
+  double sweeps = 0;              ///< steps / rows
+  std::vector<Check> curve;
+  std::string engine;
+  std::vector<std::string> warnings;
+  Seconds seconds;
+};
+
+/// Solves A x = b for each column of b. Row i updates x += ω (b_i − a_i·x) conj(v_i) / (a_i·conj(v_i)), with V = A
+/// unless a synthesis matrix is given. Move large matrices in: they are rescaled in place.
+template <Scalar S>
+SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Matrix<S>& b,
+                               std::type_identity_t<SystemOptions<S>> options = {});
+
+}  // namespace kacz

@@ -1,0 +1,108 @@
+#include <omp.h>
+
+#include "core/numbers.hpp"
+#include "solvers/block_grams.hpp"
+#include "solvers/fast_paths.hpp"
+
+namespace kacz::detail {
+namespace {
+
+template <Scalar S>
+class FusedStepper : public Stepper<S> {
+ public:
+  FusedStepper(const DensePair<S>& pair, const StepOptions& options) : Stepper<S>(pair, options), dense_(pair) {}
+
+  std::string_view name() const override { return "dense"; }
+
+  void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
+    const auto doubles = [](const S* data) { return reinterpret_cast<const double*>(data); };
+    const simd::DenseRows rows{doubles(dense_.phi().data()), doubles(dense_.directions().data()),
+                               doubles(dense_.scales().data()), dense_.dimension()};
+    const auto steps = is_complex<S> ? simd::dense_complex_steps : simd::dense_real_steps;
+    steps(rows, n.data(), this->raw(b, c), reinterpret_cast<double*>(this->x_.data()));
+  }
+
+ protected:
+  const DensePair<S>& dense_;
+};
+
+// Each thread owns a range of columns. For a block of rows they form partial inner products and meet once; then each
+// solves the small triangular system for itself and updates its own range.
+template <Scalar S>
+class SplitStepper : public FusedStepper<S> {
+ public:
+  SplitStepper(const DensePair<S>& pair, const StepOptions& options, int threads)
+      : FusedStepper<S>(pair, options), threads_(threads), grams_(pair, width) {}
+
+  std::string_view name() const override { return "dense-blocks"; }
+
+  void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
+    std::vector<Index> starts{0};
+    while (starts.back() < std::ssize(n)) starts.push_back(starts.back() + grams_.run(n.subspan(starts.back())));
+    const Index runs = std::ssize(starts) - 1;
+    if (std::ssize(n) < runs * width / 2) return FusedStepper<S>::advance(n, b, c);  // scattered rows
+
+    std::vector<Index> blocks(runs);
+    for (Index r = 0; r < runs; ++r) blocks[r] = grams_.first(n[starts[r]]);
+    std::ranges::sort(blocks);
+    blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
+
+    const SerialBlas serial;
+    Matrix<S> partial(width, 2 * threads_);  // two sets in turn, so that one barrier a block is enough
+#pragma omp parallel num_threads(threads_)
+    {
+#pragma omp for
+      for (const Index first : blocks) grams_.around(first);
+      for (Index r = 0; r < runs; ++r) {
+        const auto part = [&](auto all) { return all.subspan(starts[r], starts[r + 1] - starts[r]); };
+        run_block(part(n), part(b), part(c), partial.middleCols(r % 2 * threads_, omp_get_num_threads()));
+      }
+    }
+  }
+
+ private:
+  static constexpr Index width = 16;
+
+  void run_block(std::span<const Index> n, std::span<const S> b, std::span<S> c, Eigen::Ref<Matrix<S>> partial) {
+    const DensePair<S>& pair = this->dense_;
+    const Index thread = omp_get_thread_num();
+    const auto edge = [&](Index i) {
+      return i == partial.cols() ? pair.dimension() : pair.dimension() * i / partial.cols() / 8 * 8;
+    };
+    const Index left = edge(thread), columns = edge(thread + 1) - left;
+    const Index first = grams_.first(n[0]), count = grams_.count(n[0]);
+    const auto mine = [&](const Rows<S>& rows) { return as_columns(rows, first, count).middleRows(left, columns); };
+
+    multiply_add_vector<S>(mine(pair.phi()), Form::adjoint, this->x_.data() + left, 0, partial.col(thread).data());
+#pragma omp barrier
+    Eigen::Matrix<S, width, 1> values = partial.rowwise().sum(), sums = Eigen::Matrix<S, width, 1>::Zero();
+    const Matrix<S>& gram = grams_.around(first);
+    for (std::size_t i = 0; i < n.size(); ++i) {
+      const S step = coefficient(b[i] - values[n[i] - first], this->options_);
+      values.head(count) += step * gram.col(n[i] - first);
+      sums[n[i] - first] += step * pair.scales()[n[i]];
+      if (thread == 0) c[i] = step;
+    }
+    multiply_add_vector<S>(mine(pair.directions()), Form::plain, sums.data(), 1, this->x_.data() + left);
+  }
+
+  int threads_;
+  BlockGrams<S> grams_;
+};
+
+}  // namespace
+
+template <Scalar S>
+std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, const StepOptions& options) {
+  // A thread pays for its barriers with 4 KiB of each row, and only where the matrix is beyond one core's cache.
+  const Index row_bytes = pair.dimension() * static_cast<Index>(sizeof(S));
+  const auto threads = static_cast<int>(std::min<Index>({options.threads, omp_get_num_procs(), row_bytes / 4096}));
+  if (threads > 1 && row_bytes * pair.size() > (Index{1} << 24))
+    return std::make_unique<SplitStepper<S>>(pair, options, threads);
+  return std::make_unique<FusedStepper<S>>(pair, options);
+}
+
+template std::unique_ptr<Stepper<double>> dense_stepper(const DensePair<double>&, const StepOptions&);
+template std::unique_ptr<Stepper<Complex>> dense_stepper(const DensePair<Complex>&, const StepOptions&);
+
+}  // namespace kacz::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <kacz/frames/gram_pair.hpp>
+#include <kacz/frames/kernel_pair.hpp>
+#include <kacz/frames/matrix_pair.hpp>
+
+#include "solvers/stepper.hpp"
+
+// One stepper for each structure that a pair can declare.
+namespace kacz::detail {
+
+/// Fused SIMD passes; for large matrices and several threads, blocks with the columns split.
+template <Scalar S>
+std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, const StepOptions& options);
+
+template <Scalar S>
+std::unique_ptr<Stepper<S>> sparse_stepper(const SparsePair<S>& pair, const StepOptions& options);
+
+/// Coefficients alone, with L in closed form.
+template <Scalar S>
+std::unique_ptr<Stepper<S>> gram_stepper(const GramPair<S>& pair, const StepOptions& options);
+
+/// FFT products, for a pair whose iterates are coefficients and whose L_nk is entry(n − k).
+template <Scalar S>
+std::unique_ptr<Stepper<S>> toeplitz_stepper(const Pair<S>& pair, std::function<S(Index lag)> entry,
+                                             const StepOptions& options);
+
+/// For a kernel of finitely many modes: SIMD passes over few, nonuniform FFTs between blocks for many.
+std::unique_ptr<Stepper<double>> mode_stepper(const KernelPair& pair, const StepOptions& options);
+
+/// Running sums, for a piecewise polynomial kernel.
+std::unique_ptr<Stepper<double>> spline_stepper(const KernelPair& pair, const StepOptions& options);
+
+}  // namespace kacz::detail

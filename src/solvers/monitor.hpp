@@ -1,0 +1,56 @@
+#pragma once
+
+#include <deque>
+
+#include <kacz/solvers/solve.hpp>
+
+namespace kacz::detail {
+
+/// Decides when to look at the residual, and tells from those looks whether an iteration has stalled or diverged.
+///
+/// A slow iteration also has a flat residual, so a stall needs more: the iterate must stand still, or wander without
+/// getting anywhere.
+class Monitor {
+ public:
+  /// `residual` is that of the start, or the size of the data if that is larger.
+  Monitor(const SolverOptions& options, Index most_sweeps, double residual);
+
+  /// The sweeps until the next look. A look costs half a sweep, so the gaps grow to an eighth of the sweeps so far,
+  /// unless the trend reaches the target sooner. `excess` is the present residual over its target.
+  Index next_gap(Index sweeps, double excess) const;
+
+  /// Records a look at the iterate, as a list of real numbers.
+  std::optional<Status> look(Index sweeps, const Eigen::Ref<const Vector<double>>& x, double residual);
+
+  /// Whether the last looks rose steadily to above the start.
+  bool is_rising() const;
+
+ private:
+  struct Look {
+    Index sweeps;
+    double residual;
+    double move;
+  };
+
+  bool wanders(Index sweeps, const Eigen::Ref<const Vector<double>>& x);
+
+  bool every_sweep_;
+  bool has_target_;
+  bool visits_all_;
+  Index patience_;
+  double start_;
+  std::deque<Look> looks_;
+  Vector<double> previous_;
+  Vector<double> anchor_;
+  int since_anchor_ = 0;
+  int still_ = 0;
+};
+
+/// A vector or matrix as the list of real numbers that a Monitor takes.
+template <class Dense>
+Eigen::Map<const Vector<double>> flattened(const Dense& x) {
+  return {reinterpret_cast<const double*>(x.data()),
+          x.size() * static_cast<Index>(sizeof(typename Dense::Scalar) / sizeof(double))};
+}
+
+}  // namespace kacz::detail

@@ -1,0 +1,86 @@
+#include "solvers/system/validation.hpp"
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+
+#include "solvers/system/scaled_rows.hpp"
+
+namespace kacz::detail {
+namespace {
+
+void refuse_if(bool wrong, const std::string& option, const std::string& reason) {
+  if (wrong) throw OptionError(option, reason);
+}
+
+template <Scalar S>
+void validate_shapes(const SystemMatrix<S>& a, const Matrix<S>& b, const SystemOptions<S>& options) {
+  const auto [rows, columns] = shape(a);
+  if (rows < 1 || columns < 1 || b.cols() < 1) throw InputError("the system is empty");
+  if (b.rows() != rows) throw InputError(fmt::format("A has {} rows, but b has {}", rows, b.rows()));
+  if (!b.allFinite() || !std::isfinite(b.stableNorm())) throw InputError("b, or its norm, is not finite");
+  require_memory(8.0 * sizeof(S) * static_cast<double>(rows + columns) * static_cast<double>(b.cols()),
+                 fmt::format("solving for {} x {} unknowns", columns, b.cols()));
+  if (options.synthesis) {
+    const auto [other_rows, other_columns] = shape(*options.synthesis);
+    refuse_if(other_rows != rows || other_columns != columns, "synthesis",
+              fmt::format("expected A's shape, {} x {}, got {} x {}", rows, columns, other_rows, other_columns));
+  }
+  if (const auto& x0 = options.x0) {
+    refuse_if(x0->rows() != columns || (x0->cols() != 1 && x0->cols() != b.cols()), "x0",
+              fmt::format("expected {} rows, in one column or one for each of b, got {} x {}", columns, x0->rows(),
+                          x0->cols()));
+    refuse_if(!x0->allFinite(), "x0", "an entry is not finite");
+  }
+}
+
+template <Scalar S>
+void validate_constraints(const SystemOptions<S>& options) {
+  const bool plain = options.method == SystemMethod::dual;
+  refuse_if(!(options.tikhonov >= 0) || std::isinf(options.tikhonov), "tikhonov", "expected a number of at least 0");
+  if (options.tikhonov > 0) {
+    refuse_if(!plain && options.method != SystemMethod::accelerated, "tikhonov",
+              "applies only with --method dual or accelerated");
+    refuse_if(options.synthesis.has_value(), "tikhonov", "with --synthesis the sweeps would not reach the minimiser");
+    refuse_if(options.x0.has_value(), "tikhonov", "from --x0 the sweeps would penalise x - x0, not x");
+  }
+  if (options.lower || options.upper) {
+    const std::string bound = options.lower ? "lower" : "upper";
+    refuse_if(is_complex<S>, bound, "applies only to real systems");
+    refuse_if(!plain || options.tikhonov > 0, bound, "applies only with --method dual and without --tikhonov");
+    const double lower = options.lower.value_or(-infinity), upper = options.upper.value_or(infinity);
+    refuse_if(!(lower <= upper && lower < infinity && upper > -infinity), bound, "the bounds leave no room for x");
+  }
+}
+
+}  // namespace
+
+template <Scalar S>
+void validate_system(const SystemMatrix<S>& a, const Matrix<S>& b, const SystemOptions<S>& options) {
+  validate_shapes(a, b, options);
+  validate_constraints(options);
+  const SolverOptions& solver = options.solver;
+  refuse_if(!solver.weights.empty() && solver.order != Order::weighted, "weights",
+            "applies only with --order weighted");
+  refuse_if(solver.step.threshold != 0 && options.method != SystemMethod::dual, "threshold",
+            "applies only with --method dual");
+  if (options.method == SystemMethod::augmented) {
+    const std::string once =
+        "the augmented method takes one cyclic sweep from 0 at relaxation 1, along its own sequence";
+    refuse_if(solver.order != Order::cyclic, "order", once);
+    refuse_if(solver.step.relax != 1, "relax", once);
+    refuse_if(solver.steps.value_or(0) > b.rows(), "steps", once);
+    refuse_if(options.x0.has_value(), "x0", once);
+    refuse_if(options.synthesis.has_value(), "synthesis", once);
+  } else if (options.method == SystemMethod::accelerated) {
+    refuse_if(solver.order != Order::cyclic && solver.order != Order::symmetric, "order",
+              "a Krylov method needs the same sweep each time: cyclic or symmetric");
+    refuse_if(solver.step.relax >= 2 && !options.synthesis, "relax", "conjugate gradients need a relaxation below 2");
+  }
+}
+
+template void validate_system(const SystemMatrix<double>&, const Matrix<double>&, const SystemOptions<double>&);
+template void validate_system(const SystemMatrix<Complex>&, const Matrix<Complex>&, const SystemOptions<Complex>&);
+
+}  // namespace kacz::detail
