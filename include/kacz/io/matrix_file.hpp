@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include <kacz/core/types.hpp>
+
+namespace kacz {
+
+/// What settles a text table that could be read in more than one way. By default, all is detected.
+struct ReadOptions {
+  std::optional<char> delimiter{};  ///< ' ' stands for any run of blanks
+  std::optional<char> decimal{};    ///< '.' or ',', for files that leave it open
+  std::optional<bool> header{};     ///< whether the first row, after skipped lines and comments, holds names
+  Index skip_lines = 0;
+};
+
+/// The contents of a matrix file, kept real and sparse where the file is.
+struct MatrixFile {
+  std::variant<Rows<double>, Rows<Complex>, SparseRows<double>, SparseRows<Complex>> entries;
+  std::string name{};
+  std::vector<std::string> warnings{};
+  /// Two columns of whole numbers around a comma, which could also be one column with decimal commas.
+  bool could_be_one_column = false;
+
+  Index rows() const;
+  Index columns() const;
+  bool is_complex() const { return entries.index() % 2 == 1; }
+  bool is_sparse() const { return entries.index() >= 2; }
+
+  /// The entries in another form. Asking for real numbers from a complex file throws.
+  template <Scalar S>
+  Rows<S> dense() const;
+  template <Scalar S>
+  SparseRows<S> sparse() const;
+  /// The one row or one column; throws for any other shape.
+  template <Scalar S>
+  Vector<S> vector() const;
+};
+
+/// Reads Matrix Market, NumPy .npy or a text table, whichever the contents are. Anything truncated, ragged, ambiguous
+/// or not finite throws an InputError with the file and line.
+MatrixFile read_matrix(const std::filesystem::path& file, const ReadOptions& options = {});
+
+/// Writes Matrix Market for a name ending in .mtx, NumPy for .npy, and else comma-separated text. Every format reads
+/// back exactly. The file is replaced atomically.
+template <Scalar S>
+void write_matrix(const std::filesystem::path& file, const Matrix<S>& matrix);
+
+}  // namespace kacz

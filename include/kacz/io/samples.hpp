@@ -1,0 +1,30 @@
+#pragma once
+
+#include <kacz/io/matrix_file.hpp>
+
+namespace kacz {
+
+/// Which cells of a table are the samples. A column is given by its name, in any letter case, or its number from 1.
+struct SampleColumns {
+  std::optional<std::string> time{};   ///< by default the first column
+  std::optional<std::string> value{};  ///< by default the second
+  std::optional<std::string> where{};  ///< "COLUMN=VALUE" keeps only such rows
+  double seconds_per_unit = 86400;     ///< dates become that unit since 1970-01-01 00:00 UTC: days by default
+};
+
+/// Times and values, in the file's order.
+struct Samples {
+  std::vector<double> times;
+  std::vector<double> values;
+  Index missing = 0;   ///< rows skipped for a missing time or value
+  bool dates = false;  ///< whether the times were dates
+  std::string time_name = "time";
+  std::string value_name = "value";
+  std::vector<std::string> warnings{};
+};
+
+/// Reads samples from a text table, or from the columns of any other matrix file.
+Samples read_samples(const std::filesystem::path& file, const SampleColumns& columns = {},
+                     const ReadOptions& options = {});
+
+}  // namespace kacz

@@ -1,0 +1,171 @@
+#include "io/cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <string>
+
+#include "core/text.hpp"
+
+namespace kacz::detail {
+namespace {
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
+}
+
+// Removes the marks from an integer part such as 12,345,678. False unless they stand between groups of three.
+bool ungroup(std::string& text, char mark) {
+  const std::size_t first = text.find_first_not_of("+-"), at = text.find(mark);
+  if (at == std::string::npos) return true;
+  if (at == first || at - first > 3 || text[first] == '0' || !std::all_of(&text[first], &text[at], is_digit))
+    return false;
+  std::size_t end = at;
+  while (end < text.size() && text[end] == mark) {
+    if (end + 4 > text.size() || !std::all_of(&text[end + 1], &text[end + 1] + 3, is_digit)) return false;
+    end += 4;
+  }
+  if (text.find(mark, end) != std::string::npos || (end < text.size() && text[end] != '.' && text[end] != ','))
+    return false;
+  std::erase(text, mark);
+  return true;
+}
+
+std::optional<double> parse_part(std::string text, NumberStyle style) {
+  const char other = style.decimal == '.' ? ',' : '.';
+  if (!ungroup(text, ' ') || !ungroup(text, '\'') || (style.grouped && !ungroup(text, other))) return std::nullopt;
+  if (text.find(other) != std::string::npos) return std::nullopt;
+  std::ranges::replace(text, ',', '.');
+  std::ranges::replace_if(text, [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's exponent
+  return parse_real(text);
+}
+
+// Reads a date from left to right.
+struct Cursor {
+  bool skip(char c) {
+    const bool there = rest.starts_with(c);
+    rest.remove_prefix(there ? 1 : 0);
+    return there;
+  }
+
+  // A number of `least` to `most` digits, or −1.
+  int digits(std::size_t least, std::size_t most) {
+    int value = 0;
+    std::size_t count = 0;
+    for (; count < std::min(most, rest.size()) && is_digit(rest[count]); ++count)
+      value = 10 * value + (rest[count] - '0');
+    if (count < least) return -1;
+    rest.remove_prefix(count);
+    return value;
+  }
+
+  std::string_view rest;
+};
+
+std::optional<std::chrono::sys_days> parse_day(Cursor& in) {
+  int year = in.digits(4, 4), month = -1, day = -1;
+  if (year < 0) {
+    day = in.digits(1, 2);
+    month = in.skip('.') ? in.digits(1, 2) : -1;
+    year = in.skip('.') ? in.digits(4, 4) : -1;
+  } else if (const char mark = in.rest.starts_with('/') ? '/' : '-'; in.skip(mark)) {
+    month = in.digits(1, 2);
+    day = in.skip(mark) ? in.digits(1, 2) : (in.rest.empty() && mark == '-' ? 1 : -1);
+  }
+  if (std::min({year, month, day}) < 0) return std::nullopt;
+  const auto date = std::chrono::year(year) / month / day;
+  return date.ok() ? std::optional<std::chrono::sys_days>(date) : std::nullopt;
+}
+
+std::optional<double> parse_time_of_day(Cursor& in) {
+  const int hour = in.digits(1, 2);
+  const int minute = in.skip(':') ? in.digits(2, 2) : -1;
+  double second = in.skip(':') ? in.digits(2, 2) : 0;
+  if (in.skip('.') || in.skip(',')) {
+    double unit = 1;
+    for (int digit = in.digits(1, 1); digit >= 0; digit = in.digits(1, 1)) second += digit * (unit /= 10);
+  }
+  const double total = 3600 * hour + 60 * minute + second;
+  return hour >= 0 && minute >= 0 && minute < 60 && second >= 0 && second < 61 && total < 86401 ? std::optional(total)
+                                                                                                : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Complex> parse_number(std::string_view cell, NumberStyle style) {
+  if (style.decimal == '.') {
+    if (const auto real = parse_real(cell)) return *real;
+  }
+  if (cell.size() > 2000 || std::ranges::none_of(cell, is_digit)) return parse_real(cell);
+  std::string text(cell.starts_with('(') && cell.ends_with(')') ? cell.substr(1, cell.size() - 2) : cell);
+  if (text.find_first_not_of("0123456789.,+-eEij") != std::string::npos) {
+    for (const auto& [from, to] :
+         {std::pair{"−", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"’", "'"}, {" + ", "+"}, {" - ", "-"}, {"im", "i"}}) {
+      replace_all(text, from, to);
+    }
+  }
+  replace_all(text, "+-", "-");
+  if (std::string_view("ijIJ").find(text.back()) == std::string_view::npos) {
+    return cell.starts_with('(') ? std::nullopt : parse_part(std::move(text), style);  // (5) is an accountant's −5
+  }
+
+  text.pop_back();
+  std::size_t split = text.find_last_of("+-");
+  while (split != std::string::npos && split > 0 &&
+         std::string_view("eEdD").find(text[split - 1]) != std::string_view::npos) {
+    split = text.find_last_of("+-", split - 1);
+  }
+  if (split == std::string::npos) split = 0;
+  const auto real = split > 0 ? parse_part(text.substr(0, split), style) : 0.0;
+  const auto imaginary =
+      parse_part(text.substr(split) + (text.ends_with('+') || text.ends_with('-') ? "1" : ""), style);
+  return real && imaginary ? std::optional(Complex(*real, *imaginary)) : std::nullopt;
+}
+
+Marks marks_of(std::string_view cell) {
+  const bool has_point = cell.find('.') != std::string_view::npos, has_comma = cell.find(',') != std::string_view::npos;
+  if (!has_point && !has_comma) return {};
+  const bool as_point = parse_number(cell, {'.', true}).has_value(),
+             as_comma = parse_number(cell, {',', true}).has_value();
+  if (as_point && as_comma) return {.open_point = has_point, .open_comma = has_comma};
+  return {.point = as_point, .comma = as_comma, .grouped = (as_point && has_comma) || (as_comma && has_point)};
+}
+
+bool is_missing(std::string_view cell) {
+  constexpr std::array tokens{"",    "na",   "n/a",  "n.a.",    "#n/a", "#na", "#nv", "<na>", "nan", "-nan",
+                              "nat", "null", "none", "missing", "-",    "--",  "–",   "—",    "?",   "."};
+  return cell.size() <= 7 && std::ranges::count(tokens, lower_case(cell)) > 0;
+}
+
+bool looks_numeric(std::string_view cell) {
+  const std::size_t first = cell.find_first_not_of("+-.,(");
+  return first != std::string_view::npos && is_digit(cell[first]);
+}
+
+std::optional<Date> parse_date(std::string_view cell) {
+  Cursor in{cell};
+  const auto day = parse_day(in);
+  if (!day) return std::nullopt;
+  Date date{86400.0 * static_cast<double>(day->time_since_epoch().count()), false};
+  if (in.skip('T') || in.skip(' ')) {
+    const auto time = parse_time_of_day(in);
+    if (!time) return std::nullopt;
+    date.seconds += *time;
+    in.skip(' ');
+    const bool east = in.skip('+');
+    if (east || in.skip('-')) {
+      const int hours = in.digits(2, 2);
+      const int minutes = in.skip(':') || !in.rest.empty() ? in.digits(2, 2) : 0;
+      if (hours < 0 || hours > 23 || minutes < 0 || minutes > 59) return std::nullopt;
+      date = {date.seconds - (east ? 60 : -60) * (60 * hours + minutes), true};
+    } else if (in.rest == "Z" || in.rest == "UTC") {
+      return Date{date.seconds, true};
+    }
+  }
+  return in.rest.empty() ? std::optional(date) : std::nullopt;
+}
+
+}  // namespace kacz::detail

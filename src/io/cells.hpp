@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include <kacz/core/types.hpp>
+
+// What one cell of a text table can hold.
+namespace kacz::detail {
+
+/// How a file writes its numbers.
+struct NumberStyle {
+  char decimal = '.';
+  bool grouped = false;  ///< whether the other mark separates thousands
+};
+
+/// A real or complex number: 1.5, 1.5D-3, −2, 1+2j, (1 - 2i). Infinities and NaN parse.
+std::optional<Complex> parse_number(std::string_view cell, NumberStyle style);
+
+/// What a cell reveals about the decimal mark.
+struct Marks {
+  bool point = false;       ///< a point that can only be decimal
+  bool comma = false;       ///< likewise
+  bool open_point = false;  ///< as in 1.234, which could group thousands
+  bool open_comma = false;  ///< as in 1,234
+  bool grouped = false;     ///< as in 1,234.5
+};
+Marks marks_of(std::string_view cell);
+
+/// An empty cell, NA, NaN and their like.
+bool is_missing(std::string_view cell);
+
+/// Whether a cell starts as a number does, and so is no name.
+bool looks_numeric(std::string_view cell);
+
+struct Date {
+  double seconds;  ///< since 1970-01-01 00:00, in UTC where it has a zone
+  bool zoned;
+};
+
+/// 2024-03-01, 2024-03, 2024/03/01 or 01.03.2024, with an optional time of day and zone.
+std::optional<Date> parse_date(std::string_view cell);
+
+}  // namespace kacz::detail

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <kacz/io/samples.hpp>
+
+// Each format, from and to bytes. `file` is the name for messages.
+namespace kacz::detail {
+
+bool is_npy(std::string_view bytes);
+/// With `allow_nan`, NaN passes as a missing value.
+MatrixFile parse_npy(std::string_view bytes, const std::string& file, bool allow_nan = false);
+template <Scalar S>
+std::string format_npy(const Matrix<S>& matrix);
+
+bool is_matrix_market(std::string_view text);
+MatrixFile parse_matrix_market(std::string_view text, const std::string& file);
+template <Scalar S>
+std::string format_matrix_market(const Matrix<S>& matrix);
+
+MatrixFile parse_text_matrix(std::string_view text, const std::string& file, const ReadOptions& options);
+template <Scalar S>
+std::string format_text_matrix(const Matrix<S>& matrix);
+
+/// Whichever format the bytes are in.
+MatrixFile parse_matrix(std::string bytes, const std::string& file, const ReadOptions& options);
+Samples parse_samples(std::string bytes, const std::string& file, const SampleColumns& columns,
+                      const ReadOptions& options);
+
+}  // namespace kacz::detail

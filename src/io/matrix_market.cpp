@@ -1,0 +1,186 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+
+#include "core/numbers.hpp"
+#include "core/text.hpp"
+#include "io/cells.hpp"
+#include "io/files.hpp"
+#include "io/formats.hpp"
+#include "io/records.hpp"
+
+// The Matrix Market exchange format (Boisvert, Pozo and Remington). Arrays are listed column by column, and a
+// symmetry stores the lower triangle: without the diagonal, if it is skew.
+namespace kacz::detail {
+namespace {
+
+// Rows or columns beyond the number of entries are empty, and would cost memory that the file does not account for.
+constexpr Index most_empty = 10'000'000;
+
+class MarketReader {
+ public:
+  MarketReader(std::string_view text, const std::string& file)
+      : file_(file), records_(text, ' '), bytes_(std::ssize(text)) {
+    const std::size_t start = text.find('%');
+    read_banner(lower_case(text.substr(start, text.find('\n', start) - start)),
+                1 + std::ranges::count(text.substr(0, start), '\n'));
+    read_sizes();
+  }
+
+  MatrixFile read() {
+    MatrixFile result{{}, file_};
+    if (field_ == "complex") {
+      read_entries<Complex>(result);
+    } else {
+      read_entries<double>(result);
+    }
+    if (records_.next()) refuse(fmt::format("more entries than the {} declared", count_));
+    return result;
+  }
+
+ private:
+  [[noreturn]] void refuse(std::string_view problem) const { refuse_line(file_, records_.line(), problem); }
+
+  void read_banner(const std::string& banner, Index line) {
+    const std::vector<std::string_view> parts = words(banner);
+    if (parts.size() != 5) refuse_line(file_, line, "expected %%MatrixMarket matrix FORMAT FIELD SYMMETRY");
+    const auto choice = [&](std::size_t i, std::string_view kind, const std::vector<std::string>& allowed) {
+      if (std::ranges::count(allowed, parts[i]) == 0) refuse_line(file_, line, unknown(kind, parts[i], allowed));
+      return std::string(parts[i]);
+    };
+    choice(1, "object", {"matrix"});
+    coordinate_ = choice(2, "format", {"array", "coordinate"}) == "coordinate";
+    field_ = choice(3, "field", {"real", "double", "integer", "unsigned-integer", "complex", "pattern"});
+    symmetry_ = choice(4, "symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"});
+    general_ = symmetry_ == "general";
+    skew_ = symmetry_ == "skew-symmetric";
+    hermitian_ = symmetry_ == "hermitian";
+    if (field_ == "pattern" && (!coordinate_ || skew_))
+      refuse_line(file_, line, "a pattern has coordinates, and no signs");
+    numbers_ = field_ == "pattern" ? 0 : (field_ == "complex" ? 2 : 1);
+  }
+
+  Index whole(std::size_t cell, std::string_view what, Index least, Index most) const {
+    const std::optional<double> value = parse_real(records_.cells()[cell]);
+    if (!value || *value != std::round(*value) || *value < static_cast<double>(least) ||
+        *value > static_cast<double>(most)) {
+      refuse(fmt::format("expected {} from {} to {}, found {}", what, least, most, quote(records_.cells()[cell])));
+    }
+    return static_cast<Index>(*value);
+  }
+
+  void read_sizes() {
+    if (!records_.next() || records_.cells().size() != (coordinate_ ? 3 : 2)) {
+      refuse(coordinate_ ? "expected the numbers of rows, columns and entries"
+                         : "expected the numbers of rows and columns");
+    }
+    rows_ = whole(0, "a number of rows", 1, limits::dimension);
+    columns_ = whole(1, "a number of columns", 1, limits::dimension);
+    if (!general_ && rows_ != columns_) refuse(fmt::format("a {} matrix must be square", symmetry_));
+    count_ = coordinate_ ? whole(2, "a number of entries", 0, limits::entries / (general_ ? 1 : 2))
+                         : (general_ ? rows_ * columns_ : rows_ * (rows_ + (skew_ ? -1 : 1)) / 2);
+    if (count_ > bytes_ / 2) refuse(fmt::format("{} entries are declared, but the file is too short for them", count_));
+    if (std::max(rows_, columns_) > count_ + most_empty) {
+      refuse(fmt::format("a matrix of {} x {} with {} entries is beyond the limit of {} empty rows or columns", rows_,
+                         columns_, count_, most_empty));
+    }
+  }
+
+  // Moves to entry `index` and returns its value.
+  template <Scalar S>
+  S next_value(Index index) {
+    if (!records_.next()) refuse(fmt::format("the file ends after {} of its {} entries", index, count_));
+    const std::size_t first = coordinate_ ? 2 : 0;
+    const auto& cells = records_.cells();
+    if (cells.size() != first + numbers_)
+      refuse(fmt::format("expected {} numbers, found {}", first + numbers_, cells.size()));
+    std::array<double, 2> parts{1, 0};
+    for (std::size_t i = 0; i < numbers_; ++i) {
+      const std::optional<Complex> number = parse_number(cells[first + i], {});
+      const bool fits = number && number->imag() == 0 && is_finite(*number) &&
+                        (!field_.ends_with("integer") || *number == std::round(number->real()));
+      if (!fits) refuse(fmt::format("expected a finite {} entry, found {}", field_, quote(cells[first + i])));
+      parts[i] = number->real();
+    }
+    return narrow<S>({parts[0], parts[1]});
+  }
+
+  // Calls put(i, j, value) for the entry, and for its mirror image.
+  template <Scalar S, class Put>
+  void place(Index i, Index j, S value, const Put& put) const {
+    if (i == j && ((skew_ && value != S(0)) || (hermitian_ && std::imag(value) != 0))) {
+      refuse(fmt::format("the diagonal of a {} matrix is {}", symmetry_, skew_ ? "zero" : "real"));
+    }
+    put(i, j, value);
+    if (i != j && !general_) put(j, i, skew_ ? -value : (hermitian_ ? conjugate(value) : value));
+  }
+
+  template <Scalar S>
+  void read_entries(MatrixFile& result) {
+    require_memory(static_cast<double>(count_) * (general_ ? 1 : 2) * (coordinate_ ? 3 * sizeof(S) + 16 : sizeof(S)),
+                   "the matrix in " + file_);
+    if (!coordinate_) {
+      Rows<S>& dense = result.entries.emplace<Rows<S>>(Rows<S>::Zero(rows_, columns_));
+      for (Index j = 0, index = 0; j < columns_; ++j) {
+        for (Index i = general_ ? 0 : j + (skew_ ? 1 : 0); i < rows_; ++i) {
+          place(i, j, next_value<S>(index++), [&](Index row, Index column, S value) { dense(row, column) = value; });
+        }
+      }
+      return;
+    }
+    std::vector<Eigen::Triplet<S>> triplets;
+    triplets.reserve(count_ * (general_ ? 1 : 2));
+    bool above = false, below = false;
+    for (Index index = 0; index < count_; ++index) {
+      const S entry = next_value<S>(index);
+      const Index i = whole(0, "a row", 1, rows_) - 1, j = whole(1, "a column", 1, columns_) - 1;
+      above = above || i < j;
+      below = below || i > j;
+      if (!general_ && above && below)
+        refuse(fmt::format("a {} matrix lists one triangle only, and this one has entries in both", symmetry_));
+      place(i, j, entry, [&](Index row, Index column, S value) { triplets.emplace_back(row, column, value); });
+    }
+    SparseRows<S>& sparse = result.entries.emplace<SparseRows<S>>(rows_, columns_);
+    sparse.setFromTriplets(triplets.begin(), triplets.end());  // sums duplicates
+    if (!sparse.coeffs().allFinite()) refuse("duplicate entries sum to infinity");
+  }
+
+  const std::string& file_;
+  Records records_;
+  Index bytes_;
+  std::string field_;
+  std::string symmetry_;
+  bool coordinate_ = false, general_ = true, skew_ = false, hermitian_ = false;
+  std::size_t numbers_ = 1;
+  Index rows_ = 0, columns_ = 0, count_ = 0;
+};
+
+}  // namespace
+
+bool is_matrix_market(std::string_view text) {
+  const std::string start = lower_case(trim(text).substr(0, 16));
+  return start.starts_with("%%matrixmarket") || start.starts_with("%matrixmarket");
+}
+
+MatrixFile parse_matrix_market(std::string_view text, const std::string& file) {
+  return MarketReader(text, file).read();
+}
+
+template <Scalar S>
+std::string format_matrix_market(const Matrix<S>& matrix) {
+  std::string text = fmt::format("%%MatrixMarket matrix array {} general\n{} {}\n", is_complex<S> ? "complex" : "real",
+                                 matrix.rows(), matrix.cols());
+  for (const S& value : matrix.reshaped()) {
+    text += is_complex<S> ? fmt::format("{} {}\n", std::real(value), std::imag(value))
+                          : fmt::format("{}\n", std::real(value));
+  }
+  return text;
+}
+
+template std::string format_matrix_market(const Matrix<double>&);
+template std::string format_matrix_market(const Matrix<Complex>&);
+
+}  // namespace kacz::detail
