@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <kacz/frames/matrix_pair.hpp>
+
+// Verdicts on a finite list of pairs that is repeated for ever.
+namespace kacz {
+
+/// Whether every x is recovered, which holds exactly when the sweep's error map R has spectral radius below 1.
+template <Scalar S>
+struct Verdict {
+  bool effective = false;
+  bool marginal = false;  ///< rounding could decide; `effective` is then false
+  double spectral_radius = 0;
+  double rate = 0;  ///< the factor a step, in the long run: the radius to the power 1/m
+  std::string reason;
+  std::optional<Vector<S>> witness;  ///< for a negative verdict, a unit vector that is not recovered
+  Vector<Complex> spectrum;          ///< of R
+};
+
+/// The verdict in cyclic order. The swapped pair gives the other half of "symmetric effective".
+template <Scalar S>
+Verdict<S> effectiveness(const DensePair<S>& pair);
+
+/// 1 − λ, where λ is the least eigenvalue of the mean of ψφ* + φψ* − ‖ψ‖² φφ*. If it is below 1, E‖error‖² shrinks by
+/// at least that factor a step in random order (Lorenz, Rose and Schöpfer); otherwise nothing follows. The order is
+/// uniform, or in proportion to the weights.
+template <Scalar S>
+double random_contraction(const DensePair<S>& pair, const std::vector<double>& weights = {});
+
+/// The three conditions that the main theorem shows to be equivalent, each evaluated on its own for the whole
+/// periodic sequence, to a relative 1e-7.
+struct Conditions {
+  bool partial_isometry = false;       ///< (i) V is a partial isometry
+  bool canonical_dual_frames = false;  ///< (ii) g and g̃ are canonical dual frames
+  bool symmetric_effective = false;    ///< (iii) the pair is effective both ways round
+  /// Whether the theorem applies: the vectors span, ⟨φ_n, ψ_n⟩ = 1, and a positive invertible T maps φ_n to ψ_n.
+  bool hypotheses = false;
+};
+
+template <Scalar S>
+Conditions theorem_conditions(const DensePair<S>& pair);
+
+/// The frame operator of the whole auxiliary sequence g of the periodic pair, or nothing where its sum diverges.
+template <Scalar S>
+std::optional<Matrix<S>> periodic_frame_operator(const DensePair<S>& pair);
+
+}  // namespace kacz

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <variant>
+
+#include <kacz/analysis/effectiveness.hpp>
+#include <kacz/analysis/learning.hpp>
+#include <kacz/analysis/sections.hpp>
+
+// All that `kacz analyze` finds out, for each kind of model.
+namespace kacz {
+
+/// A pair of matrices.
+template <Scalar S>
+struct PairFindings {
+  Verdict<S> verdict;
+  Verdict<S> swapped;
+  Index dimension = 0;
+  Index rank = 0;  ///< of φ
+  bool gramian_positive = false;
+  std::optional<Matrix<S>> t;  ///< the positive invertible T with Tφ_n = ψ_n
+  double random_contraction = 1;
+  double partial_isometry_defect = 0;
+  Conditions conditions;
+  std::vector<Section> sections;  ///< growing, up to the whole list
+  Matrix<double> gram;            ///< the sizes of the leading entries of the mixed Gramian
+  Matrix<double> v;               ///< and of V
+};
+
+template <Scalar S>
+PairFindings<S> analyze_pair(const DensePair<S>& pair);
+
+/// A sequence in L² or L²(μ).
+struct SequenceFindings {
+  std::vector<Section> sections;              ///< growing
+  std::optional<Bounds> riesz_bounds_theory;  ///< for the infinite sequence
+  bool biorthogonal = false;                  ///< whether the model's ψ is the dual basis, so that V = 0
+  Matrix<double> gram;                        ///< the sizes of the leading entries of the Gram matrix
+  Matrix<double> u;                           ///< and of U
+};
+
+/// For vectors with gram(n, k) = ⟨φ_k, φ_n⟩, in a space of that dimension if it is finite.
+SequenceFindings analyze_sequence(Index size, const GramPair<Complex>::Entry& gram,
+                                  std::optional<Index> dimension = {});
+
+/// A biorthogonal system in C: the norms of the maps x ↦ x_n, which stay bounded exactly for a Schauder basis.
+struct BasisFindings {
+  std::vector<Index> sizes;
+  std::vector<double> partial_sum_norms;
+};
+
+/// What a model's analysis returns.
+struct Findings {
+  std::variant<PairFindings<double>, PairFindings<Complex>, SequenceFindings, BasisFindings, KernelAnalysis> measured;
+  std::vector<std::string> theorems{};  ///< what is proved of the infinite sequence
+};
+
+}  // namespace kacz

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <kacz/models/model.hpp>
+
+namespace kacz {
+
+/// The learning process in C: f_n(x) = x(t_n) and ψ_n = h(· − t_n).
+Model learning_model();
+
+/// The options --kernel, --shape and --kernel-expression, and the kernel that they describe.
+std::vector<Option> kernel_options();
+Kernel requested_kernel(const Request& request);
+
+}  // namespace kacz

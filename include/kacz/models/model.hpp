@@ -1,0 +1,122 @@
+#pragma once
+
+#include <kacz/analysis/findings.hpp>
+#include <kacz/analysis/rates.hpp>
+#include <kacz/core/options.hpp>
+#include <kacz/core/random.hpp>
+#include <kacz/io/matrix_file.hpp>
+#include <kacz/solvers/solve.hpp>
+
+namespace kacz {
+
+/// Along which vectors a run updates.
+enum class Method {
+  dual,       ///< the model's ψ_n
+  classical,  ///< φ_n / ‖φ_n‖²
+  augmented   ///< see AugmentedPair
+};
+
+/// The enumerator's name.
+std::string_view name(Method method);
+
+/// What a model is asked to build. Models work with the period 1: functions and points come scaled to it.
+class Request {
+ public:
+  /// The settings hold every option that applies, checked, with its default filled in.
+  explicit Request(Settings settings);
+
+  const Settings& settings() const { return settings_; }
+  Method method() const;
+  std::uint64_t seed() const { return static_cast<std::uint64_t>(settings_.integer("seed")); }
+  /// The user's period.
+  double period() const { return settings_.has("period") ? settings_.real("period") : 1; }
+  /// How many pairs of an infinite sequence are needed.
+  Index steps() const { return settings_.integer("steps"); }
+  /// Whether the run is the paper's: no noise, relaxation 1, and the list in order.
+  bool is_plain() const;
+
+  /// The signal of a function model.
+  PeriodicFunction<double> signal();
+  /// The function that an option's expression describes.
+  PeriodicFunction<double> function(const std::string& option) const;
+  /// The file that an option names.
+  MatrixFile file(const std::string& option);
+  /// What the run adds to measurement n.
+  template <Scalar S>
+  Measurements<S> noise() const;
+
+  /// Tells the user, once.
+  void warn(const std::string& warning);
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  Settings settings_;
+  std::vector<std::string> warnings_;
+};
+
+/// The distance between the signal and an iterate.
+struct Error {
+  double norm = 0;             ///< in the model's space
+  std::optional<double> l2{};  ///< in L² as well, for a model in C
+  double floor = 0;            ///< below this, the figures come from the method of measuring them
+};
+
+/// Real or complex values.
+using Values = std::variant<Vector<double>, Vector<Complex>>;
+
+/// A pair and a signal. The solver is given `pair` and `measurements`; only `error` knows the signal.
+template <Scalar S>
+struct Problem {
+  std::shared_ptr<const Pair<S>> pair;
+  Measurements<S> measurements;  ///< without noise
+  std::function<Error(const Vector<S>& x, Index step)>
+      error;  ///< of the true function, tails included; x = 0 at step 0
+  /// For a function model, the iterate at points t. For a model of vectors, the iterate itself, whatever t is.
+  std::function<Values(const Vector<S>& x, std::span<const double> t)> values;
+
+  std::optional<PeriodicFunction<double>> signal{};  ///< to draw beside the iterate
+  Values signal_vector{};                            ///< likewise, for a model of vectors
+  std::vector<double> support{};                     ///< where to draw them, if not everywhere
+  std::vector<double> weights{};                     ///< for the weighted order; equal, if empty
+  std::optional<Rate> theory{};                      ///< of Error::norm
+  std::optional<Rate> theory_l2{};
+  std::function<std::vector<double>(std::span<const Index> steps)> predicted_l2{};  ///< the exact root mean square
+  std::map<std::string, double> quantities{};  ///< further figures to report, and for studies to average
+};
+
+/// A real or a complex problem.
+using AnyProblem = std::variant<Problem<double>, Problem<Complex>>;
+
+/// A family of problems, with its options declared once for the command line, study files and validation.
+struct Model {
+  /// What the signals are, and which norm measures the error.
+  enum class Space { vectors, l2, c };
+
+  std::string name;
+  std::string summary;
+  Space space = Space::l2;
+  std::vector<Option> options{};           ///< those that define the pair
+  std::vector<Option> run_options{};       ///< those that only a run takes
+  std::vector<Option> analysis_options{};  ///< those that only an analysis takes
+  std::vector<Method> methods{Method::dual};
+  bool swappable = false;  ///< whether `problem` honours --swap
+  /// When the pairs are a finite list that further steps repeat; always, where empty. Otherwise the list must be
+  /// Request::steps() long.
+  Condition finite{};
+  Index default_steps = 1000;  ///< of an infinite sequence
+  std::string default_signal = "exp(sin(2*pi*t))";
+
+  std::function<AnyProblem(Request&)> problem{};
+  std::function<Findings(Request&)> analyze{};  ///< optional
+};
+
+/// The condition for Model::finite that never holds.
+Condition infinite_sequence();
+
+/// The models that ship with the library.
+const std::vector<Model>& built_in_models();
+
+/// The model of that name. Throws an InputError that suggests the nearest one.
+const Model& find_model(const std::string& name, const std::vector<Model>& models = built_in_models());
+
+}  // namespace kacz

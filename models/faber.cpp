@@ -1,0 +1,102 @@
+#include <bit>
+
+#include <fmt/format.h>
+
+#include <kacz/core/limits.hpp>
+#include <kacz/models/faber.hpp>
+
+namespace kacz {
+namespace {
+
+using Function = PeriodicFunction<double>;
+
+// Pair 0 is the constant, at the node 0. Pairs 2^j, …, 2^(j+1) − 1 are the hats over the 2^j cells of [0, 1), from
+// left to right, so the children of hat n are 2n and 2n + 1. An iterate holds the coefficients.
+class Hats final : public Pair<double> {
+ public:
+  explicit Hats(Index size) : size_(size) {}
+
+  static double node(Index n) {
+    const auto cells = static_cast<double>(std::bit_floor(static_cast<std::size_t>(n)));
+    return n == 0 ? 0 : (static_cast<double>(n) + 0.5) / cells - 1;
+  }
+
+  Index size() const override { return size_; }
+  Index dimension() const override { return size_; }
+  void add(Index n, double c, Vector<double>& x) const override { x[n] += c; }
+
+  // Only a node's own hat and that hat's ancestors reach it.
+  double measure(Index n, const Vector<double>& x) const override {
+    double value = x[0], place = 0.5;  // within the hat's cell
+    for (Index hat = n; hat > 0; hat /= 2) {
+      value += x[hat] * (1 - std::abs(2 * place - 1));
+      place = (place + static_cast<double>(hat % 2)) / 2;
+    }
+    return value;
+  }
+
+ private:
+  Index size_;
+};
+
+// The polygon of the first `count` hats, by walking their tree from left to right.
+Function polygon(const Vector<double>& x, Index count) {
+  std::vector<double> t, values;
+  const std::function<void(Index, double, double)> walk = [&](Index n, double left, double right) {
+    if (n >= count) return;
+    const double middle = (left + right) / 2 + x[n];
+    walk(2 * n, left, middle);
+    t.push_back(fold(Hats::node(n)));
+    values.push_back(middle);
+    walk(2 * n + 1, middle, right);
+  };
+  t.push_back(0);
+  values.push_back(x[0]);
+  walk(1, x[0], x[0]);
+  const auto negative = std::ranges::find_if(t, [](double point) { return point < 0; }) - t.begin();
+  std::ranges::rotate(t, t.begin() + negative);
+  std::ranges::rotate(values, values.begin() + negative);
+  return Function::from_polygon(t, Eigen::Map<Vector<double>>(values.data(), std::ssize(values)));
+}
+
+AnyProblem faber_problem(Request& request) {
+  require_memory(100.0 * static_cast<double>(request.steps()), fmt::format("a run of {} steps", request.steps()));
+  const Function x = request.signal();
+  const auto error = [x](const Vector<double>& c, Index step) {
+    const Distance apart = distance(x, polygon(c, step));
+    return Error{apart.sup, apart.l2, x.resolution_error()};
+  };
+  Problem<double> problem{
+      .pair = std::make_shared<Hats>(request.steps()),
+      .measurements = [x](Index n) { return x(Hats::node(n)); },
+      .error = error,
+      .values = [](const Vector<double>& c, std::span<const double> t) { return polygon(c, c.size())(t); },
+      .signal = x};
+  if (request.is_plain() && x.degree().value_or(0) > 0) problem.theory = problem.theory_l2 = {Rate::Kind::algebraic, 2};
+  return problem;
+}
+
+Findings analyze_faber(Request& request) {
+  // x_n interpolates x linearly, so it is never larger, and equals it for a constant.
+  BasisFindings found;
+  for (Index size = request.steps(); size > 0; size /= 2) found.sizes.insert(found.sizes.begin(), size);
+  found.partial_sum_norms.assign(found.sizes.size(), 1);
+  return {found,
+          {"The hats are a Schauder basis of C (Faber, Schauder), so the pair is effective.",
+           "x_n interpolates x linearly, so the map from x to x_n has norm 1.",
+           "After n = 2^j steps the error is at most sup |x''| / (8 n^2), for period 1."}};
+}
+
+}  // namespace
+
+Model faber_model() {
+  return {.name = "faber",
+          .summary = "The Faber-Schauder hats in C, with point evaluations",
+          .space = Model::Space::c,
+          .finite = infinite_sequence(),
+          .default_steps = 4096,
+          .problem = faber_problem,
+          .analyze = analyze_faber};
+}
+
+}  // namespace kacz

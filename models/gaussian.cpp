@@ -1,0 +1,42 @@
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+#include <kacz/models/gaussian.hpp>
+#include <kacz/models/vectors.hpp>
+
+namespace kacz {
+namespace {
+
+VectorSystem build_gaussian(Request& request) {
+  const Index rows = request.settings().integer("rows"), columns = request.settings().integer("columns");
+  require_memory(48.0 * static_cast<double>(rows) * static_cast<double>(columns),
+                 fmt::format("a pair of {} x {}", rows, columns));
+  Rows<double> a = Random(request.seed(), "phi").matrix(rows, columns);
+  Rows<double> v = (a.array().abs() > request.settings().real("cutoff")).select(a, 0);
+  const DensePair<double> pair(std::move(a), std::move(v));
+  const Vector<double> products = pair.diagonal();
+  if (products.minCoeff() == 0) throw OptionError("cutoff", "it leaves a row of the back-projector empty");
+  return {pair.normalized(), {products.begin(), products.end()}};
+}
+
+}  // namespace
+
+Model gaussian_model() {
+  using enum Option::Type;
+  return vector_model(
+      "gaussian", "A Gaussian matrix with a mismatched back-projector",
+      {{.name = "rows",
+        .type = integer,
+        .help = "The number of vectors",
+        .preset = 500,
+        .range = {1, limits::dimension}},
+       {.name = "columns", .type = integer, .help = "Their dimension", .preset = 200, .range = {1, limits::dimension}},
+       {.name = "cutoff",
+        .help = "psi is phi with the entries up to this size set to zero, rescaled",
+        .preset = 0.5,
+        .range = {0}}},
+      build_gaussian);
+}
+
+}  // namespace kacz

@@ -1,0 +1,210 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+#include <kacz/frames/kernel_pair.hpp>
+#include <kacz/models/learning.hpp>
+
+namespace kacz {
+namespace {
+
+using Function = PeriodicFunction<double>;
+
+bool is_finite_list(const Settings& settings) {
+  return settings.has("points-file") || settings.is("points", "grid") || settings.is("points", "sorted");
+}
+
+// Each point is where the error is largest, which only whoever knows the signal can tell. So the process is run here
+// to find them, and the solver then gets them as any other list.
+Points greedy_points(const Request& request, const Kernel& kernel, const Function& x) {
+  const Settings& settings = request.settings();
+  const Measurements<double> noise = request.noise<double>();
+  require_memory(200.0 * static_cast<double>(request.steps()), fmt::format("a list of {} points", request.steps()));
+  std::vector<double> points;
+  Vector<double> iterate;
+  Function learned = Function::constant(0);
+  for (Index n = 0; n < request.steps(); ++n) {
+    points.push_back(distance(x, learned).where);
+    const auto pair = std::make_shared<KernelPair>(kernel, Points(points));
+    Kaczmarz<double> solver(
+        pair, {.relax = settings.real("relax"), .threshold = settings.real("threshold"), .engine = Engine::reference});
+    // The last iterate carries over, unless the longer list has changed what its coordinates mean.
+    const bool carries_over = iterate.size() == (pair->modes().size() > 0 ? pair->dimension() : n);
+    iterate.conservativeResizeLike(Vector<double>::Zero(pair->dimension()));
+    if (carries_over) solver.restart(iterate);
+    for (Index k = carries_over ? n : 0; k <= n; ++k) solver.step(k, x(points[k]) + noise(k));
+    iterate = solver.x();
+    learned = pair->function(iterate);
+  }
+  return Points(points);
+}
+
+Points requested_points(Request& request, const Kernel& kernel, const Function& x) {
+  const Settings& settings = request.settings();
+  if (settings.has("points-file")) {
+    const Vector<double> t = request.file("points-file").vector<double>().unaryExpr([&](double point) {
+      return fold(point, request.period());
+    });
+    return Points({t.begin(), t.end()});
+  }
+  if (is_finite_list(settings)) {
+    const Index count = settings.integer("samples");
+    require_memory(40.0 * static_cast<double>(count), fmt::format("a list of {} points", count));
+    const Points random = Points::random(request.seed(), count);
+    const bool grid = settings.is("points", "grid");
+    std::vector<double> t(count);
+    for (Index n = 0; n < count; ++n) t[n] = grid ? static_cast<double>(n) / static_cast<double>(count) : random[n];
+    std::ranges::sort(t);
+    return Points(t);
+  }
+  if (settings.is("points", "golden")) return Points::golden(request.steps());
+  if (settings.is("points", "rotation")) return Points::rotation(settings.real("angle"), request.steps());
+  if (settings.is("points", "van-der-corput")) return Points::van_der_corput(request.steps());
+  return settings.is("points", "random") ? Points::random(request.seed(), request.steps())
+                                         : greedy_points(request, kernel, x);
+}
+
+// The L² norm of what the kernel can never learn, as far as it shows below degree 4096 or beyond the kernel's own.
+double unlearned_part(const Kernel& kernel, const Function& x) {
+  const KernelAnalysis spectrum = analyze_kernel(kernel);
+  const Index degree =
+      spectrum.unlearned_from ? *spectrum.unlearned_from - 1 : std::min<Index>(x.degree().value_or(4096), 4096);
+  const std::vector<Index> modes = kernel.unlearned_modes(degree);
+  double squared = spectrum.unlearned_from ? std::pow(x.truncation_error(degree), 2) : 0;
+  const Vector<Complex> c = x.coefficients(modes.empty() ? 0 : modes.back());
+  for (const Index k : modes) squared += (k == 0 ? 1 : 2) * std::norm(c[c.size() / 2 + k]);
+  return std::sqrt(squared);
+}
+
+AnyProblem learning_problem(Request& request) {
+  const Settings& settings = request.settings();
+  const Kernel kernel = requested_kernel(request);
+  const Function x = request.signal();
+  const auto pair = std::make_shared<KernelPair>(kernel, requested_points(request, kernel, x));
+  const auto error = [x, pair](const Vector<double>& iterate, Index) {
+    const Distance apart = distance(x, pair->function(iterate));
+    return Error{apart.sup, apart.l2, x.resolution_error()};
+  };
+  Problem<double> problem{
+      .pair = pair,
+      .measurements = [x, pair](Index n) { return x(pair->points()[n]); },
+      .error = error,
+      .values = [pair](const Vector<double>& iterate, std::span<const double> t) { return pair->function(iterate)(t); },
+      .signal = x};
+  if (settings.is("order", "weighted")) problem.weights = pair->points().cell_widths();
+
+  const double relax = settings.real("relax"), noise = settings.real("noise");
+  const bool exact_curve = settings.is("points", "random") && settings.real("threshold") == 0;
+  if (exact_curve)
+    problem.predicted_l2 = [=](std::span<const Index> steps) { return predicted_l2(kernel, x, steps, relax, noise); };
+  if (const double lost = unlearned_part(kernel, x); lost > 1e-13 * l2_distance(x, Function::constant(0))) {
+    request.warn(
+        fmt::format("the kernel has no weight on some of the signal's modes, which are never learned: the L2 error "
+                    "stays above {:.2e}",
+                    lost));
+    problem.theory_l2 = {Rate::Kind::stalled};
+  } else if (exact_curve && noise == 0 && relax < 2 && settings.is("kernel", "spline") && x.degree()) {
+    problem.theory_l2 = {Rate::Kind::algebraic, 1 - 0.25 / settings.real("shape")};
+  }
+  if (settings.has("kernel-expression") && !kernel.degree()) {
+    request.warn(
+        "the kernel is not smooth, so its shifts are summed one by one at a cost of n^2, and errors are measured to "
+        "about four digits");
+  }
+  return problem;
+}
+
+Findings analyze_learning(Request& request) {
+  const KernelAnalysis found = analyze_kernel(requested_kernel(request), request.settings().real("relax"));
+  std::vector<std::string> theorems{
+      "A mode on which the kernel has no weight is never learned, at any points.",
+      "At random points the mean square error stays bounded when the gain is below 1, and grows when it is above."};
+  if (found.positive_definite)
+    theorems.emplace_back(
+        "The kernel is positive definite, so the process is the classical algorithm in the kernel's own Hilbert "
+        "space.");
+  return {found, theorems};
+}
+
+std::vector<Option> point_options() {
+  using enum Option::Type;
+  return {
+      {.name = "points-file", .type = file, .help = "A finite list of points, as one row or column"},
+      {.name = "points",
+       .type = choice,
+       .help = "The points t_n; grid and sorted (random, then sorted) are finite lists",
+       .preset = "golden",
+       .choices = {"golden", "rotation", "van-der-corput", "grid", "random", "greedy", "sorted"},
+       .applies = unless("points-file")},
+      {.name = "angle",
+       .help = "t_n = n * angle, as a fraction of the period",
+       .preset = std::sqrt(2.0) - 1,
+       .applies = when("points", {"rotation"})},
+      {.name = "samples",
+       .type = integer,
+       .help = "The number of points (default: --steps, else 256)",
+       .range = {1, limits::dimension},
+       .applies = when("points", {"grid", "sorted"}),
+       .computed = [](const Settings& settings) { return settings.has("steps") ? settings.integer("steps") : 256; }},
+      {.name = "threshold",
+       .help = "Residuals shrink by this much, and smaller ones are ignored",
+       .preset = 0.0,
+       .range = {0}}};
+}
+
+}  // namespace
+
+std::vector<Option> kernel_options() {
+  using enum Option::Type;
+  const auto usual_shape = [](const Settings& settings) {
+    const std::map<std::string, double> shapes{{"dirichlet", 16}, {"fejer", 32}, {"poisson", 0.8},
+                                               {"von-mises", 20}, {"hat", 0.13}, {"spline", 1}};
+    return shapes.at(settings.text("kernel"));
+  };
+  return {{.name = "kernel-expression", .type = text, .help = "Your own kernel h(t), with h(0) = 1"},
+          {.name = "kernel",
+           .type = choice,
+           .help = "The kernel h",
+           .preset = "von-mises",
+           .choices = {"dirichlet", "fejer", "poisson", "von-mises", "hat", "spline"},
+           .applies = unless("kernel-expression")},
+          {.name = "shape",
+           .help = "Its parameter, for period 1 (defaults): dirichlet degree (16), fejer degree (32), poisson r (0.8), "
+                   "von-mises kappa (20), hat width (0.13), spline order (1)",
+           .applies = unless("kernel-expression"),
+           .computed = usual_shape}};
+}
+
+Kernel requested_kernel(const Request& request) {
+  const Settings& settings = request.settings();
+  if (!settings.has("kernel-expression")) return Kernel::named(settings.text("kernel"), settings.real("shape"));
+  const Function h = request.function("kernel-expression");
+  try {
+    if (!h.jumps().empty())
+      throw InputError(fmt::format("a kernel must be continuous, and this one jumps at t = {:.6g}",
+                                   h.jumps().front() * request.period()));
+    return Kernel(h);
+  } catch (const InputError& error) {
+    throw OptionError("kernel-expression", error.what());
+  }
+}
+
+Model learning_model() {
+  std::vector<Option> options = kernel_options();
+  std::ranges::move(point_options(), std::back_inserter(options));
+  return {.name = "learning",
+          .summary = "Learning a function in C from its values, with shifts of a kernel (Kwapien and Mycielski)",
+          .space = Model::Space::c,
+          .options = std::move(options),
+          .analysis_options = {{.name = "relax",
+                                .help = "The relaxation at which to judge stability",
+                                .preset = 1.0,
+                                .range = {.lower = 0, .open_lower = true}}},
+          .finite = {"to a finite list of points: --points grid or sorted, or --points-file", is_finite_list},
+          .problem = learning_problem,
+          .analyze = analyze_learning};
+}
+
+}  // namespace kacz

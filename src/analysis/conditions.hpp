@@ -1,0 +1,11 @@
+#pragma once
+
+#include <kacz/analysis/effectiveness.hpp>
+
+namespace kacz::detail {
+
+/// theorem_conditions, for a caller that has the verdicts and knows whether T exists.
+template <Scalar S>
+Conditions conditions_given(const DensePair<S>& pair, const Verdict<S>& verdict, const Verdict<S>& swapped, bool has_t);
+
+}  // namespace kacz::detail

@@ -1,0 +1,66 @@
+#include <algorithm>
+
+#include <kacz/analysis/findings.hpp>
+#include <kacz/frames/auxiliary.hpp>
+#include <kacz/frames/constructions.hpp>
+#include <kacz/frames/frames.hpp>
+
+#include "analysis/conditions.hpp"
+#include "core/numbers.hpp"
+#include "frames/span.hpp"
+
+namespace kacz {
+namespace {
+
+constexpr Index shown = 128;  // rows and columns of a heat map
+
+// The size and its halves, descending. A symmetric range of modes stays one.
+std::vector<Index> halvings(Index size) {
+  std::vector<Index> sizes{size};
+  while (sizes.back() > 2) sizes.push_back(size % 2 == 1 ? sizes.back() / 4 * 2 + 1 : sizes.back() / 2);
+  return sizes;
+}
+
+}  // namespace
+
+template <Scalar S>
+PairFindings<S> analyze_pair(const DensePair<S>& pair) {
+  PairFindings<S> found;
+  found.verdict = effectiveness(pair);
+  found.swapped = effectiveness(pair.swapped());
+  found.dimension = pair.dimension();
+  found.rank = detail::Span<S>(unit_vectors(pair.phi())).rank();
+  found.gramian_positive = is_gramian_positive(pair);
+  found.t = positive_operator(pair);
+  found.random_contraction = random_contraction(pair);
+  found.partial_isometry_defect = partial_isometry_defect(pair);
+  if (std::isfinite(found.verdict.spectral_radius + found.swapped.spectral_radius)) {
+    found.conditions = detail::conditions_given(pair, found.verdict, found.swapped, found.t.has_value());
+  }
+  for (const Index size : halvings(pair.size()))
+    found.sections.insert(found.sections.begin(), section_of<S>(pair.phi().topRows(size)));
+  const Index count = std::min(shown, pair.size());
+  const DensePair<S> leading(pair.phi().topRows(count), pair.psi().topRows(count));
+  found.gram = mixed_gramian(leading).cwiseAbs();
+  found.v = v_matrix(leading).cwiseAbs();
+  return found;
+}
+
+template PairFindings<double> analyze_pair(const DensePair<double>&);
+template PairFindings<Complex> analyze_pair(const DensePair<Complex>&);
+
+SequenceFindings analyze_sequence(Index size, const GramPair<Complex>::Entry& gram, std::optional<Index> dimension) {
+  SequenceFindings found;
+  for (const Index part : halvings(size))
+    found.sections.insert(found.sections.begin(), section_of(part, gram, dimension));
+  const Index count = std::min(shown, size);
+  const Matrix<Complex> leading = Matrix<Complex>::NullaryExpr(count, count, gram);
+  const Vector<double> scales = leading.diagonal().real().cwiseSqrt().cwiseInverse();
+  Matrix<Complex> inverse = Matrix<Complex>::Identity(count, count);
+  detail::solve_unit_lower<Complex>(scales.asDiagonal() * leading * scales.asDiagonal(), inverse);
+  found.gram = leading.cwiseAbs();
+  found.u = (inverse - Matrix<Complex>::Identity(count, count)).cwiseAbs();
+  return found;
+}
+
+}  // namespace kacz

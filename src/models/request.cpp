@@ -1,0 +1,107 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/models/model.hpp>
+#include <kacz/spaces/spaces.hpp>
+
+#include "core/numbers.hpp"
+#include "io/read_options.hpp"
+
+namespace kacz {
+namespace {
+
+// Gaussian coefficients that fall like (1 + |k|)^−smoothness, scaled to norm 1.
+PeriodicFunction<double> random_signal(const Random& random, Index degree, double smoothness) {
+  Vector<Complex> c(2 * degree + 1);
+  for (Index k = 0; k <= degree; ++k) {
+    const Complex draw = k == 0 ? random.normal(0) : random.normal<Complex>(k);
+    c[degree + k] = draw * std::pow(1 + k, -smoothness);
+    c[degree - k] = std::conj(c[degree + k]);
+  }
+  return PeriodicFunction<double>::from_coefficients(c.normalized());
+}
+
+// Puts the option's name in front of whatever goes wrong.
+template <class Read>
+auto for_option(const std::string& option, const Read& read) {
+  try {
+    return read();
+  } catch (const InputError& error) {
+    throw OptionError(option, error.what());
+  }
+}
+
+}  // namespace
+
+std::string_view name(Method method) {
+  constexpr std::array names{"dual", "classical", "augmented"};
+  return names.at(static_cast<std::size_t>(method));
+}
+
+Condition infinite_sequence() {
+  return {"to a finite list, and this model is an infinite sequence", [](const Settings&) { return false; }};
+}
+
+Request::Request(Settings settings) : settings_(std::move(settings)) {}
+
+Method Request::method() const {
+  if (settings_.is("method", "classical")) return Method::classical;
+  return settings_.is("method", "augmented") ? Method::augmented : Method::dual;
+}
+
+bool Request::is_plain() const {
+  const auto at = [this](const std::string& option, double value) {
+    return !settings_.has(option) || settings_.real(option) == value;
+  };
+  return at("noise", 0) && at("relax", 1) && (!settings_.has("order") || settings_.is("order", "cyclic"));
+}
+
+PeriodicFunction<double> Request::signal() {
+  if (settings_.has("signal-file")) {
+    const MatrixFile samples = file("signal-file");
+    return for_option("signal-file", [&] {
+      const Vector<double> values = samples.vector<double>();
+      const double size = values.cwiseAbs().maxCoeff();
+      if (size > 1e100 || (size > 0 && size < 1e-100))
+        throw InputError("the samples' size is outside [1e-100, 1e100]: rescale them");
+      return PeriodicFunction<double>::from_samples(values);
+    });
+  }
+  if (settings_.is("signal", "random"))
+    return random_signal(Random(seed(), "signal"), settings_.integer("degree"), settings_.real("smoothness"));
+  PeriodicFunction<double> x = function("signal");
+  if (x.resolution_error() > 1e-10 * PeriodicL2<double>().norm(x)) {
+    warn(fmt::format("the signal is resolved only to {:.1e}, so errors near or below that are not its own",
+                     x.resolution_error()));
+  }
+  return x;
+}
+
+PeriodicFunction<double> Request::function(const std::string& option) const {
+  const std::string& text = settings_.text(option);
+  return for_option(option, [&] { return PeriodicFunction<double>::from_expression(text, period()).with_period(1); });
+}
+
+MatrixFile Request::file(const std::string& option) {
+  const std::string& path = settings_.text(option);
+  MatrixFile result = for_option(option, [&] { return read_matrix(path, detail::read_options(settings_)); });
+  for (const std::string& warning : result.warnings) warn(warning);
+  return result;
+}
+
+template <Scalar S>
+Measurements<S> Request::noise() const {
+  const double size = settings_.has("noise") ? settings_.real("noise") : 0;
+  return [size, random = Random(seed(), "noise")](Index n) { return size == 0 ? S(0) : size * random.normal<S>(n); };
+}
+
+template Measurements<double> Request::noise<double>() const;
+template Measurements<Complex> Request::noise<Complex>() const;
+
+void Request::warn(const std::string& warning) {
+  if (std::ranges::count(warnings_, warning) == 0) warnings_.push_back(warning);
+}
+
+}  // namespace kacz

@@ -1,0 +1,122 @@
+#include <kacz/core/error.hpp>
+#include <kacz/frames/augmented_pair.hpp>
+#include <kacz/models/vectors.hpp>
+
+#include "models/amplification.hpp"
+
+namespace kacz {
+namespace {
+
+template <Scalar S>
+DensePair<S> oriented(Request& request, const DensePair<S>& pair) {
+  return request.settings().flag("swap") ? pair.swapped() : pair;
+}
+
+template <Scalar S>
+void warn_of_diagonal(Request& request, const DensePair<S>& pair) {
+  const Vector<S> diagonal = pair.diagonal();
+  for (Index n = 0; n < pair.size(); ++n) {
+    if (pair.phi().row(n).isZero(0)) {
+      request.warn(fmt::format("row {} of phi is zero, and measures nothing", n + 1));
+      return;
+    }
+    if (std::abs(diagonal[n] - 1.0) <= 1e-9) continue;
+    const std::string value = detail::is_complex<S>
+                                  ? fmt::format("{:.6g}{:+.6g}j", std::real(diagonal[n]), std::imag(diagonal[n]))
+                                  : fmt::format("{:.10g}", std::real(diagonal[n]));
+    request.warn(
+        fmt::format("<psi, phi> is {} in row {}, where the algorithm assumes 1; the pair is taken as given "
+                    "(--normalize rescales psi)",
+                    value, n + 1));
+    return;
+  }
+}
+
+// What theory says of the run, where that costs little beside it.
+template <Scalar S>
+void add_theory(const Request& request, const DensePair<S>& pair, Problem<S>& problem) {
+  const Settings& settings = request.settings();
+  const Index d = pair.dimension();
+  if (settings.real("noise") > 0 || d > 256 || pair.size() * d * d > 100'000'000) return;
+  const DensePair<S> relaxed(pair.phi(), settings.real("relax") * pair.psi());
+  if (settings.is("order", "random") || settings.is("order", "weighted")) {
+    problem.quantities["lambda"] =
+        1 - random_contraction(relaxed, settings.is("order", "weighted") ? problem.weights : std::vector<double>());
+  } else if (settings.is("order", "cyclic") &&
+             (settings.has("steps") ? settings.integer("steps") > pair.size() : settings.integer("sweeps") > 1)) {
+    const Verdict<S> verdict = effectiveness(relaxed);
+    if (verdict.effective && verdict.spectral_radius > 1e-6) problem.theory = {Rate::Kind::geometric, verdict.rate};
+    if (!verdict.marginal && verdict.spectral_radius > 1 + 1e-6) problem.theory = {Rate::Kind::diverging};
+  }
+}
+
+template <Scalar S>
+Problem<S> problem_of(Request& request, const DensePair<S>& given, std::vector<double> weights,
+                      const std::optional<MatrixFile>& file) {
+  const Index d = given.dimension();
+  const Vector<S> x =
+      file ? file->vector<S>() : Vector<S>(Random(request.seed(), "signal").matrix<S>(d, 1).normalized());
+  if (x.size() != d)
+    throw OptionError("signal-file", fmt::format("the signal has {} entries, but the vectors have {}", x.size(), d));
+  const double norm = x.stableNorm();
+  if (norm > 1e140 || (norm > 0 && norm < 1e-140))
+    throw OptionError("signal-file", "the signal's norm is outside [1e-140, 1e140]: rescale it");
+
+  DensePair<S> pair = oriented(request, given);
+  if (request.method() != Method::dual) pair = DensePair<S>(pair.phi());
+  warn_of_diagonal(request, pair);
+  if (weights.empty()) {
+    for (const auto row : pair.phi().rowwise()) weights.push_back(row.squaredNorm());
+  }
+  Problem<S> problem{
+      .pair = std::make_shared<DensePair<S>>(pair),
+      .measurements = [b = pair.measure_all(x)](Index n) { return b[n]; },
+      .error = [x](const Vector<S>& state, Index) { return Error{(x - state.tail(x.size())).stableNorm()}; },
+      .values = [d](const Vector<S>& state, std::span<const double>) { return Vector<S>(state.tail(d)); },
+      .signal_vector = x,
+      .weights = std::move(weights)};
+  if (request.method() == Method::augmented) {
+    const auto augmented = std::make_shared<AugmentedPair<S>>(pair.phi());
+    problem.pair = augmented;
+    detail::account_for_amplification(request, problem, augmented->amplification(), norm);
+  } else {
+    add_theory(request, pair, problem);
+  }
+  return problem;
+}
+
+AnyProblem system_problem(Request& request, VectorSystem system) {
+  const std::optional<MatrixFile> file =
+      request.settings().has("signal-file") ? std::optional(request.file("signal-file")) : std::nullopt;
+  if (const auto* real = std::get_if<DensePair<double>>(&system.pair); real != nullptr && file && file->is_complex()) {
+    system.pair = DensePair<Complex>(real->phi().cast<Complex>(), real->psi().cast<Complex>());
+  }
+  return std::visit(
+      [&](const auto& pair) -> AnyProblem { return problem_of(request, pair, std::move(system.weights), file); },
+      system.pair);
+}
+
+}  // namespace
+
+Model vector_model(std::string name, std::string summary, std::vector<Option> options,
+                   const std::function<VectorSystem(Request&)>& build) {
+  const auto analyze = [build](Request& request) {
+    const auto analyze_oriented = [&](const auto& given) {
+      const auto pair = oriented(request, given);
+      warn_of_diagonal(request, pair);
+      return Findings{analyze_pair(pair)};
+    };
+    return std::visit(analyze_oriented, build(request).pair);
+  };
+  return {.name = std::move(name),
+          .summary = std::move(summary),
+          .space = Model::Space::vectors,
+          .options = std::move(options),
+          .methods = {Method::dual, Method::classical, Method::augmented},
+          .swappable = true,
+          .default_signal = "random",
+          .problem = [build](Request& request) { return system_problem(request, build(request)); },
+          .analyze = analyze};
+}
+
+}  // namespace kacz
