@@ -1,0 +1,50 @@
+#include <fmt/format.h>
+
+#include "cli/command.hpp"
+#include "core/resolve.hpp"
+#include "core/text.hpp"
+
+namespace kacz::cli {
+namespace {
+
+constexpr std::size_t margin = 28;
+constexpr std::size_t width = 100;
+
+std::string entry(const std::string& head, std::string_view text) {
+  std::string result = fmt::format("  {:<{}}", head, margin - 2);
+  std::size_t column = result.size();
+  for (const std::string_view word : detail::words(text)) {
+    if (column + word.size() >= width) {
+      result += '\n' + std::string(margin, ' ');
+      column = margin;
+    }
+    result.append(" ").append(word);
+    column += 1 + word.size();
+  }
+  return result + '\n';
+}
+
+}  // namespace
+
+std::string options_help(const std::vector<Option>& options) {
+  constexpr std::array placeholders{"", " N", " X", " NAME", " TEXT", " FILE", " X,X,..."};
+  std::string help;
+  for (const Option& option : options) {
+    std::string text = option.help + '.';
+    const bool bounded = std::isfinite(option.range.upper) && option.range.upper < 1e6;
+    if (option.type == Option::Type::choice) text += fmt::format(" One of {}.", fmt::join(option.choices, ", "));
+    if (bounded) text += " Takes " + detail::expectation(option) + '.';
+    if (option.preset) text += " Default: " + detail::to_text(*option.preset) + '.';
+    if (option.applies.holds) text += " Only " + option.applies.description + '.';
+    help += entry("--" + option.name + placeholders.at(static_cast<std::size_t>(option.type)), text);
+  }
+  return help;
+}
+
+std::string models_help() {
+  std::string help;
+  for (const Model& model : built_in_models()) help += entry(model.name, model.summary);
+  return help;
+}
+
+}  // namespace kacz::cli

@@ -1,0 +1,146 @@
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/models/learning.hpp>
+
+#include "cli/command.hpp"
+#include "core/resolve.hpp"
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "io/cells.hpp"
+#include "io/read_options.hpp"
+#include "studies/job_options.hpp"
+
+namespace kacz::cli {
+namespace {
+
+std::vector<Option> learn_options() {
+  using enum Option::Type;
+  std::vector<Option> options{
+      {.name = "period", .help = "The period, in the unit of the times (required)", .range = {1e-100, 1e100}},
+      {.name = "time", .type = text, .help = "The column of times, by name or number (default: the first)"},
+      {.name = "value", .type = text, .help = "The column of values, by name or number (default: the second)"},
+      {.name = "where", .type = text, .help = "COLUMN=VALUE: keep only such rows"},
+      {.name = "time-unit",
+       .type = choice,
+       .help = "The unit of the period where the times are dates",
+       .preset = "days",
+       .choices = {"days", "hours", "minutes", "seconds"}}};
+  detail::append(options, kernel_options());
+  detail::append(options,
+                 {{.name = "sweeps",
+                   .type = integer,
+                   .help = "The number of passes over the samples",
+                   .preset = 1,
+                   .range = {1, 1e9}},
+                  detail::order_option(),
+                  detail::relax_option(),
+                  {.name = "threshold",
+                   .help = "Residuals shrink by this much, and smaller ones are ignored",
+                   .preset = 0.0,
+                   .range = {0}},
+                  {.name = "center",
+                   .type = choice,
+                   .help = "Learn the values less their mean, then add it back",
+                   .preset = "mean",
+                   .choices = {"mean", "none"}},
+                  {.name = "tune",
+                   .type = flag,
+                   .help = "Choose by cross-validation whichever of shape, relaxation and sweeps are not given"},
+                  {.name = "eval",
+                   .type = text,
+                   .help = "Times or dates, separated by commas, at which to give the learned function"},
+                  detail::engine_option()});
+  detail::append(options, detail::table_options());
+  detail::append(options, detail::common_options());
+  return options;
+}
+
+SampleColumns columns_of(const Settings& settings) {
+  const auto text = [&](const std::string& option) {
+    return settings.has(option) ? std::optional(settings.text(option)) : std::nullopt;
+  };
+  const std::map<std::string, double> seconds{{"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
+  return {text("time"), text("value"), text("where"), seconds.at(settings.text("time-unit"))};
+}
+
+std::vector<double> times_to_evaluate(std::string_view list, const Samples& samples, double seconds_per_unit) {
+  std::vector<double> times;
+  for (const std::string_view item : detail::split(list, ',')) {
+    const std::optional<detail::Date> date = samples.dates ? detail::parse_date(item) : std::nullopt;
+    const std::optional<double> time = date ? date->seconds / seconds_per_unit : detail::parse_real(item);
+    if (!time || !std::isfinite(*time))
+      throw OptionError(
+          "eval", fmt::format("expected numbers{}, got {}", samples.dates ? " or ISO dates" : "", detail::quote(item)));
+    times.push_back(*time);
+  }
+  return times;
+}
+
+// From wide to narrow.
+std::vector<double> candidate_shapes(const std::string& kernel) {
+  if (kernel == "von-mises") return {0.5, 1, 2, 3.5, 6, 10, 17, 30, 50, 100, 200, 500, 2000};
+  if (kernel == "poisson") return {0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.87, 0.92, 0.96, 0.98};
+  if (kernel == "hat") return {0.47, 0.37, 0.29, 0.21, 0.15, 0.11, 0.07, 0.045, 0.027, 0.013};
+  if (kernel == "spline") return {3, 2, 1};
+  return {1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 32, 64, 128};
+}
+
+// Tunes what the user left open, and records the choice in the settings.
+Tuning tune_settings(const Samples& samples, const Settings& given, Settings& settings, LearnOptions& options) {
+  const bool by_shape = settings.has("kernel") && !given.has("shape");
+  const std::vector<double> shapes = by_shape ? candidate_shapes(settings.text("kernel")) : std::vector<double>();
+  TuneOptions candidates;
+  for (const double shape : shapes) candidates.kernels.push_back(Kernel::named(settings.text("kernel"), shape));
+  if (!by_shape) candidates.kernels = {options.kernel};
+  if (given.has("relax")) candidates.relaxations = {settings.real("relax")};
+  if (given.has("sweeps")) candidates.sweeps = {settings.integer("sweeps")};
+
+  const Tuning tuning = tune(samples, options, candidates);
+  options.kernel = candidates.kernels[tuning.kernel];
+  if (by_shape) settings.set("shape", shapes[tuning.kernel]);
+  settings.set("relax", options.solver.step.relax = tuning.relax);
+  settings.set("sweeps", options.solver.sweeps = tuning.sweeps);
+  return tuning;
+}
+
+int learn_file(const Invocation& invocation) {
+  detail::Stopwatch stopwatch;
+  const Settings given = invocation.settings(learn_options(), "learn");
+  Settings settings = detail::resolve(learn_options(), given);
+  LearnOptions options{settings.real("period"), requested_kernel(Request(settings)), settings.is("center", "mean"),
+                       detail::solver_options(settings)};
+  options.solver.progress = progress_bar();
+  invocation.prepare_folder();
+
+  const SampleColumns columns = columns_of(settings);
+  const Samples samples = read_samples(invocation.arguments[0], columns, detail::read_options(settings));
+  if (given.has("time-unit") && !samples.dates)
+    throw OptionError("time-unit", "applies only where the times are dates");
+  const std::vector<double> at = settings.has("eval")
+                                     ? times_to_evaluate(settings.text("eval"), samples, columns.seconds_per_unit)
+                                     : std::vector<double>();
+  const std::optional<Tuning> tuning =
+      settings.flag("tune") ? std::optional(tune_settings(samples, given, settings, options)) : std::nullopt;
+  const double preparing = stopwatch.lap();
+
+  Learned learned = learn(samples, options);
+  learned.seconds.setup += preparing;
+  settings.set("samples", invocation.arguments[0]);
+  if (!at.empty()) settings.set("eval", at);
+  invocation.deliver(report(learned, samples, at, settings, tuning));
+  return 0;
+}
+
+}  // namespace
+
+Command learn_command() {
+  return {"learn",
+          {"SAMPLES"},
+          "Which periodic function do my scattered samples come from?",
+          "kacz learn samples.csv --period 24 --tune --out results/day",
+          [](const std::vector<std::string>&) { return learn_options(); },
+          learn_file};
+}
+
+}  // namespace kacz::cli

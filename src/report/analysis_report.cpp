@@ -1,0 +1,258 @@
+#include <fmt/format.h>
+
+#include <kacz/report/report.hpp>
+
+#include "core/numbers.hpp"
+#include "report/phrases.hpp"
+
+namespace kacz {
+namespace {
+
+using namespace detail;
+
+std::string yes_no(bool value) { return value ? "yes" : "no"; }
+
+void add_heat_map(Document& document, std::string name, const std::string& what, const Matrix<double>& sizes) {
+  document.figures.push_back({.name = std::move(name),
+                              .title = what,
+                              .x_label = "column",
+                              .y_label = "row",
+                              .square = true,
+                              .heat_map = HeatMap{sizes, "size of the entry"},
+                              .caption = fmt::format("The leading {0} x {0} entries.", sizes.rows())});
+}
+
+// The keys of the last section, and how they move as the section grows.
+void add_sections(Document& document, const std::vector<Section>& sections, const std::string& kind,
+                  const std::optional<Bounds>& theory) {
+  const Section& last = sections.back();
+  document.json[kind + "_bounds"] = to_json(last.bounds);
+  document.json["almost_effective_bound"] = to_json(last.almost_effective_bound);
+  document.json["auxiliary_frame_bounds"] = to_json(last.auxiliary_frame_bounds);
+  document.json["classical_partial_isometry_defect"] = to_json(last.classical_defect);
+  document.facts.emplace_back(kind == "riesz" ? "Riesz bounds" : "frame bounds",
+                              figure_text(last.bounds) + (theory ? "; theory: " + figure_text(*theory) : ""));
+  const bool clear = last.auxiliary_frame_bounds.lower > 1e-13;
+  document.facts.emplace_back(
+      "almost effective", fmt::format("{}: one classical sweep has B = {}", clear ? "yes" : "no, or too close to tell",
+                                      figure_text(last.almost_effective_bound)));
+  if (last.bounds.lower < 1e-12 * last.bounds.upper && kind == "riesz") {
+    document.warnings.emplace_back(
+        "the section is dependent to rounding: lower bounds below about 1e-14 mean zero or too small to compute");
+  }
+
+  ReportTable table{.name = "sections", .caption = "Growing sections"};
+  Json& list = document.json["sections"] = Json::array();
+  for (const Section& section : sections) {
+    list.push_back({{"size", section.size},
+                    {kind + "_bounds", to_json(section.bounds)},
+                    {"almost_effective_bound", to_json(section.almost_effective_bound)},
+                    {"classical_partial_isometry_defect", to_json(section.classical_defect)}});
+    table.add("size", static_cast<double>(section.size));
+    table.add(kind + "_lower", section.bounds.lower);
+    table.add(kind + "_upper", section.bounds.upper);
+    table.add("almost_effective_bound", section.almost_effective_bound);
+    table.add("classical_partial_isometry_defect", section.classical_defect);
+  }
+  const auto column = [&](std::size_t i) { return std::get<std::vector<double>>(table.columns[i].cells); };
+  const std::string label = kind == "riesz" ? "Riesz" : "frame";
+  Figure figure{.name = "bounds",
+                .title = "Bounds against the size of the section",
+                .x_label = "vectors in the section",
+                .y_label = "bound",
+                .log_x = true,
+                .log_y = last.bounds.upper > 30 * last.bounds.lower,
+                .caption = "A finite section is evidence about an infinite sequence, never proof."};
+  figure.series = {{"lower " + label + " bound", column(0), column(1), Series::Style::line_points, 0},
+                   {"upper " + label + " bound", column(0), column(2), Series::Style::line_points, 1},
+                   {"almost effective bound B", column(0), column(3), Series::Style::line_points, 2}};
+  if (theory) {
+    const std::vector<double> ends{column(0).front(), column(0).back()};
+    figure.series.push_back({"theory", ends, {theory->lower, theory->lower}, Series::Style::dashed, -1});
+    figure.series.push_back({"", ends, {theory->upper, theory->upper}, Series::Style::dashed, -1});
+  }
+  document.figures.push_back(std::move(figure));
+  document.tables.push_back(std::move(table));
+}
+
+template <Scalar S>
+void add_verdict(Document& document, const Verdict<S>& verdict, const std::string& prefix, Figure& spectrum,
+                 ReportTable& table) {
+  document.json.update({{prefix + "effective", verdict.effective},
+                        {prefix + "marginal", verdict.marginal},
+                        {prefix + "spectral_radius", to_json(verdict.spectral_radius)},
+                        {prefix + "rate", to_json(verdict.rate)},
+                        {prefix + "reason", verdict.reason},
+                        {prefix + "witness", to_json(verdict.witness)}});
+  document.facts.emplace_back(
+      prefix.empty() ? "effective" : "effective if swapped",
+      fmt::format("{}: {}", verdict.marginal ? "no, but rounding could decide" : yes_no(verdict.effective),
+                  verdict.reason));
+  if (verdict.witness) document.facts.emplace_back("  witness", values_text(*verdict.witness));
+  const std::string label = prefix.empty() ? "(phi, psi)" : "(psi, phi)";
+  spectrum.series.push_back(
+      {label, parts(verdict.spectrum), parts(verdict.spectrum, true), Series::Style::points, prefix.empty() ? 0 : 4});
+  for (const Complex value : verdict.spectrum) {
+    table.add("pair", std::string(prefix.empty() ? "given" : "swapped"));
+    table.add("real", value.real());
+    table.add("imaginary", value.imag());
+  }
+}
+
+template <Scalar S>
+void add_findings(Document& document, const PairFindings<S>& found) {
+  Figure spectrum{.name = "spectrum",
+                  .title = "Eigenvalues of the error after one sweep",
+                  .x_label = "real part",
+                  .y_label = "imaginary part",
+                  .square = true,
+                  .series = {{.label = "unit circle", .colour = -1}},
+                  .caption = "A pair is effective exactly when all of them lie inside the circle."};
+  for (int degrees = 0; degrees <= 360; degrees += 2) {
+    spectrum.series[0].x.push_back(std::cos(degrees * pi / 180));
+    spectrum.series[0].y.push_back(std::sin(degrees * pi / 180));
+  }
+  ReportTable table{"spectrum"};
+  add_verdict(document, found.verdict, "", spectrum, table);
+  add_verdict(document, found.swapped, "swapped_", spectrum, table);
+  document.figures.push_back(std::move(spectrum));
+  if (table.rows() > 0) document.tables.push_back(std::move(table));
+
+  const Conditions& conditions = found.conditions;
+  const bool symmetric = found.verdict.effective && found.swapped.effective,
+             contracts = found.random_contraction < 1 - 1e-14;
+  document.json.update({{"symmetric", symmetric},
+                        {"rank", found.rank},
+                        {"dimension", found.dimension},
+                        {"gramian_positive", found.gramian_positive},
+                        {"T", to_json(found.t)},
+                        {"random_contraction", to_json(found.random_contraction)},
+                        {"partial_isometry_defect", to_json(found.partial_isometry_defect)},
+                        {"conditions",
+                         {{"partial_isometry", conditions.partial_isometry},
+                          {"canonical_dual_frames", conditions.canonical_dual_frames},
+                          {"symmetric_effective", conditions.symmetric_effective},
+                          {"hypotheses", conditions.hypotheses}}}});
+  document.facts.insert(
+      document.facts.end(),
+      {{"symmetric effective", yes_no(symmetric)},
+       {"rate in cyclic order", fmt::format("{:.8g} a step", found.verdict.rate)},
+       {"in random order",
+        contracts ? fmt::format("the mean square error shrinks by {:.8g} a step, or faster", found.random_contraction)
+                  : "no guarantee: the sufficient condition fails"},
+       {"rank", fmt::format("{} of {}", found.rank, found.dimension)},
+       {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
+       {"T", found.t ? "a positive invertible T maps each phi_n to psi_n"
+                     : "no positive invertible T maps each phi_n to psi_n"},
+       {"main theorem",
+        fmt::format(
+            "its hypotheses {}; V a partial isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
+            conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
+            yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
+       {"defect of one sweep's V", figure_text(found.partial_isometry_defect)}});
+  add_sections(document, found.sections, "frame", {});
+  add_heat_map(document, "gram", "The mixed Gramian", found.gram);
+  add_heat_map(document, "v", "The matrix V", found.v);
+}
+
+void add_findings(Document& document, const SequenceFindings& found) {
+  const Section& last = found.sections.back();
+  document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
+  document.json["riesz_bounds_theory"] = to_json(found.riesz_bounds_theory);
+  document.json["partial_isometry_defect"] = found.biorthogonal ? 0 : last.classical_defect;
+  add_sections(document, found.sections, "riesz", found.riesz_bounds_theory);
+  document.facts.emplace_back("partial isometry defect",
+                              (found.biorthogonal ? "0 for the dual pair, whose V is 0; classical: " : "") +
+                                  figure_text(last.classical_defect));
+  for (std::size_t back = 1; back < std::min<std::size_t>(found.sections.size(), 4); ++back) {
+    const Section& section = found.sections[found.sections.size() - 1 - back];
+    document.facts.emplace_back(
+        fmt::format("with {} vectors", section.size),
+        fmt::format("bounds {}, B = {}", figure_text(section.bounds), figure_text(section.almost_effective_bound)));
+  }
+  document.notes.emplace_back(
+      "These figures come from finite sections: evidence about the infinite sequence, never proof.");
+  add_heat_map(document, "gram", "The Gram matrix of phi", found.gram);
+  add_heat_map(document, "v", "The matrix V = U of the classical algorithm", found.u);
+}
+
+void add_findings(Document& document, const BasisFindings& found) {
+  document.json["sections"] = Json::array();
+  for (std::size_t i = 0; i < found.sizes.size(); ++i)
+    document.json["sections"].push_back({{"size", found.sizes[i]}, {"partial_sum_norm", found.partial_sum_norms[i]}});
+  document.facts.emplace_back(
+      "norm of x -> x_n", fmt::format("{} at n = {}", figure_text(found.partial_sum_norms.back()), found.sizes.back()));
+  document.tables.push_back({"sections",
+                             {{"size", doubles(found.sizes)}, {"partial_sum_norm", found.partial_sum_norms}},
+                             "Growing sections"});
+  document.figures.push_back(
+      {.name = "bounds",
+       .title = "The norm of the map from x to x_n",
+       .x_label = "steps",
+       .y_label = "norm in C",
+       .log_x = true,
+       .series = {{"partial sums", doubles(found.sizes), found.partial_sum_norms, Series::Style::line_points}},
+       .caption = "These norms stay bounded exactly for a Schauder basis."});
+}
+
+void add_findings(Document& document, const KernelAnalysis& found) {
+  document.json.update({{"spectrum", to_json(found.spectrum)},
+                        {"unlearned_modes", found.unlearned_modes},
+                        {"unlearned_from", found.unlearned_from ? Json(*found.unlearned_from) : Json()},
+                        {"positive_definite", found.positive_definite},
+                        {"mean_square_gain", to_json(found.mean_square_gain)},
+                        {"mean_square_stable", found.mean_square_stable}});
+  std::vector<std::string> lost;
+  for (const Index k : found.unlearned_modes) {
+    if (k < found.unlearned_from.value_or(found.spectrum.size()) && lost.size() <= 8)
+      lost.push_back(lost.size() < 8 ? std::to_string(k) : "...");
+  }
+  if (found.unlearned_from) lost.push_back(fmt::format("{} and above", *found.unlearned_from));
+  const bool real = found.spectrum.imag().isZero(0);
+  document.facts = {
+      {"spectrum, from k = 0", real ? values_text(Vector<double>(found.spectrum.real())) : values_text(found.spectrum)},
+      {"never learned", lost.empty() ? fmt::format("no mode up to {}", found.spectrum.size() - 1)
+                                     : fmt::format("|k| = {}", fmt::join(lost, ", "))},
+      {"positive definite", yes_no(found.positive_definite)},
+      {"at random points",
+       fmt::format("{} in mean square (gain {})", found.mean_square_stable ? "stable" : "not stable",
+                   std::isfinite(found.mean_square_gain) ? figure_text(found.mean_square_gain)
+                                                         : "infinite: a mode has no positive real part")}};
+  const std::vector<double> k = doubles(
+      Vector<double>::LinSpaced(found.spectrum.size(), 0, static_cast<double>(found.spectrum.size() - 1)).eval());
+  document.tables.push_back(
+      {"spectrum", {{"k", k}, {"real", parts(found.spectrum)}, {"imaginary", parts(found.spectrum, true)}}});
+  Figure figure{
+      .name = "spectrum",
+      .title = "The kernel's Fourier coefficients",
+      .x_label = "mode k",
+      .y_label = "size of the coefficient",
+      .log_y = true,
+      .series = {{.label = "positive real part", .style = Series::Style::points},
+                 {.label = "no positive real part: unstable", .style = Series::Style::points, .colour = 1},
+                 {.label = "zero: never learned", .style = Series::Style::points, .colour = 2}},
+      .caption = "At random points, mode k is learned in about 1 / coefficient steps. Zeros are drawn at the bottom."};
+  const Eigen::ArrayXd sizes = found.spectrum.cwiseAbs();
+  const double bottom = (sizes > 0).select(sizes, 1).minCoeff() / 10;
+  for (Index i = 0; i < sizes.size(); ++i) {
+    const bool zero = std::ranges::binary_search(found.unlearned_modes, i);
+    Series& series = figure.series[zero ? 2 : (found.spectrum[i].real() > 0 || sizes[i] == 0 ? 0 : 1)];
+    series.x.push_back(k[i]);
+    series.y.push_back(zero ? bottom : sizes[i]);
+  }
+  std::erase_if(figure.series, [](const Series& series) { return series.x.empty(); });
+  document.figures.push_back(std::move(figure));
+}
+
+}  // namespace
+
+Report report(const Analysis& analysis) {
+  Document document{"analyze", "Analysis of " + analysis.model, analysis.options, analysis.warnings, analysis.seconds};
+  document.json["model"] = analysis.model;
+  std::visit([&](const auto& found) { add_findings(document, found); }, analysis.findings.measured);
+  document.json["theorems"] = analysis.findings.theorems;
+  for (const std::string& theorem : analysis.findings.theorems) document.notes.push_back("By theorem: " + theorem);
+  return Report(std::move(document));
+}
+
+}  // namespace kacz

@@ -1,0 +1,153 @@
+#include <array>
+
+#include <fmt/format.h>
+
+#include "core/numbers.hpp"
+#include "io/encoding.hpp"
+#include "report/gnuplot.hpp"
+
+namespace kacz::detail {
+namespace {
+
+// Okabe and Ito's palette, which stays distinct for colour-blind readers. Its yellow is too pale for lines.
+constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
+
+// In single quotes and on one line, gnuplot substitutes and runs nothing.
+std::string literal(std::string_view text, std::size_t most = 100) {
+  std::string result = "'";
+  for (const char c : valid_utf8(text)) {
+    if (result.size() > most && (c & 0xC0) != 0x80) return result + "…'";
+    if (c == '\'') result += result.size() == 1 ? " '" : "'";  // ''' would close the string first
+    result += static_cast<unsigned char>(c) < ' ' || c == 0x7F ? ' ' : c;
+  }
+  return result + "'";
+}
+
+bool is_drawable(double value, bool logarithmic) { return std::abs(value) < 1e150 && (!logarithmic || value > 1e-300); }
+
+std::string datum(double value, bool logarithmic) {
+  return is_drawable(value, logarithmic) ? fmt::format("{:.10g}", value) : "NaN";
+}
+
+Bounds extent(const Figure& figure, bool vertical) {
+  Bounds bounds{infinity, -infinity};
+  for (const Series& series : figure.series) {
+    for (std::size_t i = 0; i < series.x.size(); ++i) {
+      if (!is_drawable(series.x[i], figure.log_x) || !is_drawable(series.y[i], figure.log_y)) continue;
+      const double value = vertical ? series.y[i] : series.x[i];
+      bounds = {std::min(bounds.lower, value), std::max(bounds.upper, value)};
+    }
+  }
+  return bounds;
+}
+
+std::string axis(std::string_view name, const Bounds& range, bool logarithmic) {
+  if (range.lower > range.upper) return fmt::format("set {}range [0:1]\n", name);
+  std::string script;
+  if (logarithmic) script = fmt::format("set logscale {0}\nset format {0} '10^{{%L}}'\n", name);
+  if (range.upper - range.lower <= 1e-8 * std::abs(range.upper)) {
+    const double size = range.upper == 0 ? 1 : std::abs(range.upper);
+    script += fmt::format("set {}range [{}:{}]\n", name, logarithmic ? size / 10 : range.upper - size,
+                          logarithmic ? size * 10 : range.upper + size);
+  } else if (logarithmic && name == "x" && range.upper >= 10 * range.lower) {
+    script += "set autoscale xfix\n";
+  }
+  return script;
+}
+
+std::string curves(const Figure& figure) {
+  std::string script = axis("x", extent(figure, false), figure.log_x) + axis("y", extent(figure, true), figure.log_y);
+  script +=
+      "set grid linecolor '#dddddd' linetype 1\nset key outside below center horizontal Left reverse samplen 3 width 1 "
+      "noenhanced\n";
+  if (figure.square) script += "set size ratio -1\nset offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n";
+  if (figure.x_mark && is_drawable(*figure.x_mark, figure.log_x)) {
+    script +=
+        fmt::format("set arrow from {0}, graph 0 to {0}, graph 1 nohead dashtype 3 linewidth 1.5 linecolor '#555555'\n",
+                    *figure.x_mark);
+  }
+  std::vector<std::string> bands, lines;
+  for (std::size_t s = 0; s < figure.series.size(); ++s) {
+    const Series& series = figure.series[s];
+    script += fmt::format("$series{} << END\n", s);
+    for (std::size_t i = 0; i < series.x.size(); ++i) {
+      script += datum(series.x[i], figure.log_x) + ' ' + datum(series.y[i], figure.log_y);
+      if (!series.low.empty())
+        script += ' ' + datum(series.low[i], figure.log_y) + ' ' + datum(series.high[i], figure.log_y);
+      script += '\n';
+    }
+    script += series.x.empty() ? "NaN NaN\nEND\n" : "END\n";
+
+    const std::string colour =
+        fmt::format("linecolor '{}'", series.colour < 0 ? "#777777" : colours[series.colour % colours.size()]);
+    const int marker = std::array{7, 5, 9, 13, 11, 6, 4, 8}[std::max(series.colour, 0) % 8];
+    if (!series.low.empty())
+      bands.push_back(fmt::format(
+          "$series{} using 1:3:4 with filledcurves {} fillstyle transparent solid 0.18 noborder notitle", s, colour));
+    const std::array<std::string, 4> styles{
+        "lines linewidth 2", "lines linewidth 1.6 dashtype 2",
+        fmt::format("points pointtype {} pointsize {}", marker, series.x.size() > 400 ? 0.25 : 0.5),
+        fmt::format("linespoints linewidth 2 pointtype {} pointsize 0.45", marker)};
+    lines.push_back(fmt::format("$series{} using 1:2 with {} {} title {}", s,
+                                styles.at(static_cast<std::size_t>(series.style)), colour, literal(series.label, 60)));
+  }
+  bands.insert(bands.end(), lines.begin(), lines.end());
+  return script + fmt::format("plot {}\n", fmt::join(bands, ", \\\n     "));
+}
+
+// At most a dozen labels. They are also format strings to gnuplot, so % is doubled.
+std::string tics(std::string_view name, const std::vector<std::string>& labels) {
+  if (labels.empty()) return "";
+  std::vector<std::string> marks;
+  for (std::size_t i = 0; i < labels.size(); i += (labels.size() + 12) / 13) {
+    std::string label;
+    for (const char c : labels[i]) label.append(c == '%' ? 2 : 1, c);
+    marks.push_back(fmt::format("{} {}", literal(label, 1000), i));
+  }
+  return fmt::format("set {}tics noenhanced ({})\n", name, fmt::join(marks, ", "));
+}
+
+std::string heat(const HeatMap& map) {
+  const Matrix<double>& values = map.values;
+  Bounds range{infinity, -infinity};
+  for (const double value : values.reshaped()) {
+    if (is_drawable(value, map.logarithmic)) range = {std::min(range.lower, value), std::max(range.upper, value)};
+  }
+  std::string script = axis("cb", range, map.logarithmic) + tics("x", map.x_ticks) + tics("y", map.y_ticks);
+  // The viridis scale.
+  script += "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\nunset key\n";
+  script += fmt::format("set cblabel {} noenhanced\nset xrange [-0.5:{}]\nset yrange [{}:-0.5]\n$cells << END\n",
+                        literal(map.label), static_cast<double>(values.cols()) - 0.5,
+                        static_cast<double>(values.rows()) - 0.5);
+  // Boxes stay sharp in every viewer; an image is smaller, where there are many.
+  const bool boxes = values.size() <= 1200 || values.rows() == 1 || values.cols() == 1;
+  for (Index i = 0; i < values.rows(); ++i) {
+    for (Index j = 0; j < values.cols(); ++j) {
+      if (!boxes || is_drawable(values(i, j), map.logarithmic))
+        script += fmt::format("{} {} {}\n", j, i, datum(values(i, j), map.logarithmic));
+    }
+  }
+  return script + (boxes
+                       ? "END\nplot $cells using 1:2:(0.5):(0.5):3 with boxxyerror fillcolor palette fillstyle solid\n"
+                       : "END\nplot $cells with image\n");
+}
+
+}  // namespace
+
+std::string gnuplot_script(const Figure& figure) {
+  std::string script = fmt::format(
+      "# Restyle as you like, and run: gnuplot {0}.gp\n"
+      "set encoding utf8\n"
+      "set terminal svg size 860,540 dynamic font 'sans-serif,14' background 'white'\n"
+      "set output '{0}.svg'\n"
+      "set title {1} noenhanced\nset xlabel {2} noenhanced\nset ylabel {3} noenhanced\nset tics out nomirror\n",
+      figure.name, literal(figure.title), literal(figure.x_label), literal(figure.y_label));
+  if (figure.heat_map && figure.square) script += "set size ratio -1\n";
+  script += figure.heat_map ? heat(*figure.heat_map) : curves(figure);
+  return script + fmt::format(
+                      "set terminal pdfcairo size 7in,4.4in font 'sans,11' linewidth 0.8\nset output "
+                      "'{}.pdf'\nreplot\nunset output\n",
+                      figure.name);
+}
+
+}  // namespace kacz::detail

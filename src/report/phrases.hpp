@@ -1,0 +1,42 @@
+#pragma once
+
+#include <kacz/models/model.hpp>
+
+#include "report/document.hpp"
+
+// What several reports say and draw alike.
+namespace kacz::detail {
+
+/// Six digits, or "overflow".
+std::string figure_text(double value);
+std::string figure_text(Complex value);
+std::string figure_text(const Bounds& bounds);
+/// The first few entries.
+std::string values_text(const Values& values);
+
+/// Such as "algebraic, n^-0.75 (steps 100 to 10000)".
+std::string rate_text(const Rate& rate, const std::optional<Rate>& theory = {},
+                      const std::optional<Bounds>& interval = {});
+Json rate_json(const Rate& rate, const std::optional<Rate>& theory = {});
+
+Json values_json(const Values& values);
+/// The real or the imaginary parts.
+std::vector<double> parts(const Values& values, bool imaginary = false);
+
+template <class Range>
+std::vector<double> doubles(const Range& range) {
+  return {range.begin(), range.end()};
+}
+
+/// What the error is called in a model's space.
+std::string error_name(Model::Space space);
+
+/// An error curve for logarithmic axes, on which 0 has no place: it is drawn a hundred times below the floor.
+Series error_series(std::string label, const std::vector<Index>& steps, std::vector<double> errors, double floor,
+                    int colour);
+/// The law of a geometric or algebraic rate, as a dashed line a little above the late part of a curve.
+std::optional<Series> law_series(const std::optional<Rate>& theory, const Series& curve, double floor);
+/// Adds a line at the floor, where a curve comes near it.
+void mark_floor(Figure& figure, double floor);
+
+}  // namespace kacz::detail

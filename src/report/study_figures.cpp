@@ -1,0 +1,238 @@
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "core/numbers.hpp"
+#include "core/resolve.hpp"
+#include "report/study_parts.hpp"
+
+namespace kacz::detail {
+namespace {
+
+using Axes = std::vector<std::size_t>;
+using Group = std::vector<const StudyRun*>;
+
+constexpr std::size_t most_series = 7;
+constexpr std::size_t most_panels = 6;
+
+// That many, evenly spread, with the first and the last.
+template <class T>
+std::vector<T> thinned(const std::vector<T>& all, std::size_t most) {
+  if (all.size() <= most) return all;
+  std::vector<T> kept;
+  for (std::size_t i = 0; i < most; ++i) kept.push_back(all[(i * (all.size() - 1) + (most - 1) / 2) / (most - 1)]);
+  return kept;
+}
+
+Axes without(Axes axes, const Axes& others) {
+  std::erase_if(axes, [&](std::size_t a) { return std::ranges::count(others, a) > 0; });
+  return axes;
+}
+
+// The runs that agree on these axes, in order of first appearance.
+std::vector<Group> grouped(const Group& runs, const Axes& axes) {
+  std::map<std::vector<Value>, std::size_t> places;
+  std::vector<Group> groups;
+  for (const StudyRun* run : runs) {
+    std::vector<Value> key;
+    for (const std::size_t a : axes) key.push_back(run->point[a]);
+    const std::size_t place = places.try_emplace(key, groups.size()).first->second;
+    groups.resize(places.size());
+    groups[place].push_back(run);
+  }
+  return groups;
+}
+
+class StudyDrawer {
+ public:
+  explicit StudyDrawer(const StudyResult& result) : study_(result.study) {
+    for (const StudyRun& run : result.runs) runs_.push_back(&run);
+    for (std::size_t a = 0; a < study_.vary.size(); ++a) {
+      if (study_.vary[a].values.size() > 1) axes_.push_back(a);
+    }
+    // A model in C is drawn in L² too where theory speaks of that norm.
+    l2_ = std::ranges::any_of(runs_, [](const StudyRun* run) {
+      return run->error_l2 && (run->error_l2->theory || !run->predicted_l2.empty());
+    });
+  }
+
+  std::vector<Figure> draw() {
+    Axes numeric;
+    std::ranges::copy_if(axes_, std::back_inserter(numeric),
+                         [this](std::size_t a) { return number_in(study_.vary[a].values.front()).has_value(); });
+    std::ranges::stable_sort(numeric, std::greater(), [this](std::size_t a) { return study_.vary[a].values.size(); });
+    if (!numeric.empty()) draw_last_errors(numeric.front());
+    if (l2_) draw_curves(true);
+    draw_curves(false);
+    if (axes_.size() > 1) {
+      Axes order = numeric;
+      std::ranges::copy(without(axes_, numeric), std::back_inserter(order));
+      draw_heat_maps(order[0], order[1]);
+    }
+    return std::move(figures_);
+  }
+
+ private:
+  static const StudyErrors* errors_of(const StudyRun& run, bool l2) {
+    if (run.trials.empty() || (l2 && !run.error_l2)) return nullptr;
+    return l2 ? &*run.error_l2 : &run.error;
+  }
+
+  std::string y_label(bool l2) const { return l2 ? "L2 error" : error_name(study_.model.space); }
+  std::string spread() const {
+    return study_.trials > 1 ? fmt::format(" Bands hold the middle 90% of {} trials.", study_.trials) : "";
+  }
+
+  // The axes that become lines in one figure: the method first, then from the last axis, while the lines stay few.
+  Axes series_axes(Axes candidates) const {
+    std::ranges::reverse(candidates);
+    std::ranges::stable_partition(candidates, [this](std::size_t a) { return study_.vary[a].name == "method"; });
+    Axes chosen;
+    for (std::size_t count = 1; const std::size_t a : candidates) {
+      if (!chosen.empty() && count * study_.vary[a].values.size() > most_series) continue;
+      count *= study_.vary[a].values.size();
+      chosen.push_back(a);
+    }
+    std::ranges::sort(chosen);
+    return chosen;
+  }
+
+  // One figure for each combination of the axes, or for a selection of them.
+  void for_each_panel(const Axes& axes, const Figure& blank, std::size_t most,
+                      const std::function<void(const Group&, Figure&)>& fill) {
+    const std::vector<Group> all = grouped(runs_, axes), panels = thinned(all, most);
+    for (std::size_t p = 0; p < panels.size(); ++p) {
+      Figure figure = blank;
+      if (panels.size() > 1) figure.name += fmt::format("-{}", p + 1);
+      if (!axes.empty()) figure.title += ": " + point_text(study_, *panels[p].front(), axes);
+      if (all.size() > panels.size())
+        figure.caption +=
+            fmt::format(" {} of {} such figures are drawn; the tables hold all.", panels.size(), all.size());
+      fill(panels[p], figure);
+      if (!figure.series.empty() || figure.heat_map) figures_.push_back(std::move(figure));
+    }
+  }
+
+  static double least_floor(const Group& runs) {
+    double floor = infinity;
+    for (const StudyRun* run : runs) floor = run->trials.empty() ? floor : std::min(floor, run->error_floor);
+    return floor;
+  }
+
+  void add_point(Series& series, double x, const Statistics& s, double centre, double floor) const {
+    series.x.push_back(x);
+    series.y.push_back(std::max(centre, floor / 100));
+    if (study_.trials == 1) return;
+    series.low.push_back(std::max(s.q05, floor / 100));
+    series.high.push_back(std::max(s.q95, floor / 100));
+  }
+
+  void draw_last_errors(std::size_t x_axis) {
+    const Axes lines = series_axes(without(axes_, {x_axis}));
+    const Study::Axis& axis = study_.vary[x_axis];
+    const auto [least, most] =
+        std::ranges::minmax(axis.values, {}, [](const Value& value) { return *number_in(value); });
+    const Figure blank{
+        .name = "last-error",
+        .title = "Error after the last step",
+        .x_label = axis.name,
+        .y_label = y_label(l2_),
+        .log_x = *number_in(least) > 0 && *number_in(most) > 30 * *number_in(least),
+        .log_y = true,
+        .x_mark = study_.marks.has(axis.name) ? std::optional(study_.marks.real(axis.name)) : std::nullopt,
+        .caption = (study_.trials > 1 ? "Lines are medians." : "") + spread()};
+    for_each_panel(
+        without(without(axes_, {x_axis}), lines), blank, most_panels, [&](const Group& panel, Figure& figure) {
+          for (int colour = 0; Group line : thinned(grouped(panel, lines), most_series)) {
+            std::ranges::stable_sort(line, {}, [&](const StudyRun* run) { return *number_in(run->point[x_axis]); });
+            Series series{.label = lines.empty() ? y_label(l2_) : point_text(study_, *line.front(), lines),
+                          .style = Series::Style::line_points,
+                          .colour = colour++};
+            Series exact{.label = lines.empty() ? "exact rms" : series.label + ", exact rms",
+                         .style = Series::Style::dashed,
+                         .colour = series.colour};
+            for (const StudyRun* run : line) {
+              const double x = *number_in(run->point[x_axis]);
+              if (const StudyErrors* errors = errors_of(*run, l2_))
+                add_point(series, x, errors->last, errors->last.median, run->error_floor);
+              if (run->predicted_l2.empty()) continue;
+              exact.x.push_back(x);
+              exact.y.push_back(run->predicted_l2.back());
+            }
+            if (!series.x.empty()) figure.series.push_back(std::move(series));
+            if (exact.x.size() > 1) figure.series.push_back(std::move(exact));
+          }
+          mark_floor(figure, least_floor(panel));
+        });
+  }
+
+  void draw_curves(bool l2) {
+    const Axes lines = series_axes(axes_);
+    const Figure blank{.name = l2 ? "curves-l2" : "curves",
+                       .title = "Error against steps",
+                       .x_label = "steps",
+                       .y_label = y_label(l2),
+                       .log_x = true,
+                       .log_y = true,
+                       .caption = (study_.trials > 1 ? "Lines are root mean squares." : "") + spread()};
+    for_each_panel(without(axes_, lines), blank, l2 || !l2_ ? most_panels : 2, [&](const Group& panel, Figure& figure) {
+      std::vector<Series> theories;
+      for (int colour = 0; const StudyRun* run : thinned(panel, most_series)) {
+        Series series{.label = lines.empty() ? y_label(l2) : point_text(study_, *run, lines), .colour = colour++};
+        const StudyErrors* errors = errors_of(*run, l2);
+        if (errors == nullptr) continue;
+        for (std::size_t i = 0; i < run->steps.size(); ++i)
+          add_point(series, static_cast<double>(run->steps[i]), errors->curve[i], errors->curve[i].rms,
+                    run->error_floor);
+        if (l2 && !run->predicted_l2.empty()) {
+          theories.push_back(
+              error_series("exact root mean square", run->steps, run->predicted_l2, run->error_floor, 6));
+          theories.back().style = Series::Style::dashed;
+        }
+        if (const auto law = law_series(errors->theory, series, run->error_floor)) theories.push_back(*law);
+        figure.series.push_back(std::move(series));
+      }
+      for (Series& theory : theories) {
+        if (std::ranges::count(figure.series, theory.label, &Series::label) > 0)
+          theory.label.clear();  // once in the legend
+        figure.series.push_back(std::move(theory));
+      }
+      mark_floor(figure, least_floor(panel));
+    });
+  }
+
+  void draw_heat_maps(std::size_t x_axis, std::size_t y_axis) {
+    const Figure blank{.name = "heat-map",
+                       .title = "Error after the last step",
+                       .x_label = study_.vary[x_axis].name,
+                       .y_label = study_.vary[y_axis].name,
+                       .caption = "Medians, shown no lower than the error floor. A blank cell failed or overflowed."};
+    for_each_panel(without(axes_, {x_axis, y_axis}), blank, 3, [&](const Group& panel, Figure& figure) {
+      const std::vector<Group> rows = grouped(panel, {y_axis});
+      const std::vector<Group> columns = grouped(rows.front(), {x_axis});
+      HeatMap map{Matrix<double>(std::ssize(rows), std::ssize(columns)), y_label(l2_), true};
+      for (const Group& column : columns) map.x_ticks.push_back(short_text(column.front()->point[x_axis]));
+      for (Index i = 0; i < map.values.rows(); ++i) {
+        map.y_ticks.push_back(short_text(rows[i].front()->point[y_axis]));
+        for (Index j = 0; const Group& cell : grouped(rows[i], {x_axis})) {
+          const StudyErrors* errors = errors_of(*cell.front(), l2_);
+          map.values(i, j++) =
+              errors != nullptr ? std::max(errors->last.median, cell.front()->error_floor) : not_a_number;
+        }
+      }
+      if ((map.values.array() > 0 && map.values.array() < 1e150).any()) figure.heat_map = std::move(map);
+    });
+  }
+
+  const Study& study_;
+  Group runs_;
+  Axes axes_;  // those with more than one value
+  bool l2_ = false;
+  std::vector<Figure> figures_;
+};
+
+}  // namespace
+
+std::vector<Figure> study_figures(const StudyResult& result) { return StudyDrawer(result).draw(); }
+
+}  // namespace kacz::detail

@@ -1,0 +1,19 @@
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/studies/analyze.hpp>
+
+#include "core/resolve.hpp"
+#include "core/stopwatch.hpp"
+
+namespace kacz {
+
+Analysis analyze(const Model& model, const Settings& settings) {
+  if (!model.analyze) throw InputError(fmt::format("the model {} has no analysis", model.name));
+  detail::Stopwatch stopwatch;
+  Request request(detail::resolve(analyze_options(model), settings));
+  Findings findings = model.analyze(request);
+  return {model.name, request.settings(), std::move(findings), request.warnings(), {.measure = stopwatch.lap()}};
+}
+
+}  // namespace kacz

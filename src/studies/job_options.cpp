@@ -1,0 +1,176 @@
+#include "studies/job_options.hpp"
+
+#include <kacz/core/limits.hpp>
+#include <kacz/studies/analyze.hpp>
+#include <kacz/studies/run.hpp>
+
+#include "core/resolve.hpp"
+#include "io/read_options.hpp"
+#include "solvers/schedule.hpp"
+
+namespace kacz {
+
+using enum Option::Type;
+
+namespace detail {
+
+Option steps_option(std::string help) {
+  return {.name = "steps", .type = integer, .help = std::move(help), .range = {1, limits::steps}};
+}
+
+Option sweeps_option(std::string help) {
+  return {.name = "sweeps",
+          .type = integer,
+          .help = std::move(help),
+          .range = {1, limits::steps},
+          .applies = unless("steps")};
+}
+
+Option order_option() {
+  return {.name = "order",
+          .type = choice,
+          .help = "The order in which the list is visited",
+          .preset = "cyclic",
+          .choices = order_names()};
+}
+
+Option relax_option() {
+  return {.name = "relax",
+          .help = "The relaxation omega, a factor on every step",
+          .preset = 1.0,
+          .range = {.lower = 0, .open_lower = true}};
+}
+
+Option engine_option() {
+  return {.name = "engine",
+          .type = choice,
+          .help = "The fastest path for the pair's structure, or the plain recurrence",
+          .preset = "auto",
+          .choices = {"auto", "reference"}};
+}
+
+SolverOptions solver_options(const Settings& settings) {
+  SolverOptions options;
+  options.step.relax = settings.real("relax");
+  options.step.threshold = settings.has("threshold") ? settings.real("threshold") : 0;
+  options.step.engine = settings.is("engine", "reference") ? Engine::reference : Engine::automatic;
+  options.step.threads = static_cast<int>(settings.integer("threads"));
+  options.seed = settings.integer("seed");
+  if (settings.has("order")) options.order = order_named(settings.text("order"));
+  if (settings.has("steps")) options.steps = settings.integer("steps");
+  if (settings.has("sweeps")) options.sweeps = settings.integer("sweeps");
+  return options;
+}
+
+}  // namespace detail
+
+namespace {
+
+using detail::append;
+
+// What comes before the model's own options, which may depend on it.
+std::vector<Option> leading_options(const Model& model) {
+  std::vector<Option> options;
+  if (model.swappable) options.push_back({.name = "swap", .type = flag, .help = "Exchange phi and psi"});
+  if (model.space != Model::Space::vectors) {
+    options.push_back({.name = "period",
+                       .help = "The period T; expressions are read on [-T/2, T/2)",
+                       .preset = 1.0,
+                       .range = {1e-100, 1e100}});
+  }
+  return options;
+}
+
+std::vector<Option> signal_options(const Model& model) {
+  if (model.space == Model::Space::vectors) {
+    return {{.name = "signal-file", .type = file, .help = "The signal, as one row or column"},
+            {.name = "signal",
+             .type = choice,
+             .help = "A seeded random unit vector",
+             .preset = "random",
+             .choices = {"random"},
+             .applies = unless("signal-file")}};
+  }
+  return {{.name = "signal-file", .type = file, .help = "The signal, as N samples at t = j T / N"},
+          {.name = "signal",
+           .type = text,
+           .help = "The signal, as an expression in t, or 'random'",
+           .preset = model.default_signal,
+           .applies = unless("signal-file")},
+          {.name = "smoothness",
+           .help = "A random signal's coefficients fall like (1 + |k|)^-smoothness",
+           .preset = 2.0,
+           .range = {0, 100},
+           .applies = when("signal", {"random"})},
+          {.name = "degree",
+           .type = integer,
+           .help = "A random signal's highest mode",
+           .preset = 512,
+           .range = {0, limits::modes},
+           .applies = when("signal", {"random"})},
+          {.name = "eval", .type = list, .help = "Points t at which to give the reconstruction"}};
+}
+
+void append_trailing_options(std::vector<Option>& options) {
+  std::vector<std::string> files;
+  for (const Option& option : options) {
+    if (option.type == file) files.push_back(option.name);
+  }
+  if (!files.empty()) append(options, detail::table_options(files));
+  append(options, detail::common_options());
+}
+
+}  // namespace
+
+std::vector<Option> run_options(const Model& model) {
+  std::vector<std::string> methods;
+  for (const Method method : model.methods) methods.emplace_back(name(method));
+  std::vector<Option> options{
+      {.name = "method", .type = choice, .help = "What to update along", .preset = methods.at(0), .choices = methods},
+      detail::steps_option("The number of steps (default: one sweep of a finite list, else " +
+                           std::to_string(model.default_steps) + ")")};
+  if (methods.size() > 1) options.push_back({.name = "compare", .type = flag, .help = "Run the other methods too"});
+  append(options, leading_options(model));
+  append(options, model.options);
+  append(options, model.run_options);
+
+  Option sweeps = detail::sweeps_option("The number of passes over a finite list"), order = detail::order_option();
+  order.applies = model.finite;
+  if (model.finite.holds) {
+    sweeps.applies = {
+        "without --steps, and " + model.finite.description,
+        [finite = model.finite.holds](const Settings& settings) { return !settings.has("steps") && finite(settings); }};
+  }
+  append(options, {sweeps,
+                   order,
+                   detail::relax_option(),
+                   {.name = "noise",
+                    .help = "The standard deviation of Gaussian noise on each measurement",
+                    .preset = 0.0,
+                    .range = {0, 1e100}}});
+  append(options, signal_options(model));
+  append(options, {{.name = "at",
+                    .type = list,
+                    .help = "The steps at which to measure the error (default: ten a decade)",
+                    .range = {0, limits::steps}},
+                   {.name = "target",
+                    .help = "Also count the steps to this relative error in L2, to within 2%",
+                    .range = {0, 1, true, true}},
+                   detail::engine_option()});
+  append_trailing_options(options);
+  return options;
+}
+
+std::vector<Option> analyze_options(const Model& model) {
+  std::vector<Option> options = leading_options(model);
+  if (model.finite.holds) {
+    options.push_back(detail::steps_option("The length of the section"));
+    options.back().preset = 256;
+  }
+  append(options, model.options);
+  append(options, model.analysis_options);
+  append_trailing_options(options);
+  return options;
+}
+
+}  // namespace kacz

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <kacz/models/model.hpp>
+
+namespace kacz::detail {
+
+/// Options that several commands share.
+Option steps_option(std::string help);
+Option sweeps_option(std::string help);
+Option order_option();
+Option relax_option();
+Option engine_option();
+
+/// The solver's options that the settings hold: order, relaxation, threshold, engine, threads, seed, steps, sweeps.
+SolverOptions solver_options(const Settings& settings);
+
+/// Whether the model's pairs are a finite list under these settings.
+inline bool is_finite_list(const Model& model, const Settings& settings) {
+  return !model.finite.holds || model.finite.holds(settings);
+}
+
+}  // namespace kacz::detail

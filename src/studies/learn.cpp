@@ -1,0 +1,185 @@
+#include <algorithm>
+#include <mutex>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/frames/kernel_pair.hpp>
+#include <kacz/studies/learn.hpp>
+
+#include "core/numbers.hpp"
+#include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
+#include "solvers/sweeper.hpp"
+
+namespace kacz {
+namespace {
+
+double rms(const Vector<double>& values) { return values.stableNorm() / std::sqrt(values.size()); }
+
+// Samples as the solver takes them.
+struct Data {
+  Data(const Samples& samples, const LearnOptions& options, const std::vector<Index>& chosen)
+      : values(std::ssize(chosen)) {
+    for (const Index n : chosen) {
+      values[std::ssize(t)] = samples.values[n];
+      t.push_back(fold(samples.times[n], options.period));
+    }
+    mean = options.center && !chosen.empty() ? values.mean() : 0;
+    values.array() -= mean;
+  }
+
+  std::vector<double> t;
+  Vector<double> values;
+  double mean;
+};
+
+std::vector<Index> all_of(const Samples& samples, const LearnOptions& options) {
+  if (!(options.period > 0) || !std::isfinite(options.period))
+    throw OptionError("period", fmt::format("expected a positive number, got {}", options.period));
+  if (samples.times.empty() || samples.times.size() != samples.values.size())
+    throw InputError("samples need one value a time, and at least one");
+  for (std::size_t n = 0; n < samples.times.size(); ++n) {
+    if (!std::isfinite(samples.times[n]) || !(std::abs(samples.values[n]) < 1e140))
+      throw InputError(fmt::format("sample {} is not finite, or above 1e140", n + 1));
+  }
+  std::vector<Index> all(samples.times.size());
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+SolverOptions with_weights(SolverOptions options, const Points& points) {
+  if (options.order == Order::weighted && options.weights.empty()) options.weights = points.cell_widths();
+  return options;
+}
+
+void warn_of_times(const Samples& samples, const Points& points, double period, std::vector<std::string>& warnings) {
+  const double largest = Eigen::Map<const Vector<double>>(samples.times.data(), points.size()).cwiseAbs().maxCoeff();
+  if (const double blur = detail::epsilon * largest / period; blur > 1e-6) {
+    warnings.push_back(
+        fmt::format("the times are so large beside the period that rounding blurs their phase by {:.0e} of it; "
+                    "subtract an offset first",
+                    blur));
+  }
+  std::vector<double> t(points.size());
+  for (Index n = 0; n < points.size(); ++n) t[n] = points[n];
+  std::ranges::sort(t);
+  double gap = t.front() + 1 - t.back();
+  for (std::size_t n = 1; n < t.size(); ++n) gap = std::max(gap, t[n] - t[n - 1]);
+  if (gap > 0.25) {
+    warnings.push_back(fmt::format("no sample falls in {:.0f}% of the period, where the curve is a guess{}", 100 * gap,
+                                   samples.dates ? "; check that --period is in the unit of --time-unit" : ""));
+  }
+}
+
+}  // namespace
+
+Learned learn(const Samples& samples, const LearnOptions& options) {
+  detail::Stopwatch stopwatch;
+  const Data data(samples, options, all_of(samples, options));
+  const KernelPair pair(options.kernel, Points(data.t));
+  const SolverOptions solver = with_weights(options.solver, pair.points());
+  detail::Sweeper<double> sweeper(pair, solver);
+  Seconds seconds{.setup = stopwatch.lap()};
+
+  // The residual at a first visit is c / ω. A threshold hides it, and then it is measured on the iterate before.
+  const bool hidden = solver.step.threshold > 0;
+  std::vector<bool> visited(pair.size());
+  std::vector<double> surprises;
+  Vector<double> before;
+  sweeper.watch([&](std::span<const Index> n, std::span<const double> c) {
+    for (std::size_t i = 0; i < n.size(); ++i) {
+      if (!visited[n[i]])
+        surprises.push_back(hidden ? data.values[n[i]] - pair.measure(n[i], before) : c[i] / solver.step.relax);
+      visited[n[i]] = true;
+    }
+  });
+  const Index limit = detail::step_limit(solver, pair.size());
+  while (sweeper.steps() < limit) {
+    const bool singly = hidden && std::ssize(surprises) < pair.size();
+    if (singly) before = sweeper.stepper().x();
+    const Index count =
+        singly ? 1 : std::min(limit - sweeper.steps(), std::max(limit / 100, sweeper.stepper().batch()));
+    if (!sweeper.advance(count, detail::feed_from(data.values))) break;
+    if (solver.progress) solver.progress(static_cast<double>(sweeper.steps()) / static_cast<double>(limit));
+  }
+  seconds.solve = stopwatch.lap();
+
+  const PeriodicFunction<double> shape = pair.function(sweeper.stepper().x());
+  Learned learned{.function = (shape + PeriodicFunction<double>::constant(data.mean)).with_period(options.period),
+                  .mean = data.mean,
+                  .residual_rms = rms(data.values - shape(data.t)),
+                  .prediction_rms = rms(Eigen::Map<Vector<double>>(surprises.data(), std::ssize(surprises))),
+                  .steps = sweeper.steps(),
+                  .engine = std::string(sweeper.stepper().name()),
+                  .warnings = samples.warnings};
+  if (samples.missing > 0)
+    learned.warnings.push_back(
+        fmt::format("skipped {} row{} with a missing time or value", samples.missing, samples.missing == 1 ? "" : "s"));
+  if (!(learned.residual_rms <= 2 * rms(data.values)))
+    learned.warnings.emplace_back(
+        "the curve fits the samples far worse than a constant: the process is unstable here; lower --relax");
+  warn_of_times(samples, pair.points(), options.period, learned.warnings);
+  seconds.measure = stopwatch.lap();
+  learned.seconds = seconds;
+  return learned;
+}
+
+Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptions& candidates) {
+  std::vector<Index> all = all_of(samples, options);
+  const Index count = std::ssize(all), folds = std::min<Index>(count, count < 500 ? 10 : 5);
+  if (count < 5)
+    throw OptionError("tune", fmt::format("cross-validation needs at least 5 samples, and there are {}", count));
+  if (candidates.kernels.empty() || candidates.relaxations.empty())
+    throw InputError("there is nothing to choose among");
+  std::vector<Index> sweeps = candidates.sweeps;
+  for (Index more = 1; candidates.sweeps.empty() && more <= std::clamp<Index>(40'000 / count, 1, 256); more *= 2)
+    sweeps.push_back(more);
+
+  detail::Schedule(count, {.order = Order::shuffle, .seed = options.solver.seed}).fill(all);
+  std::vector<Data> training, held_out;
+  for (Index fold = 0; fold < folds; ++fold) {
+    std::array<std::vector<Index>, 2> parts;
+    for (Index i = 0; i < count; ++i) parts[i % folds == fold ? 1 : 0].push_back(all[i]);
+    std::ranges::sort(parts[0]);  // in the file's order
+    training.emplace_back(samples, options, parts[0]);
+    held_out.emplace_back(samples, options, parts[1]);
+  }
+
+  // One run a kernel, relaxation and fold scores every number of sweeps on its way.
+  const Index relaxations = std::ssize(candidates.relaxations), choices = std::ssize(candidates.kernels) * relaxations;
+  Matrix<double> squares = Matrix<double>::Zero(std::ssize(sweeps), choices);
+  std::mutex reporting;
+  Index finished = 0;
+  detail::parallel_for(choices, options.solver.step.threads, [&](Index choice) {
+    for (Index fold = 0; fold < folds; ++fold) {
+      const Data &train = training[fold], &test = held_out[fold];
+      const KernelPair pair(candidates.kernels[choice / relaxations], Points(train.t));
+      SolverOptions solver = with_weights({.step = options.solver.step,
+                                           .order = options.solver.order,
+                                           .seed = options.solver.seed,
+                                           .sweeps = sweeps.back()},
+                                          pair.points());
+      solver.step.relax = candidates.relaxations[choice % relaxations];
+      for (const Index sweep : sweeps) solver.observe_at.push_back(sweep * pair.size());
+      Index scored = 0;
+      solve(pair, train.values, solver, [&](Index, const Vector<double>& x) {
+        squares(scored++, choice) +=
+            (test.values.array() + (test.mean - train.mean) - pair.function(x)(test.t).array()).square().sum();
+        return true;
+      });
+      squares.col(choice).tail(squares.rows() - scored).setConstant(detail::infinity);
+    }
+    const std::scoped_lock lock(reporting);
+    if (options.solver.progress)
+      options.solver.progress(static_cast<double>(++finished) / static_cast<double>(choices));
+  });
+
+  Index sweep = 0, choice = 0;
+  const double least = squares.array().isNaN().select(detail::infinity, squares).minCoeff(&sweep, &choice);
+  return {choice / relaxations, candidates.relaxations[choice % relaxations], sweeps[sweep],
+          std::sqrt(least / static_cast<double>(count))};
+}
+
+}  // namespace kacz

@@ -1,0 +1,62 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+
+#include "core/resolve.hpp"
+#include "studies/job_options.hpp"
+#include "studies/method_run.hpp"
+
+namespace kacz {
+namespace {
+
+// The length, which has no default of its own since it depends on the list.
+void complete(const Model& model, Settings& settings) {
+  if (settings.has("at") &&
+      std::ranges::any_of(settings.list("at"), [](double step) { return step != std::round(step); })) {
+    throw OptionError("at", "expected whole numbers of steps, got " + detail::to_text(settings.list("at")));
+  }
+  if (settings.has("steps") || settings.has("sweeps")) return;
+  if (detail::is_finite_list(model, settings)) {
+    settings.set("sweeps", 1);
+  } else {
+    settings.set("steps", settings.has("at") ? std::max<Index>(1, std::llround(std::ranges::max(settings.list("at"))))
+                                             : model.default_steps);
+  }
+}
+
+}  // namespace
+
+RunResult run(const Model& model, const Settings& settings, const RunControl& control) {
+  if (!model.problem) throw InputError(fmt::format("the model {} has no problem to run", model.name));
+  const std::vector<Option> options = run_options(model);
+  RunResult result;
+  result.model = model.name;
+  result.space = model.space;
+  result.options = detail::resolve(options, settings);
+  complete(model, result.options);
+
+  const auto count = static_cast<double>(result.options.flag("compare") ? model.methods.size() : 1);
+  const auto run_one = [&](const Settings& resolved, double done) {
+    RunControl part = control;
+    if (control.progress) part.progress = [&, done](double fraction) { control.progress((done + fraction) / count); };
+    return detail::run_method(model, resolved, part, result);
+  };
+  MethodResult chosen = run_one(result.options, 0);
+  for (const Method method : model.methods) {
+    if (!result.options.flag("compare") || method == chosen.method) continue;
+    Settings other = result.options;
+    other.set("method", std::string(name(method)));
+    try {
+      result.compared.push_back(run_one(detail::resolve(options, other, detail::Inapplicable::drop),
+                                        1.0 + static_cast<double>(result.compared.size())));
+    } catch (const InputError& error) {
+      result.warnings.push_back(fmt::format("{} is left out of the comparison: {}", name(method), error.what()));
+    }
+  }
+  static_cast<MethodResult&>(result) = std::move(chosen);
+  return result;
+}
+
+}  // namespace kacz

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <kacz/studies/study.hpp>
+
+namespace kacz::detail {
+
+/// What a study keeps of one run. Task number g · trials + t is trial t at grid point g.
+struct Trial {
+  Index task = -1;  ///< negative until it has run
+  std::string failure{};
+  std::string engine{};
+  Index steps = 0;
+  Curve curve{};
+  double error = 0;
+  std::optional<double> error_l2{};
+  double error_floor = 0;
+  std::optional<Rate> theory{};
+  std::optional<Rate> theory_l2{};
+  std::map<std::string, double> quantities{};
+  std::vector<std::string> warnings{};
+  Seconds seconds{};
+};
+
+Trial to_trial(Index task, const RunResult& result);
+
+/// One line of JSON, with its newline. Every number reads back exactly.
+std::string encode(const Trial& trial);
+/// Nothing, for a line that is not a whole trial.
+std::optional<Trial> decode(std::string_view line);
+
+/// Fills in a grid point's statistics and rates from its trials.
+void summarize(std::span<const Trial> trials, StudyRun& run);
+
+}  // namespace kacz::detail
