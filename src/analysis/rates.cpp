@@ -70,10 +70,10 @@ bool follows(const Stretch& stretch, Kind kind) {
   const Line line = stretch.line(kind), early = stretch.early_half().line(kind), late = stretch.late_half().line(kind);
   const double other = stretch.line(geometric ? Kind::algebraic : Kind::geometric).scatter;
   const double allowed = std::clamp(2 * std::hypot(early.slope_error, late.slope_error) / -line.slope, 0.12, 0.25);
-  // A smooth bend also scatters the halves, but far less than the whole.
+  // Scatter excuses unequal slopes, unless it comes from a bend, which few points cannot rule out.
   const bool bends = line.scatter > 1.6 * std::max(early.scatter, late.scatter);
   return line.drop > (geometric ? 1 : 0.3) && line.scatter < 0.06 * line.drop && line.scatter < 0.6 * other &&
-         std::abs(early.slope - late.slope) < (bends ? 0.12 : allowed) * -line.slope;
+         std::abs(early.slope - late.slope) < (bends || stretch.size() < 10 ? 0.12 : allowed) * -line.slope;
 }
 
 std::optional<Rate> stall(const Stretch& curve) {

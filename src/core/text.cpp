@@ -70,6 +70,10 @@ std::string quote(std::string_view text) {
   return fmt::format("'{}{}'", printable(text.substr(0, length)), length < text.size() ? "…" : "");
 }
 
+std::string counted(std::ptrdiff_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 std::optional<double> parse_real(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;

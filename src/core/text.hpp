@@ -20,6 +20,9 @@ std::string printable(std::string_view text);
 /// The same, shortened and in single quotes: for a message.
 std::string quote(std::string_view text);
 
+/// "1 row", "2 rows".
+std::string counted(std::ptrdiff_t count, std::string_view noun);
+
 /// The whole text as a decimal number, in any locale. "nan" and "inf" parse, and an overflow gives infinity.
 std::optional<double> parse_real(std::string_view text);
 

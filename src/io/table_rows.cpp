@@ -27,8 +27,8 @@ void Table::for_each_row(const std::function<void(Index, std::span<const std::st
 void Table::refuse_width(Index line, Index cells) const {
   refuse_line(
       file_, line,
-      fmt::format("found {} cell{}, but the table has {} from line {} on{}", cells, cells == 1 ? "" : "s", width_,
-                  first_line_, could_be_one_column_ ? ". If the commas are decimal marks, say --decimal comma" : ""));
+      fmt::format("found {}, but the table has {} from line {} on{}", counted(cells, "cell"), width_, first_line_,
+                  could_be_one_column_ ? ". If the commas are decimal marks, say --decimal comma" : ""));
 }
 
 NumberStyle Table::number_style(const std::vector<Index>& columns, std::vector<std::string>& warnings) const {

@@ -28,8 +28,10 @@ class ErrorMeter {
 
   Error operator()(const Vector<Complex>& c) {
     const double terms = std::sqrt(norm_ * norm_ + c.cwiseAbs2().dot(diagonal_));
-    const double floor = terms * (rule_ ? 64 * detail::epsilon : std::sqrt(8 * detail::epsilon)) +
-                         x_.resolution_error() + family_->resolution_error() * c.norm();
+    // Rounding a node turns the highest mode by its frequency times ε.
+    const double floor =
+        terms * (rule_ ? static_cast<double>(64 + c.size()) * detail::epsilon : std::sqrt(8 * detail::epsilon)) +
+        x_.resolution_error() + family_->resolution_error() * c.norm();
     double squared = norm_ * norm_ - 2 * c.dot(products_).real() + family_->squared_norm(c);
     if (!std::isfinite(squared)) return {detail::infinity};
     if (rule_ && squared < 1e-6 * terms * terms) {
@@ -85,6 +87,8 @@ AnyProblem system_problem(Request& request, BiorthogonalSystem system) {
   Problem<Complex> problem =
       problem_of(mismatched_pair(psi->size(), mismatch, request.seed()), system.phi()->analyze(x), psi,
                  std::make_shared<ErrorMeter>(psi, x, norm, psi->analyze(x)), x);
+  double& largest = problem.quantities["largest_psi_norm"];  // the most that one noisy measurement is magnified
+  for (Index n = 0; n < psi->size(); ++n) largest = std::max(largest, std::sqrt(psi->gram(n, n).real()));
   if (system.theory && request.is_plain() && mismatch == 0) problem.theory = system.theory(x);
   return problem;
 }

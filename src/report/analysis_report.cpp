@@ -34,8 +34,9 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
                               figure_text(last.bounds) + (theory ? "; theory: " + figure_text(*theory) : ""));
   const bool clear = last.auxiliary_frame_bounds.lower > 1e-13;
   document.facts.emplace_back(
-      "almost effective", fmt::format("{}: one classical sweep has B = {}", clear ? "yes" : "no, or too close to tell",
-                                      figure_text(last.almost_effective_bound)));
+      kind == "riesz" ? "section almost effective" : "almost effective",
+      fmt::format("{}: one classical sweep has B = {}", clear ? "yes" : "no, or too close to tell",
+                  figure_text(last.almost_effective_bound)));
   if (last.bounds.lower < 1e-12 * last.bounds.upper && kind == "riesz") {
     document.warnings.emplace_back(
         "the section is dependent to rounding: lower bounds below about 1e-14 mean zero or too small to compute");

@@ -58,7 +58,7 @@ std::string axis(std::string_view name, const Bounds& range, bool logarithmic) {
 std::string curves(const Figure& figure) {
   std::string script = axis("x", extent(figure, false), figure.log_x) + axis("y", extent(figure, true), figure.log_y);
   script +=
-      "set grid linecolor '#dddddd' linetype 1\nset key outside below center horizontal Left reverse samplen 3 width 1 "
+      "set grid linecolor '#dddddd' linetype 1\nset key outside right top Left reverse samplen 2.5 spacing 1.2 "
       "noenhanced\n";
   if (figure.square) script += "set size ratio -1\nset offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n";
   if (figure.x_mark && is_drawable(*figure.x_mark, figure.log_x)) {
@@ -89,7 +89,7 @@ std::string curves(const Figure& figure) {
         fmt::format("points pointtype {} pointsize {}", marker, series.x.size() > 400 ? 0.25 : 0.5),
         fmt::format("linespoints linewidth 2 pointtype {} pointsize 0.45", marker)};
     lines.push_back(fmt::format("$series{} using 1:2 with {} {} title {}", s,
-                                styles.at(static_cast<std::size_t>(series.style)), colour, literal(series.label, 60)));
+                                styles.at(static_cast<std::size_t>(series.style)), colour, literal(series.label, 40)));
   }
   bands.insert(bands.end(), lines.begin(), lines.end());
   return script + fmt::format("plot {}\n", fmt::join(bands, ", \\\n     "));
@@ -138,14 +138,14 @@ std::string gnuplot_script(const Figure& figure) {
   std::string script = fmt::format(
       "# Restyle as you like, and run: gnuplot {0}.gp\n"
       "set encoding utf8\n"
-      "set terminal svg size 860,540 dynamic font 'sans-serif,14' background 'white'\n"
+      "set terminal svg size 920,500 dynamic font 'sans-serif,14' background 'white'\n"
       "set output '{0}.svg'\n"
       "set title {1} noenhanced\nset xlabel {2} noenhanced\nset ylabel {3} noenhanced\nset tics out nomirror\n",
       figure.name, literal(figure.title), literal(figure.x_label), literal(figure.y_label));
   if (figure.heat_map && figure.square) script += "set size ratio -1\n";
   script += figure.heat_map ? heat(*figure.heat_map) : curves(figure);
   return script + fmt::format(
-                      "set terminal pdfcairo size 7in,4.4in font 'sans,11' linewidth 0.8\nset output "
+                      "set terminal pdfcairo size 7.5in,4.1in font 'sans,11' linewidth 0.8\nset output "
                       "'{}.pdf'\nreplot\nunset output\n",
                       figure.name);
 }

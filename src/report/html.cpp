@@ -17,6 +17,7 @@ h1 { font-size: 1.6rem; line-height: 1.25; overflow-wrap: anywhere; }
 h2 { font-size: 1.15rem; margin-top: 2rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem 1rem .2rem 0; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4; }
+body > table th { white-space: nowrap; }
 .wide { overflow-x: auto; font-size: .9rem; }
 .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .4rem .8rem; }
 figure { margin: 1.5rem 0; }

@@ -93,7 +93,9 @@ std::optional<Series> law_series(const std::optional<Rate>& theory, const Series
   std::size_t end = curve.x.size();
   while (end > 0 && !(std::isfinite(curve.y[end - 1]) && curve.y[end - 1] > 30 * floor)) --end;
   if (end < 4) return std::nullopt;
-  Series law{.label = "theory: " + law_text(*theory), .style = Series::Style::dashed, .colour = curve.colour};
+  const std::string label = theory->kind == Rate::Kind::geometric ? factor_text(theory->value) + "^n"
+                                                                  : fmt::format("n^-{:.3g}", theory->value);
+  Series law{.label = "theory: " + label, .style = Series::Style::dashed, .colour = curve.colour};
   const double last = curve.x[end - 1];
   for (std::size_t i = end / 2; i < end; ++i) {
     const double n = curve.x[i];
@@ -117,7 +119,8 @@ void mark_floor(Figure& figure, double floor) {
   }
   if (!near || floor <= 0) return;
   figure.series.push_back({"error floor", {span.lower, span.upper}, {floor, floor}, Series::Style::dashed, -1});
-  figure.caption += " Below the floor, values are rounding or discretisation.";
+  figure.caption +=
+      " Below the floor, values are rounding or discretisation, and are drawn no lower than a hundredth of it.";
 }
 
 }  // namespace kacz::detail

@@ -3,6 +3,7 @@
 #include <kacz/report/report.hpp>
 
 #include "core/numbers.hpp"
+#include "core/text.hpp"
 #include "report/phrases.hpp"
 
 namespace kacz {
@@ -98,7 +99,7 @@ Figure error_figure(const RunResult& result) {
   }
   if (!result.curve.predicted_l2.empty()) {
     figure.series.push_back(
-        error_series("exact root mean square", result.curve.step, result.curve.predicted_l2, result.error_floor, 6));
+        error_series("exact rms", result.curve.step, result.curve.predicted_l2, result.error_floor, 6));
     figure.series.back().style = Series::Style::dashed;
   }
   mark_floor(figure, result.error_floor);
@@ -112,8 +113,6 @@ void add_reconstruction(Document& document, const RunResult& result) {
                 .title = result.model + ": signal and reconstruction",
                 .x_label = vectors ? "entry" : "t",
                 .y_label = "value"};
-  figure.series.push_back({"signal", result.drawn_at, parts(result.drawn_signal),
-                           vectors ? Series::Style::line : (dots ? Series::Style::points : Series::Style::line), 6});
   ReportTable table{"reconstruction"};
   const std::vector<double> signal = parts(result.drawn_signal), signal_imaginary = parts(result.drawn_signal, true);
   for (const MethodResult* method : methods_of(result)) {
@@ -130,21 +129,19 @@ void add_reconstruction(Document& document, const RunResult& result) {
         if (result.snapshots.front().values.index() == 1) table.add("value_imaginary", imaginary[i]);
       }
       if (complex) figure.y_label = "real part";
-      if (!last && !result.compared.empty()) continue;
+      if (!last && (dots || !result.compared.empty())) continue;
       const int colour = result.compared.empty()
                              ? (last ? 1 : std::array{5, 2, 0}[(&snapshot - method->snapshots.data()) % 3])
-                             : static_cast<int>(figure.series.size()) - 1;
-      const std::string label = result.compared.empty()
-                                    ? fmt::format("after {} step{}", snapshot.step, snapshot.step == 1 ? "" : "s")
-                                    : std::string(name(method->method));
+                             : static_cast<int>(figure.series.size());
+      const std::string label =
+          result.compared.empty() ? "after " + counted(snapshot.step, "step") : std::string(name(method->method));
       figure.series.push_back(
           {label, result.drawn_at, real, dots ? Series::Style::points : Series::Style::line, colour});
     }
   }
-  if (!dots) {  // on top, and dashed, since a good reconstruction covers it
-    std::ranges::rotate(figure.series, figure.series.begin() + 1);
-    figure.series.back().style = Series::Style::dashed;
-  }
+  // On top, since a good reconstruction would cover it.
+  figure.series.push_back(
+      {"signal", result.drawn_at, signal, result.drawn_on_support ? Series::Style::points : Series::Style::dashed, 6});
   figure.caption = result.drawn_on_support ? "Drawn on the measure's support, since nothing else counts."
                                            : "The signal beside the iterates.";
   document.figures.push_back(std::move(figure));
@@ -155,7 +152,7 @@ void add_reconstruction(Document& document, const RunResult& result) {
 
 Report report(const RunResult& result) {
   const std::string method = result.compared.empty() ? fmt::format(", {} method", name(result.method)) : "";
-  Document document{"run", fmt::format("{}{}, {} steps", result.model, method, result.steps), result.options,
+  Document document{"run", fmt::format("{}{}, {}", result.model, method, counted(result.steps, "step")), result.options,
                     result.warnings, result.seconds};
   document.json = {{"model", result.model}, {"signal_norm", to_json(result.signal_norm)}};
   document.json.update(method_json(result, result));

@@ -3,6 +3,7 @@
 #include <kacz/report/report.hpp>
 
 #include "core/numbers.hpp"
+#include "core/text.hpp"
 #include "report/phrases.hpp"
 
 namespace kacz {
@@ -19,7 +20,7 @@ Report report(const SystemSolution<S>& solution, const Settings& options) {
   const Matrix<S>& x = solution.x;
   const std::string file = "x." + (options.has("x-format") ? options.text("x-format") : "csv");
   Document document{"solve",
-                    fmt::format("Linear system, {} unknown{}{}", x.rows(), x.rows() == 1 ? "" : "s",
+                    fmt::format("Linear system, {}{}", counted(x.rows(), "unknown"),
                                 x.cols() > 1 ? fmt::format(", {} right-hand sides", x.cols()) : ""),
                     options, solution.warnings, solution.seconds};
   document.attachments = {{file, [x](const std::filesystem::path& path) { write_matrix(path, x); }}};

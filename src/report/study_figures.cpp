@@ -61,7 +61,10 @@ class StudyDrawer {
     std::ranges::copy_if(axes_, std::back_inserter(numeric),
                          [this](std::size_t a) { return number_in(study_.vary[a].values.front()).has_value(); });
     std::ranges::stable_sort(numeric, std::greater(), [this](std::size_t a) { return study_.vary[a].values.size(); });
-    if (!numeric.empty()) draw_last_errors(numeric.front());
+    if (!numeric.empty()) {
+      draw_last_errors(numeric.front());
+      draw_quantities(numeric.front());
+    }
     if (l2_) draw_curves(true);
     draw_curves(false);
     if (axes_.size() > 1) {
@@ -98,9 +101,9 @@ class StudyDrawer {
   }
 
   // One figure for each combination of the axes, or for a selection of them.
-  void for_each_panel(const Axes& axes, const Figure& blank, std::size_t most,
+  void for_each_panel(const Group& runs, const Axes& axes, const Figure& blank, std::size_t most,
                       const std::function<void(const Group&, Figure&)>& fill) {
-    const std::vector<Group> all = grouped(runs_, axes), panels = thinned(all, most);
+    const std::vector<Group> all = grouped(runs, axes), panels = thinned(all, most);
     for (std::size_t p = 0; p < panels.size(); ++p) {
       Figure figure = blank;
       if (panels.size() > 1) figure.name += fmt::format("-{}", p + 1);
@@ -127,43 +130,74 @@ class StudyDrawer {
     series.high.push_back(std::max(s.q95, floor / 100));
   }
 
-  void draw_last_errors(std::size_t x_axis) {
-    const Axes lines = series_axes(without(axes_, {x_axis}));
+  // A figure against a numeric axis, with the other axes that differ among the runs as lines and panels. `add` gets the
+  // runs of one line in order, with an empty series for them.
+  void draw_against(std::size_t x_axis, const Group& runs, Figure blank,
+                    const std::function<void(const Group&, Series, Figure&)>& add, bool floor) {
+    Axes others = without(axes_, {x_axis});
+    std::erase_if(others, [&](std::size_t a) { return grouped(runs, {a}).size() == 1; });
+    const Axes lines = series_axes(others);
     const Study::Axis& axis = study_.vary[x_axis];
     const auto [least, most] =
         std::ranges::minmax(axis.values, {}, [](const Value& value) { return *number_in(value); });
-    const Figure blank{
-        .name = "last-error",
-        .title = "Error after the last step",
-        .x_label = axis.name,
-        .y_label = y_label(l2_),
-        .log_x = *number_in(least) > 0 && *number_in(most) > 30 * *number_in(least),
-        .log_y = true,
-        .x_mark = study_.marks.has(axis.name) ? std::optional(study_.marks.real(axis.name)) : std::nullopt,
-        .caption = (study_.trials > 1 ? "Lines are medians." : "") + spread()};
-    for_each_panel(
-        without(without(axes_, {x_axis}), lines), blank, most_panels, [&](const Group& panel, Figure& figure) {
-          for (int colour = 0; Group line : thinned(grouped(panel, lines), most_series)) {
-            std::ranges::stable_sort(line, {}, [&](const StudyRun* run) { return *number_in(run->point[x_axis]); });
-            Series series{.label = lines.empty() ? y_label(l2_) : point_text(study_, *line.front(), lines),
-                          .style = Series::Style::line_points,
-                          .colour = colour++};
-            Series exact{.label = lines.empty() ? "exact rms" : series.label + ", exact rms",
-                         .style = Series::Style::dashed,
-                         .colour = series.colour};
-            for (const StudyRun* run : line) {
-              const double x = *number_in(run->point[x_axis]);
-              if (const StudyErrors* errors = errors_of(*run, l2_))
-                add_point(series, x, errors->last, errors->last.median, run->error_floor);
-              if (run->predicted_l2.empty()) continue;
-              exact.x.push_back(x);
-              exact.y.push_back(run->predicted_l2.back());
-            }
-            if (!series.x.empty()) figure.series.push_back(std::move(series));
-            if (exact.x.size() > 1) figure.series.push_back(std::move(exact));
-          }
-          mark_floor(figure, least_floor(panel));
-        });
+    blank.x_label = axis.name;
+    blank.log_x = *number_in(least) > 0 && *number_in(most) > 30 * *number_in(least);
+    if (study_.marks.has(axis.name)) blank.x_mark = study_.marks.real(axis.name);
+    if (study_.trials > 1) blank.caption = "Lines are medians." + spread();
+    for_each_panel(runs, without(others, lines), blank, most_panels, [&](const Group& panel, Figure& figure) {
+      for (int colour = 0; Group line : thinned(grouped(panel, lines), most_series)) {
+        std::ranges::stable_sort(line, {}, [&](const StudyRun* run) { return *number_in(run->point[x_axis]); });
+        add(line,
+            {.label = lines.empty() ? figure.y_label : point_text(study_, *line.front(), lines),
+             .style = Series::Style::line_points,
+             .colour = colour++},
+            figure);
+      }
+      std::erase_if(figure.series, [](const Series& series) { return series.x.empty(); });
+      if (floor) mark_floor(figure, least_floor(panel));
+    });
+  }
+
+  void draw_last_errors(std::size_t x_axis) {
+    const auto add = [&](const Group& line, Series series, Figure& figure) {
+      Series exact{.label = series.label + ", exact rms", .style = Series::Style::dashed, .colour = series.colour};
+      for (const StudyRun* run : line) {
+        const double x = *number_in(run->point[x_axis]);
+        if (const StudyErrors* errors = errors_of(*run, l2_))
+          add_point(series, x, errors->last, errors->last.median, run->error_floor);
+        if (run->predicted_l2.empty()) continue;
+        exact.x.push_back(x);
+        exact.y.push_back(run->predicted_l2.back());
+      }
+      figure.series.insert(figure.series.end(), {series, exact});
+    };
+    draw_against(x_axis, runs_,
+                 {.name = "last-error", .title = "Error after the last step", .y_label = y_label(l2_), .log_y = true},
+                 add, true);
+  }
+
+  // Those of the model's further figures that change along the axis.
+  void draw_quantities(std::size_t x_axis) {
+    std::map<std::string, Group> runs_with;
+    for (const StudyRun* run : runs_) {
+      for (const auto& quantity : run->quantities) runs_with[quantity.first].push_back(run);
+    }
+    for (int number = 0; const auto& entry : runs_with) {
+      const std::string& quantity = entry.first;
+      const auto values = [&](const StudyRun* run) { return run->quantities.at(quantity); };
+      if (std::ranges::all_of(entry.second,
+                              [&](const StudyRun* run) { return values(run) == values(entry.second.front()); }))
+        continue;
+      const auto add = [&](const Group& line, Series series, Figure& figure) {
+        for (const StudyRun* run : line) {
+          const Statistics s = statistics(values(run));
+          add_point(series, *number_in(run->point[x_axis]), s, s.median, -infinity);
+        }
+        figure.series.push_back(std::move(series));
+      };
+      draw_against(x_axis, entry.second,
+                   {.name = fmt::format("quantity{}", ++number), .title = quantity, .y_label = quantity}, add, false);
+    }
   }
 
   void draw_curves(bool l2) {
@@ -175,30 +209,30 @@ class StudyDrawer {
                        .log_x = true,
                        .log_y = true,
                        .caption = (study_.trials > 1 ? "Lines are root mean squares." : "") + spread()};
-    for_each_panel(without(axes_, lines), blank, l2 || !l2_ ? most_panels : 2, [&](const Group& panel, Figure& figure) {
-      std::vector<Series> theories;
-      for (int colour = 0; const StudyRun* run : thinned(panel, most_series)) {
-        Series series{.label = lines.empty() ? y_label(l2) : point_text(study_, *run, lines), .colour = colour++};
-        const StudyErrors* errors = errors_of(*run, l2);
-        if (errors == nullptr) continue;
-        for (std::size_t i = 0; i < run->steps.size(); ++i)
-          add_point(series, static_cast<double>(run->steps[i]), errors->curve[i], errors->curve[i].rms,
-                    run->error_floor);
-        if (l2 && !run->predicted_l2.empty()) {
-          theories.push_back(
-              error_series("exact root mean square", run->steps, run->predicted_l2, run->error_floor, 6));
-          theories.back().style = Series::Style::dashed;
-        }
-        if (const auto law = law_series(errors->theory, series, run->error_floor)) theories.push_back(*law);
-        figure.series.push_back(std::move(series));
-      }
-      for (Series& theory : theories) {
-        if (std::ranges::count(figure.series, theory.label, &Series::label) > 0)
-          theory.label.clear();  // once in the legend
-        figure.series.push_back(std::move(theory));
-      }
-      mark_floor(figure, least_floor(panel));
-    });
+    for_each_panel(
+        runs_, without(axes_, lines), blank, l2 || !l2_ ? most_panels : 2, [&](const Group& panel, Figure& figure) {
+          std::vector<Series> theories;
+          for (int colour = 0; const StudyRun* run : thinned(panel, most_series)) {
+            Series series{.label = lines.empty() ? y_label(l2) : point_text(study_, *run, lines), .colour = colour++};
+            const StudyErrors* errors = errors_of(*run, l2);
+            if (errors == nullptr) continue;
+            for (std::size_t i = 0; i < run->steps.size(); ++i)
+              add_point(series, static_cast<double>(run->steps[i]), errors->curve[i], errors->curve[i].rms,
+                        run->error_floor);
+            if (l2 && !run->predicted_l2.empty()) {
+              theories.push_back(error_series("exact rms", run->steps, run->predicted_l2, run->error_floor, 6));
+              theories.back().style = Series::Style::dashed;
+            }
+            if (const auto law = law_series(errors->theory, series, run->error_floor)) theories.push_back(*law);
+            figure.series.push_back(std::move(series));
+          }
+          for (Series& theory : theories) {
+            if (std::ranges::count(figure.series, theory.label, &Series::label) > 0)
+              theory.label.clear();  // once in the legend
+            figure.series.push_back(std::move(theory));
+          }
+          mark_floor(figure, least_floor(panel));
+        });
   }
 
   void draw_heat_maps(std::size_t x_axis, std::size_t y_axis) {
@@ -207,7 +241,7 @@ class StudyDrawer {
                        .x_label = study_.vary[x_axis].name,
                        .y_label = study_.vary[y_axis].name,
                        .caption = "Medians, shown no lower than the error floor. A blank cell failed or overflowed."};
-    for_each_panel(without(axes_, {x_axis, y_axis}), blank, 3, [&](const Group& panel, Figure& figure) {
+    for_each_panel(runs_, without(axes_, {x_axis, y_axis}), blank, 3, [&](const Group& panel, Figure& figure) {
       const std::vector<Group> rows = grouped(panel, {y_axis});
       const std::vector<Group> columns = grouped(rows.front(), {x_axis});
       HeatMap map{Matrix<double>(std::ssize(rows), std::ssize(columns)), y_label(l2_), true};

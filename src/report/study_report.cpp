@@ -5,6 +5,7 @@
 #include <kacz/report/report.hpp>
 
 #include "core/resolve.hpp"
+#include "core/text.hpp"
 #include "report/study_parts.hpp"
 
 namespace kacz {
@@ -70,7 +71,7 @@ void add_facts(Document& document, const StudyResult& result, const ReportTable*
   const Study& study = result.study;
   document.facts = {
       {"model", study.model.name},
-      {"runs", fmt::format("{} grid points x {} trials{}", result.runs.size(), study.trials,
+      {"runs", fmt::format("{} x {}{}", counted(std::ssize(result.runs), "grid point"), counted(study.trials, "trial"),
                            result.resumed > 0 ? fmt::format(", {} of them from the journal", result.resumed) : "")}};
   for (const Study::Axis& axis : study.vary) {
     std::vector<std::string> values(axis.values.size());

@@ -29,7 +29,7 @@ Monitor::Monitor(const SolverOptions& options, Index most_sweeps, double residua
 
 Index Monitor::next_gap(Index sweeps, double excess) const {
   if (every_sweep_) return 1;  // stopping late would let the noise in
-  if (!has_target_) return std::max<Index>(1, sweeps / 2);
+  if (!has_target_) return std::max<Index>(1, sweeps < 16 ? sweeps : sweeps / 2);
   double gap = static_cast<double>(sweeps) / 8;
   if (looks_.size() > 1) {
     const Look &before = looks_[looks_.size() - 2], &last = looks_.back();

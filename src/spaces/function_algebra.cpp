@@ -23,23 +23,14 @@ double rough_size(const Representation<S>& f) {
   return size;
 }
 
-// The points at which the pointwise combination still jumps, once cancellations are out.
-template <Scalar S>
-std::vector<double> remaining_jumps(const std::function<S(double)>& f, std::vector<double> candidates) {
-  std::erase_if(candidates, [&](double u) {
-    const auto gap = [&](double reach) { return std::abs(f(fold(u + reach)) - f(fold(u - reach))); };
-    return gap(2e-12) <= 0.7 * gap(2e-9) + 1e-14 * std::abs(f(fold(u + 2e-9)));
-  });
-  return candidates;
-}
-
 // `known` brings the degree, bandwidth and error of the combination; the edges are those of both parts.
 template <Scalar S>
 typename Representation<S>::Pointer combined(const Smoothness& a, const Smoothness& b, std::function<S(double)> f,
                                              Smoothness known) {
   known.edges = detail::merged(a.edges, b.edges);
   known.singularities = detail::merged(a.singularities, b.singularities);
-  known.jumps = remaining_jumps(f, detail::merged(a.jumps, b.jumps));
+  known.jumps = detail::merged(a.jumps, b.jumps);
+  std::erase_if(known.jumps, [&](double u) { return !detail::jumps_at(f, u, 0); });  // they may cancel
   return std::make_shared<Formula<S>>(std::move(f), std::move(known));
 }
 

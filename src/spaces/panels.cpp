@@ -25,6 +25,12 @@ const Eigen::Matrix<double, order + 1, order + 1>& chebyshev_transform() {
   return matrix;
 }
 
+// A singularity that close to a simple fraction, such as 0, is meant to be there.
+double rounded(double u) {
+  const double simple = std::round(u * 0x1p20) * 0x1p-20 + 0.0;
+  return std::abs(u - simple) < point_like && simple < 0.5 ? simple : u;
+}
+
 struct Panel {
   double left = 0;
   double right = 0;
@@ -53,7 +59,7 @@ class PanelFinder {
       const bool known = !result.singularities.empty() && (panel.left - result.singularities.back() < point_like ||
                                                            result.singularities.front() + 1 - panel.left < point_like);
       if (!known && (reach < narrowest || !fit(panel.left - 0.7 * reach, panel.left + reach).resolved)) {
-        result.singularities.push_back(panel.left);
+        result.singularities.push_back(rounded(panel.left));
       }
     }
     result.edges.push_back(0.5);
@@ -62,7 +68,7 @@ class PanelFinder {
     std::vector<double> sides;  // so that both limits at a jump are sampled
     for (const double point : result.singularities) {
       require_bounded(point);
-      if (!jumps_at(point)) continue;
+      if (!jumps_at(f_, point, scale_)) continue;
       result.jumps.push_back(point);
       if (std::abs(point) < 0.5 - point_like) sides.insert(sides.end(), {point - narrowest, point + narrowest});
     }
@@ -140,12 +146,6 @@ class PanelFinder {
       }
     }
     return result;
-  }
-
-  bool jumps_at(double u) const {
-    const auto gap = [&](double reach) { return std::abs(value(u + reach) - value(u - reach)); };
-    const double close = gap(2 * point_like);
-    return close > 1e-9 * (scale_ + std::abs(value(u + 2 * point_like))) && close > 0.7 * gap(2000 * point_like);
   }
 
   // Towards a cusp the values settle; towards a pole or a logarithm each thousandfold approach adds as much or more.

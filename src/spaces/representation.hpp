@@ -62,6 +62,14 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
 template <Scalar S>
 Smoothness find_panels(const std::function<S(double)>& f, double scale, double period);
 
+/// Whether f jumps at u, which is known to 1e-12: the gap across it stays as it is a thousand times further out.
+template <Scalar S>
+bool jumps_at(const std::function<S(double)>& f, double u, double scale) {
+  const auto gap = [&](double reach) { return std::abs(f(fold(u + reach)) - f(fold(u - reach))); };
+  const double close = gap(2e-12), far = gap(2e-9);
+  return close > 1e-9 * (scale + std::abs(f(fold(u + 2e-12)))) && close > 0.7 * far && far > 0.7 * close;
+}
+
 /// The trigonometric polynomial with coefficients for k = −K, …, K.
 template <Scalar S>
 typename Representation<S>::Pointer make_series(Vector<Complex> coefficients, double error = 0);

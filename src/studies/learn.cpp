@@ -11,6 +11,7 @@
 #include "core/numbers.hpp"
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
+#include "core/text.hpp"
 #include "solvers/sweeper.hpp"
 
 namespace kacz {
@@ -116,7 +117,7 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
                   .warnings = samples.warnings};
   if (samples.missing > 0)
     learned.warnings.push_back(
-        fmt::format("skipped {} row{} with a missing time or value", samples.missing, samples.missing == 1 ? "" : "s"));
+        fmt::format("skipped {} with a missing time or value", detail::counted(samples.missing, "row")));
   if (!(learned.residual_rms <= 2 * rms(data.values)))
     learned.warnings.emplace_back(
         "the curve fits the samples far worse than a constant: the process is unstable here; lower --relax");

@@ -56,9 +56,10 @@ double ScaledSystem<S>::normal_residual(const Vector<S>& r, const Eigen::Ref<con
 template <Scalar S>
 void ScaledSystem<S>::measure(Index first, const Eigen::Ref<const Matrix<S>>& x, std::span<Residual> residuals) const {
   Matrix<S> all = b_.middleCols(first, x.cols());
-  if (x.cols() > 1 && rows_.dense() != nullptr) {
+  const bool at_zero = x.isZero(0);
+  if (!at_zero && x.cols() > 1 && rows_.dense() != nullptr) {
     multiply_add<S>(-1, as_columns(rows_.dense()->phi(), 0, rows_.rows()), Form::adjoint, x, Form::plain, 1, all);
-  } else {
+  } else if (!at_zero) {
     for (Index j = 0; j < x.cols(); ++j) {
       for (Index i = 0; i < all.rows(); ++i) all(i, j) -= rows_.phi(i).measure(x.col(j).data());
     }

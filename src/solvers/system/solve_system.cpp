@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
+#include "core/text.hpp"
 #include "solvers/monitor.hpp"
 #include "solvers/schedule.hpp"
 #include "solvers/system/methods.hpp"
@@ -76,7 +77,7 @@ void warn_of_zero_rows(const detail::ScaledRows<S>& rows, const Matrix<S>& b, st
   }
   if (count == 0) return;
   warnings.push_back(fmt::format(
-      "skipped {} zero row{} of A (the first is row {}){}", count, count == 1 ? "" : "s", first + 1,
+      "skipped {} of A (the first is row {}){}", detail::counted(count, "zero row"), first + 1,
       contradictory > 0 ? fmt::format("; b is not zero on {} of them, so no x solves the system", contradictory) : ""));
 }
 

@@ -1,0 +1,99 @@
+#include <cstdio>
+#include <memory>
+
+#include <fmt/format.h>
+
+#include "core/stopwatch.hpp"
+#include "io/json.hpp"
+#include "suite.hpp"
+
+// Whole commands, as a user waits for them.
+namespace kacz::bench {
+namespace {
+
+struct Outcome {
+  double seconds;
+  double solving;
+  double mebibytes;
+};
+
+// GNU time reports the command's own peak; a child forked from here would start with this program's.
+Outcome command(const std::string& arguments) {
+  detail::Stopwatch stopwatch;
+  const std::string line = fmt::format("env time -f '%M' '{}' run {} --json 2>&1", KACZ_COMMAND, arguments);
+  std::FILE* pipe = popen(line.c_str(), "r");
+  std::string output;
+  for (int c = 0; pipe != nullptr && (c = std::fgetc(pipe)) != EOF;) output += static_cast<char>(c);
+  if (pipe == nullptr || pclose(pipe) != 0) throw std::runtime_error(line + " failed: " + output);
+  const std::size_t start = output.find("{\"format\""), end = output.find('\n', start);
+  const detail::Json json = detail::Json::parse(output.substr(start, end - start));
+  return {stopwatch.lap(), json["seconds"]["solve"].get<double>(), std::stod(output.substr(end)) / 1024};
+}
+
+// One run serves all the figures that are read from it.
+void add_command(const std::string& name, const std::string& arguments) {
+  const auto latest = std::make_shared<std::optional<Outcome>>();
+  add("command/" + name, [=]() -> Work { return [=] { return latest->emplace(command(arguments)).seconds; }; });
+  for (const auto& [suffix, part] : {std::pair{"/steps", &Outcome::solving}, {"/memory", &Outcome::mebibytes}}) {
+    add("command/" + name + suffix, [=, member = part]() -> Work {
+      if (!*latest) *latest = command(arguments);
+      return [=] { return (**latest).*member; };
+    });
+  }
+}
+
+void add_study() {
+  const auto study = [](int threads) {
+    return [=] {
+      const Study kernels{.model = find_model("learning"),
+                          .trials = 40,
+                          .options = {{"points", "random"}, {"steps", 20'000}},
+                          .vary = {{"kernel", {"poisson", "von-mises", "spline"}}}};
+      return timed([=] { keep(run_study(kernels, {.threads = threads}).runs[0].error.last.mean); });
+    };
+  };
+  add("study/2", study(2));
+  add("study/1", study(1));
+  add({"a study of 120 runs on two threads; on one", "study/2", "study/1", "1.7x"});
+}
+
+}  // namespace
+
+void add_commands() {
+  add_study();
+  add_command("stationary6", "stationary --steps 1000000");
+  add_command("stationary7", "stationary --steps 10000000");
+  add_command("sawtooth7", "stationary --steps 10000000 --signal t");
+  add_command("random6", "learning --points random --steps 1000000");
+  add_command("random7", "learning --points random --steps 10000000");
+  add({"`kacz run stationary`, 10^6 steps; 10^7", "command/stationary6", "command/stationary7", "at most 20x",
+       "command/stationary6/steps", "its steps alone"});
+  add({.work = "peak memory of the 10^7 steps",
+       .ours = "command/stationary7/memory",
+       .target = "2048 MiB",
+       .unit = "MiB"});
+  add({.work = "the same with `--signal t`, which is complex",
+       .ours = "command/sawtooth7/memory",
+       .target = "2048 MiB",
+       .unit = "MiB"});
+  add({.work = "peak memory of learning at 10^6 random points; at 10^7",
+       .ours = "command/random6/memory",
+       .baseline = "command/random7/memory",
+       .target = "1x",
+       .unit = "MiB"});
+
+  for (const std::string arguments :
+       {"gaussian --rows 5000 --columns 2000 --sweeps 10", "paley-wiener --modes 320 --compare",
+        "kadec --modes 320 --compare", "babenko --modes 640 --compare", "faber --steps 1000000", "fourier --modes 1280",
+        "learning --points random --steps 1000000",
+        "learning --points random --steps 1000000 --kernel fejer --shape 4095",
+        "learning --points random --steps 1000000 --kernel spline"}) {
+    add_command(arguments, arguments);
+    add({.work = "`kacz run " + arguments + "`",
+         .ours = "command/" + arguments,
+         .limit = "command/" + arguments + "/steps",
+         .limit_name = "its steps alone"});
+  }
+}
+
+}  // namespace kacz::bench
