@@ -81,12 +81,12 @@ void add_many_signals(const std::function<const DenseSystem&()>& system) {
        "the BLAS product rate"});
 }
 
-// From the vectors φ = I + εP in dimension 500 to a relative residual of 1e-10, set-up included.
+// From the vectors φ = I + εP, P symmetric, in dimension 500 to a relative residual of 1e-10, set-up included.
 void add_time_to_accuracy() {
   constexpr Index d = 500;
   const auto basis = once([] {
-    const Matrix<double> p = Random(1, "p").matrix(d, d);
-    return Rows<double>(Matrix<double>::Identity(d, d) + 0.9 / dense_operator(p).norm().lower * p);
+    const Matrix<double> g = Random(1, "p").matrix(d, d), p = g + g.transpose();
+    return Rows<double>(Matrix<double>::Identity(d, d) + 0.99 / dense_operator(p).norm().lower * p);
   });
   const auto method = [=](const std::string& name,
                           const std::function<std::unique_ptr<Pair<double>>(const Rows<double>&)>& make, Index sweeps) {
@@ -95,7 +95,7 @@ void add_time_to_accuracy() {
         keep(solve(*make(phi), b, {.sweeps = sweeps, .tolerance = sweeps > 1 ? 1e-10 : 0}).x[0]);
       });
     });
-    add({fmt::format("to 1e-10 on a perturbed basis of R^500 (epsilon 0.9), with set-up: {}{}", name,
+    add({fmt::format("to 1e-10 on a perturbed basis of R^500 (epsilon 0.99), with set-up: {}{}", name,
                      name == "classical" ? "" : "; classical"),
          "accuracy/" + name, name == "classical" ? "" : "accuracy/classical"});
   };

@@ -50,6 +50,8 @@ Function polygon(const Vector<double>& x, Index count) {
     values.push_back(middle);
     walk(2 * n + 1, middle, right);
   };
+  t.reserve(count + 1);
+  values.reserve(count + 1);
   t.push_back(0);
   values.push_back(x[0]);
   walk(1, x[0], x[0]);

@@ -12,7 +12,9 @@ VectorSystem build_gaussian(Request& request) {
   const Index rows = request.settings().integer("rows"), columns = request.settings().integer("columns");
   require_memory(48.0 * static_cast<double>(rows) * static_cast<double>(columns),
                  fmt::format("a pair of {} x {}", rows, columns));
-  Rows<double> a = Random(request.seed(), "phi").matrix(rows, columns);
+  const Random random(request.seed(), "phi");
+  Rows<double> a =
+      Rows<double>::NullaryExpr(rows, columns, [&](Index i, Index j) { return random.normal(i * columns + j); });
   Rows<double> v = (a.array().abs() > request.settings().real("cutoff")).select(a, 0);
   const DensePair<double> pair(std::move(a), std::move(v));
   const Vector<double> products = pair.diagonal();

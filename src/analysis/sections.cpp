@@ -59,8 +59,8 @@ Section section_of(Index size, const GramPair<Complex>::Entry& gram, std::option
   require_memory(4 * sizeof(Complex) * std::pow(size, 2), fmt::format("analysing a section of {} vectors", size));
   Matrix<Complex> matrix = Matrix<Complex>::NullaryExpr(size, size, gram);
   const Index rank = std::min(size, dimension.value_or(size));
-  const bool real = matrix.imag().cwiseAbs().maxCoeff() <= 4 * detail::epsilon * matrix.real().maxCoeff();
-  return real ? gram_section<double>(matrix.real(), rank) : gram_section(std::move(matrix), rank);
+  return detail::is_real_to_rounding(matrix) ? gram_section<double>(matrix.real(), rank)
+                                             : gram_section(std::move(matrix), rank);
 }
 
 template <Scalar S>

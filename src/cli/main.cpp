@@ -2,6 +2,9 @@
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <kacz/core/error.hpp>
 
@@ -135,6 +138,11 @@ int dispatch(std::vector<std::string> words) {
 int main(int argc, char** argv) {
   using kacz::cli::tell;
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit becomes an error that names the file
+#ifdef __GLIBC__
+  // Keep freed memory for the next measurement: having the system map it again costs as much as the arithmetic.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
   try {
     return kacz::cli::dispatch({argv + 1, argv + argc});
   } catch (const kacz::InputError& error) {

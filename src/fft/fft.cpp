@@ -8,10 +8,13 @@
 
 #include <kacz/core/error.hpp>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 
 namespace kacz::detail {
 namespace {
+
+using Plan = std::shared_ptr<fftw_plan_s>;
 
 enum class Transform { real_forward, real_inverse, forward, inverse };
 
@@ -21,60 +24,67 @@ fftw_complex* fftw_data(const Vector<Complex>& v) {
 
 // Only FFTW's execute functions are thread-safe. A plan serves other arrays of the same alignment, which Eigen's all
 // have, and estimating one leaves its arrays untouched.
-fftw_plan cached_plan(Transform transform, Index n, const std::function<fftw_plan(int)>& make) {
+Plan plan_for(Transform transform, Index n, const std::function<fftw_plan(int)>& make) {
   static std::mutex mutex;
-  static auto* const plans = new std::map<std::pair<Transform, Index>, fftw_plan>;  // kept to the process's end
+  static auto* const plans = new std::map<std::pair<Transform, Index>, Plan>;  // kept to the process's end
   if (n > std::numeric_limits<int>::max()) throw InputError("a Fourier grid has more than 2^31 points");
   const std::scoped_lock lock(mutex);
-  fftw_plan& plan = (*plans)[{transform, n}];
-  if (plan == nullptr) plan = make(static_cast<int>(n));
+  if (const auto found = plans->find({transform, n}); found != plans->end()) return found->second;
+  Plan plan(make(static_cast<int>(n)), [](fftw_plan finished) {
+    const std::scoped_lock destroying(mutex);
+    fftw_destroy_plan(finished);
+  });
+  if (n <= 1 << 22) plans->emplace(std::pair(transform, n), plan);  // a larger one's tables are worth freeing
   return plan;
 }
 
 Vector<Complex> complex_transform(const Vector<Complex>& x, Transform transform) {
-  Vector<Complex> result(x.size());
+  Vector<Complex> result = long_vector<Complex>(x.size());
   const int sign = transform == Transform::forward ? FFTW_FORWARD : FFTW_BACKWARD;
   const auto make = [&](int n) { return fftw_plan_dft_1d(n, fftw_data(x), fftw_data(result), sign, FFTW_ESTIMATE); };
-  fftw_execute_dft(cached_plan(transform, x.size(), make), fftw_data(x), fftw_data(result));
+  fftw_execute_dft(plan_for(transform, x.size(), make).get(), fftw_data(x), fftw_data(result));
   return result;
 }
 
 }  // namespace
 
 template <>
-Vector<Complex> fft(const Vector<double>& x) {
-  Vector<Complex> spectrum(x.size() / 2 + 1);
+Vector<Complex> fft(const Vector<double>& x, Index spare) {
+  Vector<Complex> spectrum = long_vector<Complex>((x.size() - spare) / 2 + 1);
   auto* const in = const_cast<double*>(x.data());
   auto* const out = fftw_data(spectrum);
   const auto make = [&](int n) { return fftw_plan_dft_r2c_1d(n, in, out, FFTW_ESTIMATE); };
-  fftw_execute_dft_r2c(cached_plan(Transform::real_forward, x.size(), make), in, out);
+  fftw_execute_dft_r2c(plan_for(Transform::real_forward, x.size() - spare, make).get(), in, out);
   return spectrum;
 }
 
 template <>
-Vector<Complex> fft(const Vector<Complex>& x) {
+Vector<Complex> fft(const Vector<Complex>& x, Index /*spare*/) {
   return complex_transform(x, Transform::forward);
 }
 
-template <>
-Vector<double> inverse_fft(Vector<Complex> spectrum, Index n) {  // NOLINT(performance-unnecessary-value-param)
-  Vector<double> x(n);
+template <>  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+Vector<double> inverse_fft(Vector<Complex> spectrum, Index n, Index spare) {
+  Vector<double> x = long_vector<double>(n + spare);
   auto* const in = fftw_data(spectrum);
   const auto make = [&](int size) { return fftw_plan_dft_c2r_1d(size, in, x.data(), FFTW_ESTIMATE); };
-  fftw_execute_dft_c2r(cached_plan(Transform::real_inverse, n, make), in, x.data());
+  fftw_execute_dft_c2r(plan_for(Transform::real_inverse, n, make).get(), in, x.data());
   return x;
 }
 
-template <>
-Vector<Complex> inverse_fft(Vector<Complex> spectrum, Index /*n*/) {  // NOLINT(performance-unnecessary-value-param)
+template <>  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+Vector<Complex> inverse_fft(Vector<Complex> spectrum, Index /*n*/, Index /*spare*/) {
   return complex_transform(spectrum, Transform::inverse);
 }
 
 Vector<Complex> convolve(const Vector<Complex>& a, const Vector<Complex>& b) {
   if (a.size() < b.size()) return convolve(b, a);
-  Vector<Complex> result = Vector<Complex>::Zero(a.size() + b.size() - 1);
+  Vector<Complex> result = long_copy(Vector<Complex>::Zero(a.size() + b.size() - 1));
   if (b.size() <= 8) {
-    for (Index j = 0; j < b.size(); ++j) result.segment(j, a.size()) += b[j] * a;
+    for (Index start = 0; start < a.size(); start += 1024) {  // in pieces that stay in the cache
+      const Index length = std::min<Index>(1024, a.size() - start);
+      for (Index j = 0; j < b.size(); ++j) result.segment(start + j, length) += b[j] * a.segment(start, length);
+    }
     return result;
   }
   // Overlap and add.

@@ -6,6 +6,7 @@
 
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "fft/fft.hpp"
 #include "kernels/simd.hpp"
@@ -59,12 +60,12 @@ double correction(double frequency) {
 }  // namespace
 
 Nufft::Nufft(Index degree) : cells_(fft_size(std::max<Index>(4 * degree, 64))) {
-  require_memory(24.0 * static_cast<double>(cells_), fmt::format("a Fourier grid of degree {}", degree));
+  require_memory(19.0 * static_cast<double>(cells_), fmt::format("a Fourier grid of degree {}", degree));
   correction_ = Vector<double>::NullaryExpr(
       degree + 1, [&](Index k) { return correction(static_cast<double>(k) / static_cast<double>(cells_)); });
 }
 
-Vector<double> Nufft::empty_grid() const { return Vector<double>::Zero(cells_ + window_width); }
+Vector<double> Nufft::empty_grid() const { return long_copy(Vector<double>::Zero(cells_ + window_width)); }
 
 void Nufft::spread(std::span<const double> t, std::span<const double> strengths, Vector<double>& grid) const {
   simd::spread(layout(cells_), t.data(), strengths.data(), std::ssize(t), grid.data());
@@ -72,17 +73,15 @@ void Nufft::spread(std::span<const double> t, std::span<const double> strengths,
 
 Vector<Complex> Nufft::sums(Vector<double> grid) const {
   grid.head(window_width) += grid.tail(window_width);
-  grid.conservativeResize(cells_);
-  Vector<Complex> spectrum = fft(grid);
+  const Vector<Complex> spectrum = fft(grid, window_width);
   grid.resize(0);
-  return spectrum.head(correction_.size()).cwiseProduct(correction_);
+  return long_copy(spectrum.head(correction_.size()).cwiseProduct(correction_));
 }
 
 Vector<double> Nufft::grid(const Vector<Complex>& coefficients) const {
   Vector<Complex> spectrum = Vector<Complex>::Zero(cells_ / 2 + 1);
   spectrum.head(correction_.size()) = coefficients.cwiseProduct(correction_);
-  Vector<double> values = inverse_fft<double>(std::move(spectrum), cells_);
-  values.conservativeResize(cells_ + window_width);
+  Vector<double> values = inverse_fft<double>(std::move(spectrum), cells_, window_width);
   values.tail(window_width) = values.head(window_width);
   return values;
 }

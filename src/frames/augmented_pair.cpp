@@ -29,6 +29,16 @@ std::pair<Rows<S>, double> augmented_synthesis(const Rows<S>& phi) {
   return {synthesis, span.roots[0] / span.roots[span.rank() - 1]};
 }
 
+// Independent vectors have ψ_n = S⁻¹ h_n, whose coefficients are the columns of G⁻¹ (I + L).
+template <Scalar S>
+std::optional<std::pair<Rows<S>, double>> independent_synthesis(const Matrix<S>& gram) {
+  const detail::Lu<S> lu(gram);
+  if (lu.reciprocal_condition() < 1e-9) return std::nullopt;
+  const Vector<double> scales = gram.diagonal().real().cwiseInverse();
+  return {{lu.solve(Matrix<S>(gram.template triangularView<Eigen::Lower>()) * scales.asDiagonal()).transpose(),
+           1 / lu.reciprocal_condition()}};
+}
+
 }  // namespace
 
 template <Scalar S>
@@ -41,13 +51,12 @@ AugmentedPair<S>::AugmentedPair(Index size, const typename GramPair<S>::Entry& g
     : classical_(std::make_shared<GramPair<S>>(GramPair<S>::classical(size, gram))) {
   require_memory(4 * sizeof(S) * std::pow(size, 2), fmt::format("the augmented method on {} vectors", size));
   Matrix<S> g = Matrix<S>::NullaryExpr(size, size, gram);
-  // Independent vectors have ψ_n = S⁻¹ h_n, whose coefficients are the columns of G⁻¹ (I + L).
-  if (const detail::Lu<S> lu(g); lu.reciprocal_condition() > 1e-9) {
-    const Vector<double> scales = g.diagonal().real().cwiseInverse();
-    synthesis_ = lu.solve(Matrix<S>(g.template triangularView<Eigen::Lower>()) * scales.asDiagonal()).transpose();
-    amplification_ = 1 / lu.reciprocal_condition();
+  const auto adopt = [this](const auto& found) {
+    if (found) std::tie(synthesis_, amplification_) = std::pair(found->first.template cast<S>(), found->second);
+    return found.has_value();
+  };
+  if (detail::is_real_to_rounding(g) ? adopt(independent_synthesis<double>(g.real())) : adopt(independent_synthesis(g)))
     return;
-  }
   // Otherwise take coordinates in the part of the span that the Gram matrix resolves.
   const Vector<double> values = detail::hermitian_eigenvalues(g, true);
   const Index rank = (values.array() > 1e-12 * values[size - 1]).count();

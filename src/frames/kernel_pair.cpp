@@ -105,12 +105,10 @@ Function KernelPair::function(const Vector<double>& x) const {
   if (x.size() != dimension())
     throw InputError(fmt::format("the iterate has {} coordinates, not {}", x.size(), dimension()));
   if (const Index degree = modes_.size() - 1; degree >= 0) {
-    const Vector<Complex> half = detail::unpack_modes(x, degree);
-    Vector<Complex> both(2 * degree + 1);
-    both << half.tail(degree).reverse().conjugate(), half;
-    return Function::from_coefficients(both);
+    return Function::from_coefficients(detail::two_sided(detail::unpack_modes(x, degree)));
   }
   std::vector<detail::Shift> shifts;
+  shifts.reserve((x.array() != 0).count());
   for (Index k = 0; k < size(); ++k) {
     if (x[k] != 0) shifts.push_back({detail::to_phase(points_[k]), x[k]});
   }

@@ -7,6 +7,12 @@
 
 namespace kacz::detail {
 
+/// Whether a Gram matrix can be decomposed as a real one, at a quarter of the cost.
+template <Scalar S>
+bool is_real_to_rounding(const Matrix<S>& gram) {
+  return gram.imag().cwiseAbs().maxCoeff() <= 2e-15 * gram.real().maxCoeff();
+}
+
 /// Σ a_n b_n*, for vectors in rows.
 template <Scalar S>
 Matrix<S> outer_sum(const Matrix<S>& a, const Matrix<S>& b) {

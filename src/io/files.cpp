@@ -12,6 +12,8 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
+
 namespace kacz::detail {
 
 std::string read_file(const std::filesystem::path& file) {
@@ -28,6 +30,8 @@ std::string read_file(const std::filesystem::path& file) {
     const std::size_t have = bytes.size();
     require_memory(2.0 * static_cast<double>(have + wanted), "reading " + file.string());
     if (unknown && have > (1 << 20) && bytes.find_first_not_of('\0') == std::string::npos) break;  // an endless device
+    bytes.reserve(have + wanted);
+    prefer_huge_pages(bytes.data() + have, wanted);
     bytes.resize(have + wanted);
     bytes.resize(have + std::fread(bytes.data() + have, 1, wanted, stream.get()));
     if (std::ferror(stream.get()) != 0) refuse();

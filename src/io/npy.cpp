@@ -7,6 +7,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "io/formats.hpp"
@@ -126,6 +127,7 @@ class NpyReader {
   Rows<S> entries(bool allow_nan) const {
     require_memory(static_cast<double>(rows_ * columns_) * sizeof(S), "the matrix in " + file_);
     Rows<S> matrix(rows_, columns_);
+    prefer_huge_pages(matrix.data(), matrix.size() * sizeof(S));
     const char* next = data_.data();
     const auto number = [&] { return type_->decoder(std::exchange(next, next + type_->size), swapped_); };
     for (Index outer = 0; outer < (by_columns_ ? columns_ : rows_); ++outer) {

@@ -2,6 +2,7 @@
 
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "io/files.hpp"
@@ -28,9 +29,11 @@ MatrixFile parse_text_matrix(std::string_view text, const std::string& file, con
   const Index width = table.width();
 
   // A cell takes a byte at least, so a long first row above many short ones reserves little.
-  const Index most_rows = std::min<Index>(std::ranges::count(text, '\n') + 1, std::ssize(text) / width + 1);
+  const Index most_rows =
+      std::min<Index>(std::ranges::count(text, '\n') + (text.ends_with('\n') ? 0 : 1), std::ssize(text) / width + 1);
   require_memory(8.0 * static_cast<double>(most_rows * width), "the matrix in " + file);
   Rows<double> real(most_rows, width), imaginary;
+  prefer_huge_pages(real.data(), real.size() * sizeof(double));
   Index rows = 0;
   table.for_each_row([&](Index line, std::span<const std::string_view> cells) {
     if (std::ssize(cells) != width) table.refuse_width(line, std::ssize(cells));

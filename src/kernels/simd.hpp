@@ -33,6 +33,30 @@ struct DenseRows {
 void dense_real_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x);
 void dense_complex_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x);
 
+/// `count` rows of `size` numbers, `stride` apart.
+struct Block {
+  const double* first;
+  Count count;
+  Count size;
+  Count stride;
+};
+
+/// products[r] = row r · x, and x += Σ factors[r] · row r. For rows that come from memory: four are read at once
+/// while the next four are fetched.
+void block_products(const Block& block, const double* x, double* products);
+void block_update(const Block& block, const double* factors, double* x);
+
+/// Real rows in compressed form.
+struct CompressedRows {
+  const int* starts;
+  const int* columns;
+  const double* values;
+};
+
+/// The steps along sparse rows n[i], with ψ_n = scales[n] · directions[n].
+void sparse_steps(const CompressedRows& phi, const CompressedRows& directions, const double* scales, const Count* n,
+                  const Steps& steps, double* x);
+
 /// Fourier coefficients of a real function: the mean, and padded arrays for k = 1, 2, ….
 struct Modes {
   double mean;

@@ -70,6 +70,9 @@ class Weighted final : public Family {
     require_memory(1500.0 * static_cast<double>(modes), "a family of " + std::to_string(modes) + " modes");
     const Quadrature rule = weight_.rule(Function::constant(1), 2.0 * static_cast<double>(modes), 2);
     squared_ = fourier_sums<double>(rule.nodes, weights_of(rule), 2 * modes);
+    // An even weight has a real Gram matrix, which is cheaper to work with, once the rounding of the nodes is gone.
+    const double rounding = static_cast<double>(64 + modes) * detail::epsilon * squared_[2 * modes].real();
+    if (squared_.imag().cwiseAbs().maxCoeff() <= rounding / 4) squared_.imag().setZero();
   }
 
   Index size() const override { return 2 * modes_ + 1; }

@@ -26,6 +26,36 @@ class FusedStepper : public Stepper<S> {
   const DensePair<S>& dense_;
 };
 
+constexpr Index width = 32;  // rows of a block
+
+template <Scalar S>
+using Numbers = Eigen::Matrix<S, width, 1>;
+
+// ⟨x, row⟩ for each row. The imaginary part is the real one for −ix.
+template <Scalar S>
+Numbers<S> products(const simd::Block& block, const Eigen::Map<Vector<S>>& x) {
+  Numbers<double> real = Numbers<double>::Zero(), imaginary = real;
+  simd::block_products(block, reinterpret_cast<const double*>(x.data()), real.data());
+  if constexpr (is_complex<S>) {
+    const Vector<S> turned = S(0, -1) * x;
+    simd::block_products(block, reinterpret_cast<const double*>(turned.data()), imaginary.data());
+    return real + S(0, 1) * imaginary;
+  } else {
+    return real;
+  }
+}
+
+// x += Σ factors[r] · row r.
+template <Scalar S>
+void update(const simd::Block& block, const Numbers<S>& factors, Eigen::Map<Vector<S>> x) {
+  simd::block_update(block, Numbers<double>(factors.real()).data(), reinterpret_cast<double*>(x.data()));
+  if constexpr (is_complex<S>) {
+    Vector<S> turned = Vector<S>::Zero(x.size());
+    simd::block_update(block, Numbers<double>(factors.imag()).data(), reinterpret_cast<double*>(turned.data()));
+    x += S(0, 1) * turned;
+  }
+}
+
 // Each thread owns a range of columns. For a block of rows they form partial inner products and meet once; then each
 // solves the small triangular system for itself and updates its own range.
 template <Scalar S>
@@ -61,8 +91,6 @@ class SplitStepper : public FusedStepper<S> {
   }
 
  private:
-  static constexpr Index width = 16;
-
   void run_block(std::span<const Index> n, std::span<const S> b, std::span<S> c, Eigen::Ref<Matrix<S>> partial) {
     const DensePair<S>& pair = this->dense_;
     const Index thread = omp_get_thread_num();
@@ -71,11 +99,16 @@ class SplitStepper : public FusedStepper<S> {
     };
     const Index left = edge(thread), columns = edge(thread + 1) - left;
     const Index first = grams_.first(n[0]), count = grams_.count(n[0]);
-    const auto mine = [&](const Rows<S>& rows) { return as_columns(rows, first, count).middleRows(left, columns); };
+    const auto mine = [&](const Rows<S>& rows) {
+      constexpr Index parts = is_complex<S> ? 2 : 1;
+      return simd::Block{reinterpret_cast<const double*>(&rows(first, left)), count, parts * columns,
+                         parts * rows.cols()};
+    };
+    const auto x = Eigen::Map<Vector<S>>(this->x_.data() + left, columns);
 
-    multiply_add_vector<S>(mine(pair.phi()), Form::adjoint, this->x_.data() + left, 0, partial.col(thread).data());
+    partial.col(thread) = products<S>(mine(pair.phi()), x);
 #pragma omp barrier
-    Eigen::Matrix<S, width, 1> values = partial.rowwise().sum(), sums = Eigen::Matrix<S, width, 1>::Zero();
+    Numbers<S> values = partial.rowwise().sum(), sums = Numbers<S>::Zero();
     const Matrix<S>& gram = grams_.around(first);
     for (std::size_t i = 0; i < n.size(); ++i) {
       const S step = coefficient(b[i] - values[n[i] - first], this->options_);
@@ -83,7 +116,7 @@ class SplitStepper : public FusedStepper<S> {
       sums[n[i] - first] += step * pair.scales()[n[i]];
       if (thread == 0) c[i] = step;
     }
-    multiply_add_vector<S>(mine(pair.directions()), Form::plain, sums.data(), 1, this->x_.data() + left);
+    update<S>(mine(pair.directions()), sums, x);
   }
 
   int threads_;

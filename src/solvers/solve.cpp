@@ -41,7 +41,7 @@ class Run {
       if (!status && monitor_ && stop == std::min(next_look_, limit_)) status = look();
       if (options_.progress) options_.progress(static_cast<double>(stop) / static_cast<double>(limit_));
     }
-    return {sweeper_.stepper().x(), status.value_or(Status::limit), sweeper_.steps(),
+    return {detail::long_copy(sweeper_.stepper().x()), status.value_or(Status::limit), sweeper_.steps(),
             std::string(sweeper_.stepper().name())};
   }
 

@@ -14,11 +14,17 @@ class SparseStepper final : public Stepper<S> {
   void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
     const SparseRows<S>&phi = sparse_.phi(), &directions = sparse_.directions();
     const S* const scales = sparse_.scales().data();
-    const StepOptions options = this->options_;
     S* const x = this->x_.data();
-    for (std::size_t i = 0; i < n.size(); ++i) {
-      const S step = c[i] = coefficient(b[i] - row_view(phi, n[i]).measure(x), options);
-      row_view(directions, n[i]).add(times(step, scales[n[i]]), x);
+    if constexpr (is_complex<S>) {
+      for (std::size_t i = 0; i < n.size(); ++i) {
+        c[i] = coefficient(b[i] - row_view(phi, n[i]).measure(x), this->options_);
+        row_view(directions, n[i]).add(times(c[i], scales[n[i]]), x);
+      }
+    } else {
+      const auto compressed = [](const SparseRows<S>& rows) {
+        return simd::CompressedRows{rows.outerIndexPtr(), rows.innerIndexPtr(), rows.valuePtr()};
+      };
+      simd::sparse_steps(compressed(phi), compressed(directions), scales, n.data(), this->raw(b, c), x);
     }
   }
 

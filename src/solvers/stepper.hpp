@@ -5,6 +5,7 @@
 
 #include <kacz/solvers/kaczmarz.hpp>
 
+#include "core/memory.hpp"
 #include "kernels/simd.hpp"
 
 namespace kacz::detail {
@@ -23,12 +24,12 @@ template <Scalar S>
 class Stepper {
  public:
   Stepper(const Pair<S>& pair, const StepOptions& options)
-      : pair_(pair), options_(options), x_(Vector<S>::Zero(pair.dimension())) {}
+      : pair_(pair), options_(options), x_(long_copy(Vector<S>::Zero(pair.dimension()))) {}
   virtual ~Stepper() = default;
 
   virtual std::string_view name() const { return "reference"; }
   /// The batch length from which the path runs at full speed.
-  virtual Index batch() const { return 4096; }
+  virtual Index batch() const { return 1024; }
 
   /// Takes the steps (n[i], b[i]) and writes their coefficients. The caller has checked the indices.
   virtual void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) {

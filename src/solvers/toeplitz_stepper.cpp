@@ -19,7 +19,7 @@ class ToeplitzStepper final : public Stepper<S> {
       : Stepper<S>(pair, options),
         entry_(std::move(entry)),
         leaf_(leaf_for(pair.size())),
-        known_(Vector<S>::Zero(pair.size() + leaf_)),
+        known_(long_copy(Vector<S>::Zero(pair.size() + leaf_))),
         nearest_(lags(1, leaf_)) {
     for (Index block = leaf_; block < pair.size(); block *= radix) levels_.push_back({block});
   }
@@ -35,6 +35,7 @@ class ToeplitzStepper final : public Stepper<S> {
       S* const later = known_.data() + next_ + 1;
       for (Index j = 0; j < leaf_ - place - 1; ++j) later[j] += times(c[i], nearest_[j]);
     }
+    if (next_ == this->x_.size()) levels_ = {};  // room for whoever copies the result
     Stepper<S>::advance(n.subspan(i), b.subspan(i), c.subspan(i));
   }
 
@@ -60,8 +61,8 @@ class ToeplitzStepper final : public Stepper<S> {
   }
 
   Vector<S> lags(Index first, Index count) const {
-    return Vector<S>::NullaryExpr(count,
-                                  [&](Index j) { return first + j < this->x_.size() ? entry_(first + j) : S(0); });
+    return long_copy(
+        Vector<S>::NullaryExpr(count, [&](Index j) { return first + j < this->x_.size() ? entry_(first + j) : S(0); }));
   }
 
   // Exactly one level has a block that ends here without its parent ending too.
@@ -70,15 +71,15 @@ class ToeplitzStepper final : public Stepper<S> {
         *std::find_if(levels_.rbegin(), levels_.rend(), [&](const Level& l) { return next_ % l.block == 0; });
     const Index block = level.block, finished = next_ / block % radix;
     if (std::ssize(level.filters) < finished) {
-      level.filters.push_back(fft(lags((finished - 1) * block, 2 * block)) / (2.0 * static_cast<double>(block)));
+      level.filters.emplace_back(fft(lags((finished - 1) * block, 2 * block))) *= 0.5 / static_cast<double>(block);
       level.sources.emplace_back();
     }
     {
-      Vector<S> padded(2 * block);
+      Vector<S> padded = long_vector<S>(2 * block);
       padded << this->x_.segment(next_ - block, block), Vector<S>::Zero(block);
       level.sources[finished - 1] = fft(padded);
     }
-    Vector<Complex> sum = level.sources[0].cwiseProduct(level.filters[finished - 1]);
+    Vector<Complex> sum = long_copy(level.sources[0].cwiseProduct(level.filters[finished - 1]));
     for (Index i = 1; i < finished; ++i) sum += level.sources[i].cwiseProduct(level.filters[finished - 1 - i]);
     const Index length = std::min(block, this->x_.size() - next_);
     known_.segment(next_, length) += inverse_fft<S>(std::move(sum), 2 * block).segment(block, length);

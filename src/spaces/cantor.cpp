@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "kernels/lapack.hpp"
 #include "spaces/gauss.hpp"
@@ -56,27 +57,33 @@ Quadrature cantor_gauss_rule() {
 
 Vector<Complex> cantor_moments(Index count) {
   // The factors with 3^k below 3 count are periodic in n, and built up level by level.
-  Vector<Complex> moments = Vector<Complex>::Ones(count);
+  Vector<double> factors = long_copy(Vector<double>::Ones(count));
   Index period = 1;
   while (period < count) {
-    const Index previous = std::exchange(period, 3 * period);
-    for (Index n = std::min(period, count) - 1; n >= 0; --n) {
-      const double turns = static_cast<double>(2 * n > period ? period - n : n) / static_cast<double>(period);
-      moments[n] = moments[n % previous].real() * std::cos(2 * pi * turns);
+    const Index previous = std::exchange(period, 3 * period), length = std::min(period, count);
+    for (Index n = previous; n < length; ++n) factors[n] = factors[n - previous];
+    for (Index n = 1; n < length; ++n) {
+      factors[n] = 2 * n > period
+                       ? factors[period - n]
+                       : factors[n] * std::cos(2 * pi * static_cast<double>(n) / static_cast<double>(period));
     }
   }
   // The remaining ones are E cos(2πyT) at y = n / period < 1, a rapidly converging series.
   static const std::vector<double> series = scaled_power_moments(31);
-  for (Index n = 0; n < count; ++n) {
-    const double angle = 2 * pi * static_cast<double>(n) / static_cast<double>(period);
-    double rest = 0;
-    for (int j = 30; j >= 0; j -= 2) rest = series[j] - rest * angle * angle;
-    moments[n] *= rest;
+  using Chunk = Eigen::Array<double, 16, 1>;
+  Vector<Complex> moments = long_vector<Complex>(count);
+  for (Index first = 0; first < count; first += Chunk::SizeAtCompileTime) {
+    const Chunk squares =
+        ((Chunk::LinSpaced(0, 15) + static_cast<double>(first)) * (2 * pi / static_cast<double>(period))).square();
+    Chunk rest = Chunk::Zero();
+    for (int j = 30; j >= 0; j -= 2) rest = series[j] - rest * squares;
+    const Index length = std::min<Index>(rest.size(), count - first);
+    moments.segment(first, length) = factors.segment(first, length).array() * rest.head(length);
   }
   return moments;
 }
 
-Quadrature cantor_rule(const std::vector<double>& edges, double frequency) {
+void cantor_rule(const std::vector<double>& edges, double frequency, const RuleSink& sink) {
   static const Quadrature unit = cantor_gauss_rule();
   Quadrature rule;
   const std::function<void(long double, long double, double)> cover = [&](long double centre, long double width,
@@ -95,7 +102,7 @@ Quadrature cantor_rule(const std::vector<double>& edges, double frequency) {
     }
   };
   cover(0, 1, 1);
-  return rule;
+  sink(rule);
 }
 
 }  // namespace kacz::detail

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <kacz/spaces/quadrature.hpp>
+#include <array>
+
+#include "spaces/representation.hpp"
 
 namespace kacz::detail {
 
@@ -14,5 +16,16 @@ const Quadrature& gauss_rule(int nodes);
 
 /// Into how many panels an interval must be divided to follow this frequency.
 Index panel_count(double width, double frequency);
+
+/// Takes a rule piece by piece, which spares the memory for all its nodes. It may change the piece.
+using RuleSink = std::function<void(Quadrature& piece)>;
+
+/// gauss_panels, piece by piece.
+void stream_panels(std::span<const double> edges, double frequency, const RuleSink& sink);
+
+/// Σ w_j f(t_j) exp(−2πik t_j) over a streamed rule, for k = 0, …, degree; with `both_sides`, from k = −degree.
+template <Scalar S>
+Vector<Complex> streamed_sums(const std::function<void(const RuleSink&)>& rule, const Representation<S>& f,
+                              Index degree, bool both_sides);
 
 }  // namespace kacz::detail

@@ -5,6 +5,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "fft/fft.hpp"
 #include "spaces/measure_data.hpp"
@@ -15,12 +16,6 @@ namespace {
 // Where only moments are known, a function that no series resolves is cut at this degree.
 constexpr Index cut_degree = 1 << 16;
 
-template <Scalar S>
-Vector<Complex> one_sided_sums(const Quadrature& rule, Vector<S> values, Index count) {
-  values.array() *= Eigen::Map<const Eigen::ArrayXd>(rule.weights.data(), values.size());
-  return fourier_sums(rule.nodes, values, count - 1).tail(count);
-}
-
 }  // namespace
 
 Measure::Measure(detail::MeasureData data) : data_(std::make_shared<const detail::MeasureData>(std::move(data))) {}
@@ -30,22 +25,23 @@ Measure Measure::cantor() { return Measure({.moments = detail::cantor_moments, .
 Measure Measure::poisson(double r) {
   if (!(r >= 0 && r < 1)) throw InputError(fmt::format("the Poisson measure needs 0 <= r < 1, not {}", r));
   const auto moments = [r](Index count) {
-    Vector<Complex> result = Vector<Complex>::Zero(count);
+    Vector<Complex> result = detail::long_copy(Vector<Complex>::Zero(count));
     for (Index n = 0; n < count && (n == 0 || result[n - 1].real() > 1e-30); ++n) result[n] = std::pow(r, n);
     return result;
   };
-  const auto rule = [r](const std::vector<double>& edges, double frequency) {
+  const auto rule = [r](const std::vector<double>& edges, double frequency, const detail::RuleSink& sink) {
     // The density has poles about (1 − r) / 2π from 0: grade the panels towards it.
     std::vector<double> graded;
     for (int level = 2; std::ldexp(32.0, -level) > 1 - r; ++level)
       graded.insert(graded.end(), {-std::ldexp(1.0, -level), std::ldexp(1.0, -level)});
     std::ranges::sort(graded);
-    Quadrature result = gauss_panels(detail::merged(edges, graded), frequency);
-    for (std::size_t i = 0; i < result.nodes.size(); ++i) {
-      result.weights[i] *=
-          (1 - r) * (1 + r) / ((1 - r) * (1 - r) + 4 * r * std::pow(std::sin(detail::pi * result.nodes[i]), 2));
-    }
-    return result;
+    detail::stream_panels(detail::merged(edges, graded), frequency, [&](Quadrature& piece) {
+      for (std::size_t i = 0; i < piece.nodes.size(); ++i) {
+        piece.weights[i] *=
+            (1 - r) * (1 + r) / ((1 - r) * (1 - r) + 4 * r * std::pow(std::sin(detail::pi * piece.nodes[i]), 2));
+      }
+      sink(piece);
+    });
   };
   return Measure({.moments = moments, .rule = rule});
 }
@@ -68,13 +64,18 @@ Measure Measure::atoms(const std::vector<double>& points, const std::vector<doub
     rule.nodes.push_back(point);
     rule.weights.push_back(mass / total);
   }
-  const auto moments = [rule](Index count) {
-    Vector<Complex> result = one_sided_sums<double>(rule, Vector<double>::Ones(std::ssize(rule.nodes)), count);
+  const auto stream = [rule](const detail::RuleSink& sink) {
+    Quadrature piece = rule;
+    sink(piece);
+  };
+  const auto moments = [stream](Index count) {
+    Vector<Complex> result =
+        detail::streamed_sums(stream, *detail::make_series<double>(Vector<Complex>::Ones(1)), count - 1, false);
     result[0] = 1;
     return result;
   };
   return Measure({.moments = moments,
-                  .rule = [rule](const std::vector<double>&, double) { return rule; },
+                  .rule = [stream](const std::vector<double>&, double, const detail::RuleSink& sink) { stream(sink); },
                   .dimension = std::ssize(masses)});
 }
 
@@ -102,17 +103,20 @@ template <Scalar S>
 Vector<Complex> Measure::transform(const PeriodicFunction<S>& f, Index count) const {
   if (count < 1) throw InputError(fmt::format("expected at least one integral, not {}", count));
   if (data_->rule && (!f.degree() || data_->dimension)) {
-    const detail::Smoothness& smoothness = detail::Representation<S>::of(f)->smoothness;
-    const Quadrature rule = data_->rule(smoothness.edges, static_cast<double>(count) + smoothness.bandwidth);
-    return one_sided_sums(rule, f.with_period(1)(rule.nodes), count);
+    const detail::Representation<S>& values = *detail::Representation<S>::of(f);
+    const double frequency = static_cast<double>(count) + values.smoothness.bandwidth;
+    const auto rule = [&](const detail::RuleSink& sink) { data_->rule(values.smoothness.edges, frequency, sink); };
+    return detail::streamed_sums(rule, values, count - 1, false);
   }
-  // Σ_k f̂_k μ̂(n − k).
+  // Σ_k f̂_k μ̂(n − k), first over the moments with n − k ≥ 0 and then over the others.
   const Index degree = f.degree().value_or(cut_degree);
-  Vector<Complex> two_sided(count + 2 * degree);
-  two_sided.tail(count + degree) = moments(count + degree);
-  two_sided.head(degree) = two_sided.segment(degree + 1, degree).reverse().conjugate();
-  two_sided = detail::convolve(two_sided, f.coefficients(degree));
-  return two_sided.segment(2 * degree, count);
+  const Vector<Complex> c = f.coefficients(degree);
+  Vector<Complex> result = moments(count + degree);
+  const Vector<Complex> negative = result.segment(1, degree).reverse().conjugate();
+  result = detail::long_copy(detail::convolve(result, c).segment(degree, count));
+  const Index reached = std::min(degree, count);
+  if (degree > 0) result.head(reached) += detail::convolve(negative, c).segment(2 * degree, reached);
+  return result;
 }
 
 template <Scalar S>

@@ -7,6 +7,7 @@
 
 #include "core/numbers.hpp"
 #include "spaces/expression.hpp"
+#include "spaces/gauss.hpp"
 #include "spaces/piecewise.hpp"
 
 namespace kacz {
@@ -83,11 +84,12 @@ PeriodicFunction<S> PeriodicFunction<S>::from_polygon(std::span<const double> t,
   }
   // The last side wraps around, and so is also the first piece.
   std::vector<double> edges{-0.5};
+  edges.reserve(n + 2);
   Rows<S> taylor(n + 1, 2);
   for (Index i = 0; i < n; ++i) {
     edges.push_back(t[i] / period);
     const double width = (i + 1 < n ? t[i + 1] - t[i] : t[0] + period - t[i]) / period;
-    taylor.row(i + 1) << values[i], (values[(i + 1) % n] - values[i]) / width;
+    taylor.row(i + 1) << values[i], (values[i + 1 < n ? i + 1 : 0] - values[i]) / width;
   }
   taylor.row(0) << taylor(n, 0) + taylor(n, 1) * (0.5 - edges.back()), taylor(n, 1);
   edges.push_back(0.5);
@@ -124,11 +126,10 @@ Vector<Complex> PeriodicFunction<S>::coefficients(Index degree) const {
   require_degree(degree);
   if (this->degree()) return detail::with_degree(representation_->series, degree);
   const detail::Smoothness& smoothness = representation_->smoothness;
-  const Quadrature rule = gauss_panels(smoothness.edges, static_cast<double>(degree) + smoothness.bandwidth);
-  Vector<S> strengths(std::ssize(rule.nodes));
-  representation_->sample(rule.nodes, {strengths.data(), rule.nodes.size()});
-  strengths.array() *= Eigen::Map<const Eigen::ArrayXd>(rule.weights.data(), strengths.size());
-  return fourier_sums(rule.nodes, strengths, degree);
+  const auto rule = [&](const detail::RuleSink& sink) {
+    detail::stream_panels(smoothness.edges, static_cast<double>(degree) + smoothness.bandwidth, sink);
+  };
+  return detail::streamed_sums(rule, *representation_, degree, true);
 }
 
 template <Scalar S>

@@ -77,6 +77,13 @@ typename Representation<S>::Pointer make_series(Vector<Complex> coefficients, do
 /// Coefficients for k = −K, …, K, cut or padded with zeros to another degree.
 Vector<Complex> with_degree(const Vector<Complex>& coefficients, Index degree);
 
+/// The coefficients for k = −K, …, K of a real function, from those for k ≥ 0.
+inline Vector<Complex> two_sided(const Vector<Complex>& half) {
+  Vector<Complex> both(2 * half.size() - 1);
+  both << half.tail(half.size() - 1).reverse().conjugate(), half;
+  return both;
+}
+
 /// The coefficients for |k| ≤ N/2 of the interpolant of N samples at j / N.
 template <Scalar S>
 Vector<Complex> interpolating_coefficients(const Vector<S>& samples);

@@ -8,6 +8,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
 #include "solvers/schedule.hpp"
@@ -53,8 +54,7 @@ class MethodRun {
   }
 
   MethodResult finish() {
-    const Vector<S> zero = Vector<S>::Zero(problem_.pair->dimension());
-    start_ = problem_.error(zero, 0);
+    start_ = problem_.error(long_copy(Vector<S>::Zero(problem_.pair->dimension())), 0);
     shared_.signal_norm = start_.norm;
     if (curve_steps_.front() == 0) record(0, start_);
     shared_.seconds.measure += stopwatch_.lap();
@@ -97,6 +97,10 @@ class MethodRun {
     } else {
       const bool sweeps_alike = finite && options_.order != Order::random && options_.order != Order::weighted;
       curve_steps_ = log_spaced(last, 10, sweeps_alike ? size : 0);
+      // Where the iterate grows with the steps, so does the cost of measuring it: late on, every other point will do.
+      Index place = std::ssize(curve_steps_);
+      if (!finite && problem_.pair->dimension() == size)
+        std::erase_if(curve_steps_, [&](Index step) { return --place % 2 == 1 && step > 100'000; });
     }
     options_.observe_at = united(curve_steps_, settings_.has("target") ? log_spaced(last, 120) : std::vector{last});
   }

@@ -3,17 +3,22 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <numbers>
 #include <sstream>
 #include <string>
 
 #include <gmock/gmock.h>
 
-#include <kacz/core/error.hpp>
-#include <kacz/core/random.hpp>
-#include <kacz/core/types.hpp>
+#include <kacz/kacz.hpp>
 
 namespace kacz::test {
 
+using Function = PeriodicFunction<double>;
+using std::numbers::pi;
+using testing::DoubleNear;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Not;
 using Scalars = testing::Types<double, Complex>;
 
 /// A seeded Gaussian matrix, real or complex.
@@ -22,8 +27,23 @@ Matrix<S> gaussian(Index rows, Index columns, std::uint64_t seed) {
   return Random(seed, "test").matrix<S>(rows, columns);
 }
 
+/// Passes where two matrices or vectors have one shape and differ by at most `tolerance` in norm.
+template <class A, class B>
+testing::AssertionResult are_close(const A& a, const B& b, double tolerance) {
+  if (a.rows() != b.rows() || a.cols() != b.cols()) return testing::AssertionFailure() << "the shapes differ";
+  const double distance = (a - b).norm();
+  if (distance <= tolerance) return testing::AssertionSuccess();
+  return testing::AssertionFailure() << "they differ by " << distance << ", more than " << tolerance;
+}
+
 /// Matches a call that throws an InputError whose message holds `text`.
 inline auto refuses(const std::string& text) { return testing::ThrowsMessage<InputError>(testing::HasSubstr(text)); }
+
+/// Matches a list of warnings of which one holds `text`.
+inline auto warns(const std::string& text) { return testing::Contains(testing::HasSubstr(text)); }
+
+/// A file among the examples.
+inline std::string example(const std::string& name) { return KACZ_SOURCE_DIR "/examples/" + name; }
 
 inline std::string contents(const std::filesystem::path& file) {
   std::ostringstream text;

@@ -1,0 +1,88 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/sparse_simd.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/common-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace kacz::detail::simd::HWY_NAMESPACE {
+
+// Gathers and scatters are no faster than scalar loads, so this is scalar code, compiled for each target's fused
+// multiply-add.
+
+// A short row that is its own direction: its entries of x stay in registers from the product to the update.
+template <int Size>
+HWY_INLINE double short_step(const int* columns, const double* values, double b, double scale, const Steps& steps,
+                             double* HWY_RESTRICT x) {
+  double entries[Size], even = b, odd = 0;
+#pragma GCC unroll 16
+  for (int j = 0; j < Size; ++j) {
+    entries[j] = x[columns[j]];
+    (j % 2 == 0 ? even : odd) -= values[j] * entries[j];
+  }
+  const double c = rule(even + odd, steps), factor = c * scale;
+#pragma GCC unroll 16
+  for (int j = 0; j < Size; ++j) x[columns[j]] = entries[j] + factor * values[j];
+  return c;
+}
+
+HWY_INLINE double any_step(const CompressedRows& phi, const CompressedRows& directions, Count n, double b, double scale,
+                           const Steps& steps, double* HWY_RESTRICT x) {
+  const auto term = [&](Count k) HWY_ATTR { return phi.values[k] * x[phi.columns[k]]; };
+  double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
+  Count k = phi.starts[n];
+  for (const Count end = phi.starts[n + 1]; k + 4 <= end; k += 4) {
+    s0 += term(k);
+    s1 += term(k + 1);
+    s2 += term(k + 2);
+    s3 += term(k + 3);
+  }
+  for (; k < phi.starts[n + 1]; ++k) s0 += term(k);
+  const double c = rule(b - ((s0 + s1) + (s2 + s3)), steps), factor = c * scale;
+  const Count end = directions.starts[n + 1];
+#pragma GCC unroll 4
+  for (k = directions.starts[n]; k < end; ++k) x[directions.columns[k]] += factor * directions.values[k];
+  return c;
+}
+
+void sparse(const CompressedRows& rows, const CompressedRows& along, const double* scales, const Count* n,
+            const Steps& batch, double* HWY_RESTRICT x) {
+  const CompressedRows phi = rows, directions = along;
+  const Steps steps = batch;
+  const bool classical = phi.values == directions.values;
+  for (Count i = 0; i < steps.count; ++i) {
+    const int start = phi.starts[n[i]];
+    const int* const columns = phi.columns + start;
+    const double *const values = phi.values + start, b = steps.b[i], scale = scales[n[i]];
+    switch (classical ? phi.starts[n[i] + 1] - start : 0) {
+      case 2: steps.c[i] = short_step<2>(columns, values, b, scale, steps, x); break;
+      case 3: steps.c[i] = short_step<3>(columns, values, b, scale, steps, x); break;
+      case 4: steps.c[i] = short_step<4>(columns, values, b, scale, steps, x); break;
+      case 5: steps.c[i] = short_step<5>(columns, values, b, scale, steps, x); break;
+      case 6: steps.c[i] = short_step<6>(columns, values, b, scale, steps, x); break;
+      case 7: steps.c[i] = short_step<7>(columns, values, b, scale, steps, x); break;
+      case 8: steps.c[i] = short_step<8>(columns, values, b, scale, steps, x); break;
+      case 9: steps.c[i] = short_step<9>(columns, values, b, scale, steps, x); break;
+      case 10: steps.c[i] = short_step<10>(columns, values, b, scale, steps, x); break;
+      case 11: steps.c[i] = short_step<11>(columns, values, b, scale, steps, x); break;
+      case 12: steps.c[i] = short_step<12>(columns, values, b, scale, steps, x); break;
+      default: steps.c[i] = any_step(phi, directions, n[i], b, scale, steps, x);
+    }
+  }
+}
+
+}  // namespace kacz::detail::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace kacz::detail::simd {
+
+HWY_EXPORT(sparse);
+
+void sparse_steps(const CompressedRows& phi, const CompressedRows& directions, const double* scales, const Count* n,
+                  const Steps& steps, double* x) {
+  HWY_DYNAMIC_DISPATCH(sparse)(phi, directions, scales, n, steps, x);
+}
+
+}  // namespace kacz::detail::simd
+#endif

@@ -1,0 +1,78 @@
+#include "report/gnuplot.hpp"
+#include "support/shell.hpp"
+#include "support/support.hpp"
+
+namespace kacz::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+TEST(Report, UsersTextStaysTextEverywhere) {
+  const Folder folder;
+  const std::string mark = (folder.path() / "ran").string();
+  for (const std::string& text :
+       {"'; system 'touch " + mark + "' #", "\"`touch " + mark + "`\"", "x\nsystem 'touch " + mark + "'\n",
+        "''`touch " + mark + "`@a \\", std::string("<script>alert(1)</script> &#x3c; %s%n ]]> a_b^{c \xFF")}) {
+    const detail::Series series{text, {1, 2}, {1, 2}};
+    const detail::HeatMap map{Matrix<double>::Identity(2, 2), text, false, {text, text}, {text, text}};
+    const Report page(
+        {.command = "run",
+         .title = text,
+         .options = {{"file", text}},
+         .warnings = {text},
+         .facts = {{text, text}},
+         .notes = {text},
+         .tables = {{"table", {{text, std::vector{text}}}, text}},
+         .figures = {
+             {.name = "lines", .title = text, .x_label = text, .y_label = text, .series = {series}, .caption = text},
+             {.name = "cells", .heat_map = map}}});
+    EXPECT_THAT(page.write(folder.path()), ElementsAre()) << text;
+    EXPECT_FALSE(fs::exists(mark)) << text;
+    for (const char* name : {"report.html", "lines.svg", "cells.svg"})
+      EXPECT_THAT(contents(folder.path() / name), Not(HasSubstr("<script"))) << name;
+    EXPECT_TRUE(nlohmann::json::accept(contents(folder.path() / "result.json")));
+  }
+}
+
+TEST(Report, CsvHoldsNoFormulas) {
+  const detail::ReportTable table{
+      "t",
+      {{"=name", std::vector<std::string>{"-t", " @x", "a,\"b\"\n"}}, {"n", std::vector<double>{-1.5, NAN, INFINITY}}}};
+  EXPECT_EQ(to_csv(table), "'=name,n\n'-t,-1.5\n' @x,\n\"a,\"\"b\"\"\n\",Inf\n");
+}
+
+TEST(Report, EveryModelDrawsEveryFigure) {
+  for (const Model& model : built_in_models()) {
+    const Folder folder;
+    for (const Report& page : {report(run(model)), report(analyze(model))}) {
+      EXPECT_THAT(page.write(folder.path()), ElementsAre()) << model.name;
+      const nlohmann::json files = nlohmann::json::parse(contents(folder.path() / "result.json"))["files"];
+      for (const std::string name : files) EXPECT_GT(fs::file_size(folder.path() / name), 0) << name;
+      // The second report leaves nothing of the first.
+      EXPECT_EQ(std::distance(fs::directory_iterator(folder.path()), {}), files.size());
+      EXPECT_THAT(contents(folder.path() / "report.html"), HasSubstr("data:image/svg+xml;base64,"));
+    }
+  }
+}
+
+TEST(Report, DegenerateResultsStillDraw) {
+  const Folder folder;
+  for (const Settings& settings :
+       {Settings{{"signal", "0"}}, Settings{{"steps", 1}}, Settings{{"at", 0}}, Settings{{"relax", 50}}}) {
+    EXPECT_THAT(report(run(find_model("learning"), settings)).write(folder.path()), ElementsAre());
+  }
+  EXPECT_THAT(report(solve_system<double>(Rows<double>{{1}}, Matrix<double>{{0}})).write(folder.path()), ElementsAre());
+  EXPECT_THAT(report(analyze(find_model("kadec"), {{"modes", 0}})).write(folder.path()), ElementsAre());
+}
+
+TEST(Report, AUsersFileIsNotReplacedUnasked) {
+  const Folder folder;
+  folder.write("curve.csv", "mine");
+  const Report page = report(run(find_model("matrix")));
+  EXPECT_THAT([&] { page.write(folder.path()); }, refuses("curve.csv"));
+  EXPECT_EQ(contents(folder.path() / "curve.csv"), "mine");
+  EXPECT_THAT(page.write(folder.path(), true), ElementsAre());
+}
+
+}  // namespace
+}  // namespace kacz::test

@@ -1,0 +1,56 @@
+#include "support/support.hpp"
+
+namespace kacz::test {
+namespace {
+
+TEST(Measure, CantorMomentsAreTheirProduct) {
+  const Vector<Complex> moments = Measure::cantor().moments(200'000);
+  for (const Index n : {0, 1, 2, 3, 40, 729, 6560, 59'049, 199'999}) {
+    long double product = 1;
+    for (int k = 1; k < 40; ++k)
+      product *= std::cos(2 * std::numbers::pi_v<long double> * std::fmod(n, std::pow(3.0L, k)) / std::pow(3.0L, k));
+    EXPECT_NEAR(moments[n].real(), static_cast<double>(product), 2e-15) << n;
+  }
+}
+
+TEST(Measure, CantorIntegralsOfRoughFunctionsFollowFromSelfSimilarity) {
+  const MeasureL2 space{Measure::cantor()};
+  const auto norm = [&](const char* text) { return space.norm(PeriodicFunction<Complex>::from_expression(text)); };
+  EXPECT_NEAR(norm("t"), std::sqrt(1.0 / 8), 1e-15);
+  EXPECT_NEAR(norm("sqrt(abs(t))"), std::sqrt(1.0 / 3), 1e-15);
+  EXPECT_NEAR(norm("t > 0.25"), std::sqrt(1.0 / 3), 1e-9);  // the Cantor function is 2/3 at 3/4
+
+  // On the right half t = (s + 1) / 3, so ∫ sign(t) e^{−2πint} dμ = −i sin(2πn/3) Π_{k≥2} cos(2πn/3^k).
+  const Vector<Complex> b = space.measure.transform(Function::from_expression("sign(t)"), 3000),
+                        moments = space.measure.moments(3000);
+  for (Index n = 0; n < 3000; ++n)
+    EXPECT_LT(std::abs(b[n] - Complex(0, -std::tan(2 * pi * static_cast<double>(n % 3) / 3)) * moments[n]), 1e-12);
+}
+
+TEST(Measure, QuadratureAndMomentsAgreeEvenNearTheEdge) {
+  const Function smooth = Function::from_expression("exp(sin(2*pi*t))");
+  const Function disguised = smooth + Function::from_expression("sign(t)") - Function::from_expression("sign(t)");
+  for (const Measure& measure :
+       {Measure::cantor(), Measure::poisson(0), Measure::poisson(0.6), Measure::poisson(0.99999)}) {
+    for (const Index count : {3, 500})
+      EXPECT_TRUE(are_close(measure.transform(smooth, count), measure.transform(disguised, count), 1e-12));
+  }
+}
+
+TEST(Measure, AtomsAreSummed) {
+  const Measure atoms = Measure::atoms({0.25, 1.25, -0.1}, {1, 2, 1});
+  EXPECT_EQ(atoms.dimension(), 2);
+  EXPECT_LT(std::abs(atoms.moments(4)[3] - (0.75 * Complex(0, 1) + 0.25 * std::polar(1.0, 0.6 * pi))), 1e-14);
+  EXPECT_THAT([] { Measure::atoms({0.1}, {-1}); }, refuses("positive weight"));
+}
+
+TEST(Measure, MomentsAloneSayWhatTheyCannotIntegrate) {
+  const Measure measure = Measure::from_moments([](Index n) { return std::pow(Complex(0, 0.5), n); });
+  EXPECT_EQ(measure.integration_error(Function::from_expression("cos(2*pi*t)")), 0);
+  EXPECT_LT(std::abs(measure.transform(Function::from_expression("sin(2*pi*t)"), 1)[0] + 0.5), 1e-15);
+  EXPECT_GT(measure.integration_error(Function::from_expression("sign(t)")), 0.9);
+  EXPECT_THAT([] { Measure::from_moments([](Index) { return 2; }); }, refuses("moment 1"));
+}
+
+}  // namespace
+}  // namespace kacz::test
