@@ -128,7 +128,7 @@ double random_contraction(const DensePair<S>& pair, const std::vector<double>& w
   // The mean is H + H*, for H = mean of (ψ − ‖ψ‖² φ / 2) φ*.
   const Matrix<S> phi = pair.phi(), psi = pair.psi();
   const Matrix<S> half =
-      detail::outer_sum<S>(p.asDiagonal() * (psi - psi.rowwise().squaredNorm().asDiagonal() * phi / 2), phi);
+      detail::outer_sum<S>(p.asDiagonal() * (psi - psi.rowwise().squaredNorm().eval().asDiagonal() * phi / 2), phi);
   Matrix<S> mean = half + half.adjoint();
   return 1 - detail::hermitian_eigenvalues(mean)[0];
 }

@@ -72,7 +72,8 @@ bool follows(const Stretch& stretch, Kind kind) {
   const double allowed = std::clamp(2 * std::hypot(early.slope_error, late.slope_error) / -line.slope, 0.12, 0.25);
   // Scatter excuses unequal slopes, unless it comes from a bend, which few points cannot rule out.
   const bool bends = line.scatter > 1.6 * std::max(early.scatter, late.scatter);
-  return line.drop > (geometric ? 1 : 0.3) && line.scatter < 0.06 * line.drop && line.scatter < 0.6 * other &&
+  return line.drop > (geometric ? 1 : 0.3) && line.scatter < (stretch.size() < 8 ? 0.015 : 0.06) * line.drop &&
+         line.scatter < 0.6 * other &&
          std::abs(early.slope - late.slope) < (bends || stretch.size() < 10 ? 0.12 : allowed) * -line.slope;
 }
 

@@ -19,10 +19,12 @@ using Representation = detail::Representation<double>;
 // features that are too narrow for the gaps between the points to resolve but not too narrow to matter.
 std::vector<double> knot_offsets(const Function& h, double n) {
   const detail::Smoothness& smoothness = Representation::of(h)->smoothness;
+  const double negligible = smoothness.singularities.empty() ? 1e-13 : 1e-6;  // towards a cusp, panels never end
   std::vector<double> offsets = detail::merged(smoothness.singularities, std::array{0.0});
   for (std::size_t e = 2; e + 1 < smoothness.edges.size(); e += 2) {
     const double width = smoothness.edges[e + 1] - smoothness.edges[e];
-    if (width * n > 0.01 && width * n < 8) offsets.push_back(smoothness.edges[e]);
+    const double change = std::abs(h(smoothness.edges[e + 1]) - h(smoothness.edges[e]));
+    if (width * n < 8 && width * n * change > negligible) offsets.push_back(smoothness.edges[e]);
   }
   return offsets;
 }
@@ -52,7 +54,7 @@ KernelPair::KernelPair(Kernel kernel, Points points) : kernel_(std::move(kernel)
   const std::optional<Index> degree = kernel_.degree();
   const auto& form = detail::KernelData::of(kernel_).sine_form;
   const bool bump = form && form->shape >= detail::simd::SineForm::Shape::lorentzian;
-  if (degree && (!bump || *degree <= 65536 || std::pow(points_.size(), 2) > 10.0 * static_cast<double>(*degree))) {
+  if (degree && (!bump || *degree <= 65536 || 15 * std::pow(points_.size(), 2) > static_cast<double>(*degree))) {
     require_memory(300.0 * static_cast<double>(*degree), fmt::format("a kernel of {} modes", *degree));
     modes_ = kernel_.spectrum(*degree);
   } else {

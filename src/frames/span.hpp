@@ -35,7 +35,7 @@ struct Span {
 
   /// S^(power/2) applied to rows of coordinates, as rows in the whole space.
   Matrix<S> embed(const Matrix<S>& rows, double power) const {
-    return product<S>(rows * roots.array().pow(power).matrix().asDiagonal(), basis);
+    return product<S>(rows * roots.array().pow(power).matrix().eval().asDiagonal(), basis);
   }
 
   Matrix<S> parseval;    ///< the coordinates of S^(−1/2) f_n

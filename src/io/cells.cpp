@@ -38,7 +38,11 @@ std::optional<double> parse_part(std::string text, NumberStyle style) {
   const char other = style.decimal == '.' ? ',' : '.';
   if (!ungroup(text, ' ') || !ungroup(text, '\'') || (style.grouped && !ungroup(text, other))) return std::nullopt;
   if (text.find(other) != std::string::npos) return std::nullopt;
-  std::ranges::replace(text, ',', '.');
+  if (const std::size_t comma = text.find(','); comma != std::string::npos) {
+    // Unlike a point, a comma at either end is a delimiter.
+    if (comma == 0 || !is_digit(text[comma - 1]) || !is_digit(text[comma + 1])) return std::nullopt;
+    text[comma] = '.';
+  }
   std::ranges::replace_if(text, [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's exponent
   return parse_real(text);
 }

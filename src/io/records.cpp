@@ -1,6 +1,7 @@
 #include "io/records.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "core/text.hpp"
 #include "io/cells.hpp"
@@ -14,6 +15,14 @@ std::string_view trimmed(std::string_view cell) {
   while (cell.starts_with("\u00A0")) cell = trim(cell.substr(2));
   while (cell.ends_with("\u00A0")) cell = trim(cell.substr(0, cell.size() - 2));
   return cell;
+}
+
+// A spreadsheet's error values are cells.
+bool starts_remark(std::string_view text) {
+  constexpr std::array errors{"#N/A",  "#NV",    "#DIV/0!", "#VALUE!", "#REF!",
+                              "#NUM!", "#NAME?", "#NULL!",  "#WERT!",  "#ZAHL!"};
+  return text.starts_with('#') &&
+         std::ranges::none_of(errors, [&](const char* error) { return text.starts_with(error); });
 }
 
 }  // namespace
@@ -30,11 +39,7 @@ bool Records::next() {
 
 bool Records::skip_comment() {
   const std::string_view start = rest_.substr(std::min(rest_.find_first_not_of(" \t"), rest_.size()));
-  if (!start.starts_with('#') && !start.starts_with('%') && !start.starts_with("//")) return false;
-  // A spreadsheet's error values are cells.
-  for (const std::string_view error : {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}) {
-    if (start.starts_with(error)) return false;
-  }
+  if (!starts_remark(start) && !start.starts_with('%') && !start.starts_with("//")) return false;
   const std::size_t end = std::min(start.find('\n'), start.size());
   comment_ = start.substr(0, end).substr(std::min(start.find_first_not_of("#%/"), end));
   rest_ = start.substr(std::min(end + 1, start.size()));
@@ -51,7 +56,7 @@ void Records::read_row() {
   open_quote_ = false;
   while (true) {
     skip_blanks();
-    if (delimiter_ == ' ' && rest_.starts_with('#')) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
+    if (delimiter_ == ' ' && starts_remark(rest_)) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
     if (delimiter_ != ' ' || (!rest_.empty() && rest_[0] != '\n'))
       cells_.push_back(trimmed(rest_.starts_with('"') ? quoted_cell() : plain_cell()));
     if (rest_.empty()) break;

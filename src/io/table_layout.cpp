@@ -158,7 +158,12 @@ std::size_t Table::find_first_data(const std::vector<Sampled>& rows) const {
     const auto filled = [](const std::string& cell) { return !cell.empty() && !is_name(cell); };
     return std::ranges::any_of(row.cells, filled) && count_names(row.cells) <= usual_names;
   };
-  const auto first = std::ranges::find_if(rows, is_data);
+  // Lines such as "Station;7" above a full row of names are no data.
+  const Index usual_width = most_common(rows, used_width);
+  auto start = std::ranges::find_if(
+      rows, [&](const Sampled& row) { return !is_name(row.cells[0]) || used_width(row.cells) == usual_width; });
+  if (start == rows.end() || count_names(start->cells) != usual_width) start = rows.begin();
+  const auto first = std::find_if(start, rows.end(), is_data);
   if (first == rows.end())
     throw InputError(
         fmt::format("{} holds no numbers: line {} starts with {}", file_, rows[0].line, quote(rows[0].cells[0])));

@@ -12,13 +12,13 @@ namespace {
 // Okabe and Ito's palette, which stays distinct for colour-blind readers. Its yellow is too pale for lines.
 constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
 
-// In single quotes and on one line, gnuplot substitutes and runs nothing.
+// In single quotes and on one line, gnuplot substitutes and runs nothing. It misreads some runs of doubled
+// quotes, so an apostrophe becomes the typographic one.
 std::string literal(std::string_view text, std::size_t most = 100) {
   std::string result = "'";
   for (const char c : valid_utf8(text)) {
     if (result.size() > most && (c & 0xC0) != 0x80) return result + "…'";
-    if (c == '\'') result += result.size() == 1 ? " '" : "'";  // ''' would close the string first
-    result += static_cast<unsigned char>(c) < ' ' || c == 0x7F ? ' ' : c;
+    result += c == '\'' ? "’" : std::string(1, static_cast<unsigned char>(c) < ' ' || c == 0x7F ? ' ' : c);
   }
   return result + "'";
 }

@@ -59,7 +59,7 @@ class BlockStepper final : public ModeStepper {
       std::vector<double> residuals(count), steps(padded_t.size(), 0.0);
       nufft_.interpolate(nufft_.grid(x), t, residuals);
       std::ranges::transform(b.subspan(first, count), residuals, residuals.begin(), std::minus());
-      substitute(t, residuals, steps);
+      simd::sine_form_steps(*KernelData::of(shifts_.kernel()).sine_form, t.data(), raw(residuals, steps));
       std::copy_n(steps.begin(), count, c.subspan(first).begin());
 
       Vector<double> grid = nufft_.empty_grid();
@@ -70,16 +70,6 @@ class BlockStepper final : public ModeStepper {
   }
 
  private:
-  void substitute(std::span<const double> t, std::span<const double> residuals, std::span<double> c) const {
-    const KernelData& kernel = KernelData::of(shifts_.kernel());
-    if (kernel.sine_form) return simd::sine_form_steps(*kernel.sine_form, t.data(), raw(residuals, c));
-    for (std::size_t i = 0; i < t.size(); ++i) {
-      double residual = residuals[i];
-      for (std::size_t j = 0; j < i; ++j) residual -= c[j] * kernel.value(fold(t[i] - t[j]));
-      c[i] = coefficient(residual, options_);
-    }
-  }
-
   Index degree_;
   Index block_;
   Nufft nufft_;
@@ -91,10 +81,12 @@ std::unique_ptr<Stepper<double>> mode_stepper(const KernelPair& pair, const Step
   // Rough costs in nanoseconds. Only their ratios matter, and those carry over between processors.
   const auto degree = static_cast<double>(pair.modes().size() - 1);
   const double transforms = 5 * static_cast<double>(fft_size(4 * pair.modes().size() - 4));
-  const double entry = KernelData::of(pair.kernel()).sine_form ? 0.25 : 30;
+  constexpr double entry = 0.25, mode = 0.25;
   const double block = std::max(std::sqrt(2 * transforms / entry), 64.0);
-  const double blocked = transforms / block + entry * block / 2 + 25;
-  if (blocked < 0.25 * degree) return std::make_unique<BlockStepper>(pair, options, static_cast<Index>(block));
+  // Without a closed form an entry costs a hundred times more, and blocks gain nothing on the SIMD pass.
+  if (KernelData::of(pair.kernel()).sine_form && transforms / block + entry * block / 2 + 25 < mode * degree) {
+    return std::make_unique<BlockStepper>(pair, options, static_cast<Index>(block));
+  }
   return std::make_unique<ModeStepper>(pair, options);
 }
 

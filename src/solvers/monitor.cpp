@@ -53,12 +53,16 @@ std::optional<Status> Monitor::look(Index sweeps, const Eigen::Ref<const Vector<
   return has_target_ && (still_ >= 3 || wanders(sweeps, x)) ? std::optional(Status::stalled) : std::nullopt;
 }
 
-// Over a window of looks, the iterate ends about one move from where it began, at the same level of residual.
+// Over a window of looks, the iterate ends about one move from where it began, at the same level of residual and with
+// no new least one.
 bool Monitor::wanders(Index sweeps, const Eigen::Ref<const Vector<double>>& x) {
   if (anchor_.size() > 0 && ++since_anchor_ < window) return false;
   const double displacement = anchor_.size() > 0 ? (x - anchor_).norm() : infinity;
   anchor_ = x;
   since_anchor_ = 0;
+  const double best_before =
+      std::exchange(best_, std::min(best_, std::ranges::min(looks_, {}, &Look::residual).residual));
+  if (best_ < (1 - 1e-12) * best_before) return false;
   if (sweeps < patience_ || looks_.size() < window) return false;
   double path = 0, early = 0, late = 0;
   for (int i = 0; i < window; ++i) {

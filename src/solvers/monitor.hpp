@@ -42,6 +42,7 @@ class Monitor {
   std::deque<Look> looks_;
   Vector<double> previous_;
   Vector<double> anchor_;
+  double best_ = std::numeric_limits<double>::infinity();
   int since_anchor_ = 0;
   int still_ = 0;
 };

@@ -51,17 +51,11 @@ class PanelFinder {
     const std::vector<Panel> panels = merge(bisect());
     Smoothness result{.edges = {}, .degree = resolved_degree};
     double squared_error = 0;
-    for (std::size_t i = 0; i < panels.size(); ++i) {
-      const Panel& panel = panels[i];
+    for (const Panel& panel : panels) {
       if (panel.width() > point_like) squared_error += panel.tail * panel.tail * panel.width();
       result.edges.push_back(panel.left);
-      const double reach = std::min(panel.width(), panels[(i + panels.size() - 1) % panels.size()].width()) / 8;
-      const bool known = !result.singularities.empty() && (panel.left - result.singularities.back() < point_like ||
-                                                           result.singularities.front() + 1 - panel.left < point_like);
-      if (!known && (reach < narrowest || !fit(panel.left - 0.7 * reach, panel.left + reach).resolved)) {
-        result.singularities.push_back(rounded(panel.left));
-      }
     }
+    result.singularities = singularities(panels);
     result.edges.push_back(0.5);
     result.error = std::sqrt(squared_error);
 
@@ -148,16 +142,38 @@ class PanelFinder {
     return result;
   }
 
-  // Towards a cusp the values settle; towards a pole or a logarithm each thousandfold approach adds as much or more.
+  // The edges across which f is not smooth. Of a cluster, the one at the narrowest panel stands for all.
+  std::vector<double> singularities(const std::vector<Panel>& panels) const {
+    std::vector<double> points;
+    double narrowest_so_far = 0;
+    for (std::size_t i = 0; i < panels.size(); ++i) {
+      const double edge = panels[i].left,
+                   width = std::min(panels[i].width(), panels[(i + panels.size() - 1) % panels.size()].width());
+      if (width > point_like / 4 && fit(edge - 0.09 * width, edge + 0.125 * width).resolved) continue;
+      if (!points.empty() && points.front() + 1 - edge < 10 * point_like)
+        break;  // the first cluster, from the other side
+      const bool new_cluster = points.empty() || edge - points.back() > 10 * point_like;
+      if (new_cluster) points.emplace_back();
+      if (new_cluster || width < narrowest_so_far) {
+        points.back() = rounded(edge);
+        narrowest_so_far = width;
+      }
+    }
+    return points;
+  }
+
+  // Towards a cusp the values settle. Towards a pole or a logarithm, each tenfold approach adds as much again or more.
   void require_bounded(double u) const {
     for (const double side : {-1.0, 1.0}) {
-      const auto size = [&](double reach) { return std::abs(value(u + side * reach)); };
-      const double far = size(1e-8) - size(1e-5);
-      const double near = size(1e-11) - size(1e-8);
-      if (far > 0 && near > 0.95 * far && near > 0.01 * size(1e-11) && size(1e-11) > 1.01 * size(1e-10)) {
+      const auto gain = [&](int digits) {
+        return value(u + side * std::pow(10, -digits - 1)) - value(u + side * std::pow(10, -digits));
+      };
+      bool grows = std::abs(gain(10)) > 1e-6 * scale_;
+      for (int digits = 6; digits <= 10; ++digits)
+        grows = grows && std::real(gain(digits) * conjugate(gain(digits - 1))) > 0.98 * std::norm(gain(digits - 1));
+      if (grows)
         throw InputError(
             fmt::format("the function is not finite at t = {:.6g}: it grows without bound there", u * period_));
-      }
     }
   }
 

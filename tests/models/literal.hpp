@@ -37,7 +37,7 @@ class Literal {
   }
 
   static Matrix<Complex> classical(const Matrix<Complex>& phi) {
-    return phi * phi.colwise().squaredNorm().cwiseInverse().asDiagonal();
+    return phi * phi.colwise().squaredNorm().cwiseInverse().eval().asDiagonal();
   }
 
   /// The distance from the span.

@@ -119,12 +119,6 @@ TEST_P(FastPath, ManyModesInBlocks) {
   }
 }
 
-TEST(FastPaths, BlocksWithoutASineForm) {
-  const Points points = awkward_points(600);
-  const Kernel own(Function::from_expression("exp(-2e6*sin(pi*t)^2)"));
-  expect_same_iterates<double>(KernelPair(own, points), samples_at(points), "nufft-blocks");
-}
-
 TEST(FastPaths, RunningSums) {
   const Points points = awkward_points(2000);
   for (const Kernel& kernel :

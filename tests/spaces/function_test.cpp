@@ -24,12 +24,13 @@ TEST(Function, RoughOnesHaveTheirTrueCoefficientsAndTails) {
   const Vector<Complex> sawtooth = saw.coefficients(top),
                         triangle = Function::from_expression("abs(t)").coefficients(top),
                         square = Function::from_expression("sign(t)").coefficients(top);
+  const double rounding = 1e-15 * std::sqrt(top);  // of the nodes, which turns mode k by about k ε
   double kept = 0;
   for (Index k = top; k > 0; --k) {
     const double angle = pi * static_cast<double>(k), odd = static_cast<double>(k % 2);
-    EXPECT_LT(std::abs(sawtooth[top + k] - Complex(0, (1 - 2 * odd) / (2 * angle))), 2e-14);
-    EXPECT_LT(std::abs(triangle[top + k] + odd / (angle * angle)), 2e-14);
-    EXPECT_LT(std::abs(square[top - k] - Complex(0, 2 * odd / angle)), 4e-14);
+    EXPECT_LT(std::abs(sawtooth[top + k] - Complex(0, (1 - 2 * odd) / (2 * angle))), rounding);
+    EXPECT_LT(std::abs(triangle[top + k] + odd / (angle * angle)), rounding);
+    EXPECT_LT(std::abs(square[top - k] - Complex(0, 2 * odd / angle)), 2 * rounding);
     kept += 2 / (4 * angle * angle);
   }
   EXPECT_FALSE(saw.degree());

@@ -14,7 +14,7 @@ TEST(Kernel, EachSpectrumIsThatOfItsValues) {
     EXPECT_NEAR(h(7.25), h(-0.25), 1e-15);
     EXPECT_TRUE(are_close(h.spectrum(40), h.function().coefficients(40).tail(41), 1e-14));
     if (h.degree()) {
-      EXPECT_NEAR(2 * h.spectrum(*h.degree()).real().sum() - h.spectrum(0)[0].real(), 1, 1e-13);
+      EXPECT_NEAR(2 * h.spectrum(*h.degree()).real().reverse().eval().sum() - h.spectrum(0)[0].real(), 1, 1e-13);
     }
   }
 }

@@ -90,8 +90,8 @@ std::string advice(Status status, const SystemOptions<S>& options) {
   }
   if (status == Status::stalled) {
     return "the iterates stopped improving short of the tolerance: the system is inconsistent (--method extended gives "
-           "least squares), "
-           "the bounds exclude its solutions, or the tolerance is below rounding";
+           "least squares) or very ill-conditioned, the bounds exclude its solutions, or the tolerance is below "
+           "rounding";
   }
   if (options.method == SystemMethod::augmented)
     return "the augmented sweep ended short of the tolerance: the system is inconsistent or ill-conditioned";
