@@ -40,8 +40,9 @@ auto add_one_signal(Index rows, Index columns, Index sweeps, int threads, const 
   add(name + "/eigen", [=] { return timed([=, &s = system()] { eigen_loop(s, sweeps); }); });
   add(name + "/read", [=] {
     return timed([=, &pair = system().pair] {
-      for (Index sweep = 0; sweep < sweeps; ++sweep)
+      for (Index sweep = 0; sweep < sweeps; ++sweep) {
         read_all({bytes(pair.phi().data(), rows * columns), bytes(pair.directions().data(), rows * columns)}, threads);
+      }
     });
   });
   add({fmt::format("dense pair {} x {}, {} sweeps, {}; Eigen loop", rows, columns, sweeps,

@@ -86,8 +86,9 @@ void read_all(const std::vector<std::span<const std::byte>>& blocks, int threads
       const auto share = static_cast<Index>(block.size() / sizeof(std::uint64_t) / threads / 4);
       const auto* const words = reinterpret_cast<const std::uint64_t*>(block.data()) + 4 * share * thread;
       std::uint64_t total = 0;
-      for (Index i = 0; i < share; ++i)
+      for (Index i = 0; i < share; ++i) {
         total ^= words[i] ^ words[share + i] ^ words[2 * share + i] ^ words[3 * share + i];
+      }
       benchmark::DoNotOptimize(total);
     }
   });

@@ -19,8 +19,9 @@ SparseRows<double> assembled(Index rows, Index columns, const Triplets& triplets
 SparseRows<double> scattered(Index rows, Index columns, Index per_row) {
   const Random places(1, "places"), values(1, "values");
   Triplets triplets;
-  for (Index k = 0; k < rows * per_row; ++k)
+  for (Index k = 0; k < rows * per_row; ++k) {
     triplets.emplace_back(k / per_row, places.bits(k) % columns, values.normal(k));
+  }
   return assembled(rows, columns, triplets);
 }
 

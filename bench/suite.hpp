@@ -17,7 +17,7 @@ void add(const std::string& name, const std::function<Work()>& prepare);
 /// The usual kind of work, which counts as it is.
 template <class F>
 Work timed(F f) {
-  return [f]() mutable -> std::optional<double> {
+  return [f = std::move(f)]() mutable -> std::optional<double> {
     f();
     return std::nullopt;
   };
@@ -43,7 +43,7 @@ void add(Row row);
 template <class Make>
 auto once(Make make) {
   using Value = decltype(make());
-  return [make, value = std::make_shared<std::optional<Value>>()]() -> const Value& {
+  return [make = std::move(make), value = std::make_shared<std::optional<Value>>()]() -> const Value& {
     if (!*value) value->emplace(make());
     return **value;
   };

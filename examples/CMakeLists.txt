@@ -6,7 +6,7 @@ if(NOT TARGET kacz::kacz)
   find_package(kacz 1.0 REQUIRED)
 endif()
 
-foreach(example first_steps own_pair own_model operators)
+foreach(example own_pair own_model operators)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE kacz::kacz)
   if(KACZ_TESTS)

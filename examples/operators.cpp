@@ -10,8 +10,9 @@ int main() {
   const Space space;
   std::vector<Function> basis{Function::constant(1)};
   for (int k = 1; k <= 24; ++k) {
-    for (const std::string wave : {"cos", "sin"})
+    for (const std::string wave : {"cos", "sin"}) {
       basis.push_back(Function::from_expression("sqrt(2)*" + wave + "(2*pi*t*" + std::to_string(k) + ")"));
+    }
   }
 
   const auto t = kacz::Operator<Space>::identity(space) +

@@ -12,8 +12,9 @@ Quadrature singular_rule(const Function& x, double frequency, double beta) {
   constexpr int levels = 110;
   const double innermost = std::ldexp(1.0, -levels);
   std::vector<double> edges;
-  for (int level = 2; level <= levels; ++level)
+  for (int level = 2; level <= levels; ++level) {
     edges.insert(edges.end(), {-std::ldexp(1.0, -level), std::ldexp(1.0, -level)});
+  }
   Quadrature rule = x.quadrature(frequency, edges);
   for (std::size_t i = 0; i < rule.nodes.size(); ++i) {
     rule.weights[i] *= std::abs(rule.nodes[i]) < innermost ? 0 : std::pow(std::abs(rule.nodes[i]), beta);

@@ -7,9 +7,9 @@
 namespace kacz {
 namespace {
 
-using Function = PeriodicFunction<Complex>;
-
-Function series(const Vector<Complex>& c) { return Function::from_coefficients(in_frequency_order(c)); }
+PeriodicFunction<Complex> series(const Vector<Complex>& c) {
+  return PeriodicFunction<Complex>::from_coefficients(in_frequency_order(c));
+}
 
 AnyProblem fourier_problem(Request& request) {
   const Index modes = request.settings().integer("modes");
@@ -30,8 +30,9 @@ AnyProblem fourier_problem(Request& request) {
 double lebesgue_constant(Index modes) {
   const auto size = static_cast<double>(2 * modes + 1);
   double sum = 0;
-  for (Index k = 1; k <= modes; ++k)
+  for (Index k = 1; k <= modes; ++k) {
     sum += std::tan(std::numbers::pi * static_cast<double>(k) / size) / static_cast<double>(k);
+  }
   return 1 / size + 2 / std::numbers::pi * sum;
 }
 

@@ -90,8 +90,9 @@ Matrix<Complex> dual_coefficients(const Eigen::ArrayXd& shifts) {
       slopes[n] *= (apart(n, j) + shifts[n] - shifts[j]) / (apart(n, j) + shifts[n]);
     }
   }
-  if (slopes.abs().minCoeff() < 1e-12)
+  if (slopes.abs().minCoeff() < 1e-12) {
     throw OptionError("epsilon", "two frequencies coincide at this value, so there is no dual");
+  }
   return Matrix<Complex>::NullaryExpr(m, m, [&](Index k, Index n) {
     return Complex(at_integers[k] / slopes[n] * (k == n ? 1 : shifts[k] / (apart(n, k) + shifts[n])));
   });

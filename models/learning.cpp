@@ -97,8 +97,9 @@ AnyProblem learning_problem(Request& request) {
 
   const double relax = settings.real("relax"), noise = settings.real("noise");
   const bool exact_curve = settings.is("points", "random") && settings.real("threshold") == 0;
-  if (exact_curve)
+  if (exact_curve) {
     problem.predicted_l2 = [=](std::span<const Index> steps) { return predicted_l2(kernel, x, steps, relax, noise); };
+  }
   if (const double lost = unlearned_part(kernel, x); lost > 1e-13 * l2_distance(x, Function::constant(0))) {
     request.warn(
         fmt::format("the kernel has no weight on some of the signal's modes, which are never learned: the L2 error "
@@ -121,10 +122,11 @@ Findings analyze_learning(Request& request) {
   std::vector<std::string> theorems{
       "A mode on which the kernel has no weight is never learned, at any points.",
       "At random points the mean square error stays bounded when the gain is below 1, and grows when it is above."};
-  if (found.positive_definite)
+  if (found.positive_definite) {
     theorems.emplace_back(
         "The kernel is positive definite, so the process is the classical algorithm in the kernel's own Hilbert "
         "space.");
+  }
   return {found, theorems};
 }
 
@@ -182,9 +184,10 @@ Kernel requested_kernel(const Request& request) {
   if (!settings.has("kernel-expression")) return Kernel::named(settings.text("kernel"), settings.real("shape"));
   const Function h = request.function("kernel-expression");
   try {
-    if (!h.jumps().empty())
+    if (!h.jumps().empty()) {
       throw InputError(fmt::format("a kernel must be continuous, and this one jumps at t = {:.6g}",
                                    h.jumps().front() * request.period()));
+    }
     return Kernel(h);
   } catch (const InputError& error) {
     throw OptionError("kernel-expression", error.what());

@@ -14,8 +14,9 @@ DensePair<S> pair_from(const MatrixFile& phi, const std::optional<MatrixFile>& p
 
 VectorSystem build_matrix(Request& request) {
   const Settings& settings = request.settings();
-  if (!settings.has("phi"))
+  if (!settings.has("phi")) {
     return {DensePair<double>(unit_vectors<double>(Random(request.seed(), "phi").matrix(200, 10)))};
+  }
   const MatrixFile phi = request.file("phi");
   const std::optional<MatrixFile> psi = settings.has("psi") ? std::optional(request.file("psi")) : std::nullopt;
   if (phi.is_complex() || (psi && psi->is_complex())) return {pair_from<Complex>(phi, psi, settings.flag("normalize"))};

@@ -61,11 +61,8 @@ Model paley_wiener_model() {
         .help = "P: multiplication by a function, or a Gaussian matrix on the modes",
         .preset = "multiplier",
         .choices = {"multiplier", "random"}},
-       {.name = "multiplier",
-        .type = text,
-        .help = "The function g(t), which is scaled to sup |g| = 1",
-        .preset = "cos(2*pi*t)",
-        .applies = when("operator", {"multiplier"})},
+       expression_option("multiplier", "The function g(t), which is scaled to sup |g| = 1", "cos(2*pi*t)",
+                         when("operator", {"multiplier"})),
        {.name = "epsilon", .help = "The size of the perturbation", .preset = 0.3, .range = {0, 1, false, true}},
        modes_option(32)},
       build_paley_wiener);

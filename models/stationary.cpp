@@ -61,10 +61,15 @@ template <Scalar S>
 Problem<S> toeplitz_problem(const Request& request, Vector<S> moments, Vector<S> b, double norm) {
   const auto error = [norm, relax = request.settings().real("relax"), noise = request.noise<S>(),
                       noisy = request.settings().real("noise") > 0](const Vector<S>& c, Index step) {
-    const double energy = c.head(step).squaredNorm();
+    long double sum = 0;  // in pieces, or the many tiny terms would vanish beside the first ones
+    for (Index n = 0; n < step; n += 256) sum += c.segment(n, std::min<Index>(256, step - n)).squaredNorm();
+    const auto energy = static_cast<double>(sum);
     double squared = norm * norm - (2 / relax - 1) * energy;
     for (Index n = 0; noisy && n < step; ++n) squared += 2 * std::real(std::conj(c[n]) * noise(n));
-    const double floor = std::sqrt(8 * std::numeric_limits<double>::epsilon() * (norm * norm + 2 / relax * energy));
+    // Each term carries the rounding of its measurement, too.
+    const double terms = norm * norm + 2 / relax * energy +
+                         norm * (c.head(step).real().cwiseAbs().sum() + c.head(step).imag().cwiseAbs().sum()) / 4;
+    const double floor = std::sqrt(8 * std::numeric_limits<double>::epsilon() * terms);
     if (squared < -1e4 * floor * floor) throw InputError("these moments are not those of a positive measure");
     return Error{.norm = std::sqrt(std::max(squared, 0.0)), .floor = floor};
   };
@@ -103,8 +108,9 @@ AnyProblem stationary_problem(Request& request, const Setting& setting) {
 
   const double unresolved =
       x.resolution_error() + measure.integration_error(x) + std::sqrt(measure.integration_error(x * x));
-  if (unresolved > 1e-7 * norm)
+  if (unresolved > 1e-7 * norm) {
     request.warn(fmt::format("the moments determine this signal's integrals only to about {:.1e}", unresolved));
+  }
   std::visit(
       [&]<Scalar S>(Problem<S>& problem) {
         problem.signal = x;
@@ -135,9 +141,10 @@ Setting atoms_setting(Request& request) {
   if (request.settings().has("atoms")) {
     const MatrixFile file = request.file("atoms");
     table = file.columns() > 2 && file.rows() == 1 ? Rows<double>(file.vector<double>()) : file.dense<double>();
-    if (table.cols() > 2)
+    if (table.cols() > 2) {
       throw OptionError("atoms", fmt::format("expected rows of a position and a weight, but {} has {} columns",
                                              file.name, table.cols()));
+    }
     for (double& position : table.col(0)) position = fold(position, request.period());
   }
   const std::vector<double> points(table.col(0).begin(), table.col(0).end());
@@ -154,8 +161,9 @@ std::vector<double> cantor_points() {
   std::vector<double> points{0.25};
   for (int stage = 0; stage < 9; ++stage) {
     const std::vector<double> previous = std::exchange(points, {});
-    for (const double side : {-1, 1})
+    for (const double side : {-1, 1}) {
       std::ranges::transform(previous, std::back_inserter(points), [side](double t) { return (t + side) / 3; });
+    }
   }
   return points;
 }

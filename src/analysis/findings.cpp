@@ -37,8 +37,9 @@ PairFindings<S> analyze_pair(const DensePair<S>& pair) {
   if (std::isfinite(found.verdict.spectral_radius + found.swapped.spectral_radius)) {
     found.conditions = detail::conditions_given(pair, found.verdict, found.swapped, found.t.has_value());
   }
-  for (const Index size : halvings(pair.size()))
+  for (const Index size : halvings(pair.size())) {
     found.sections.insert(found.sections.begin(), section_of<S>(pair.phi().topRows(size)));
+  }
   const Index count = std::min(shown, pair.size());
   const DensePair<S> leading(pair.phi().topRows(count), pair.psi().topRows(count));
   found.gram = mixed_gramian(leading).cwiseAbs();
@@ -51,8 +52,9 @@ template PairFindings<Complex> analyze_pair(const DensePair<Complex>&);
 
 SequenceFindings analyze_sequence(Index size, const GramPair<Complex>::Entry& gram, std::optional<Index> dimension) {
   SequenceFindings found;
-  for (const Index part : halvings(size))
+  for (const Index part : halvings(size)) {
     found.sections.insert(found.sections.begin(), section_of(part, gram, dimension));
+  }
   const Index count = std::min(shown, size);
   const Matrix<Complex> leading = Matrix<Complex>::NullaryExpr(count, count, gram);
   const Vector<double> scales = leading.diagonal().real().cwiseSqrt().cwiseInverse();

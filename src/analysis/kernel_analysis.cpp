@@ -18,12 +18,11 @@ KernelAnalysis analyze_kernel(const Kernel& kernel, double relax) {
   // The built-in kernels are positive definite, and then the sum is ω h(0) / 2.
   result.mean_square_gain = relax / 2;
   if (data.function) {
-    const Vector<Complex> h = kernel.spectrum(degree.value_or(4096));
     // Since Σ Re ĥ_k = 1, only the imaginary parts add to it. Those near rounding tell nothing.
-    for (Index k = 0; k < h.size(); ++k) {
-      if (std::abs(h[k]) < 1e-12) continue;
-      result.positive_definite = result.positive_definite && h[k].real() > 0 && h[k].imag() == 0;
-      result.mean_square_gain += h[k].real() > 0 ? relax * h[k].imag() * h[k].imag() / h[k].real() : detail::infinity;
+    for (const Complex h : kernel.spectrum(degree.value_or(4096))) {
+      if (std::abs(h) < 1e-12) continue;
+      result.positive_definite = result.positive_definite && h.real() > 0 && h.imag() == 0;
+      result.mean_square_gain += h.real() > 0 ? relax * h.imag() * h.imag() / h.real() : detail::infinity;
     }
   }
   result.mean_square_stable = result.mean_square_gain < 1;

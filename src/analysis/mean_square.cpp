@@ -54,7 +54,8 @@ std::vector<Mode> grouped(const std::vector<Mode>& modes, Index steps) {
     Eigen::Array<double, points, 2> moments = decltype(moments)::Zero();  // Σ (gain, energy) T_j
     for (const Mode& mode : members) {
       const double s = count == 1 ? 0 : (mode.decay - middle) / radius;
-      for (auto [j, previous, current] = std::tuple(0, s, 1.0); j < count; ++j) {
+      double previous = s, current = 1;
+      for (int j = 0; j < count; ++j) {
         moments.row(j) += current * Eigen::Array2d(mode.gain, mode.energy).transpose();
         previous = std::exchange(current, 2 * s * current - previous);
       }
@@ -74,8 +75,9 @@ std::vector<Mode> grouped(const std::vector<Mode>& modes, Index steps) {
 std::vector<double> predicted_l2(const Kernel& kernel, const PeriodicFunction<double>& signal,
                                  std::span<const Index> steps, double relax, double noise) {
   if (steps.empty()) return {};
-  if (!std::ranges::is_sorted(steps) || steps.front() < 0)
+  if (!std::ranges::is_sorted(steps) || steps.front() < 0) {
     throw InputError("the steps to predict must ascend from 0 or more");
+  }
   const Index last = std::max<Index>(steps.back(), 1), degree = moving_degree(kernel, relax, last);
   const Vector<Complex> h = kernel.spectrum(degree), x = signal.coefficients(degree).tail(degree + 1);
   std::vector<Mode> modes;

@@ -45,8 +45,9 @@ struct Stretch {
   Line line(Kind kind) const { return {kind == Kind::geometric ? n : Array(n.log()), y}; }
 
   double value(Kind kind) const {
-    if (kind == Kind::stalled)
+    if (kind == Kind::stalled) {
       return std::exp(late_half().line(kind).scatter < 1e-2 ? y[size() - 1] : late_half().y.mean());
+    }
     return kind == Kind::geometric ? std::exp(line(kind).slope) : -line(kind).slope;
   }
   Rate rate(Kind kind) const {
@@ -81,8 +82,9 @@ std::optional<Rate> stall(const Stretch& curve) {
   // Settling: the curve has all but stopped, and moves ever less.
   if (const Stretch end = curve.ending(4); end.size() >= 4 && end.last() >= 3 * end.n[0]) {
     const auto range = [](const Stretch& s) { return s.y.maxCoeff() - s.y.minCoeff(); };
-    if (range(end) < 1e-12 || (range(end) < 0.02 && range(end.late_half()) < 0.8 * range(end.early_half())))
+    if (range(end) < 1e-12 || (range(end) < 0.02 && range(end.late_half()) < 0.8 * range(end.early_half()))) {
       return end.rate(Kind::stalled);
+    }
   }
   // Hovering: it scatters about one level, with no trend beyond the scatter.
   for (const double ratio : {100.0, 20.0}) {
@@ -91,8 +93,11 @@ std::optional<Rate> stall(const Stretch& curve) {
     const Line line = end.line(Kind::algebraic);
     const Array changes = end.y.tail(end.size() - 1) - end.y.head(end.size() - 1);
     const bool rough = std::sqrt(changes.square().mean()) > 0.8 * line.scatter;
-    if (rough && std::abs(line.drop) < std::min(2 * line.scatter, 0.5) && line.scatter < 0.7)
+    // Wide scatter about the starting level is what a run that has hardly begun looks like.
+    const bool begun = line.scatter < 0.15 || end.y.mean() < curve.y[0] - 1;
+    if (rough && begun && std::abs(line.drop) < std::min(2 * line.scatter, 0.5) && line.scatter < 0.7) {
       return end.rate(Kind::stalled);
+    }
   }
   return std::nullopt;
 }
@@ -101,7 +106,8 @@ bool diverges(const Stretch& curve) {
   const Stretch end = curve.ending(4);
   if (end.size() < 3) return false;
   const double rise = -end.line(Kind::algebraic).drop, above_start = curve.y[curve.size() - 1] - curve.y[0];
-  return rise > 0.3 && rise > 4 * end.line(Kind::geometric).scatter &&
+  const bool falls_again = end.y[end.size() - 1] < end.y.maxCoeff() - 0.7;
+  return !falls_again && rise > 0.3 && rise > 4 * end.line(Kind::geometric).scatter &&
          -end.late_half().line(Kind::algebraic).drop > 0.35 * rise && above_start > std::log(3);
 }
 
@@ -134,10 +140,13 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
   const std::size_t count =
       errors.rend() - std::find_if(errors.rbegin(), errors.rend(), [&](double e) { return e > clearance * floor; });
   const bool reaches_floor = count < errors.size();
-  if (count == 0) return steps.front() == 1 ? Rate{Kind::exact, detail::not_a_number, 1, 1} : Rate{};
+  if (count == 0) {
+    return steps.front() == 1 && errors.back() <= floor / 10 ? Rate{Kind::exact, detail::not_a_number, 1, 1} : Rate{};
+  }
   const Stretch curve = stretch_of(steps.first(count), errors.first(count));
-  if (reaches_floor && ends_at_once(curve, static_cast<double>(steps[count]), floor))
+  if (errors.back() <= floor && ends_at_once(curve, static_cast<double>(steps[count]), floor)) {
     return {Kind::exact, detail::not_a_number, steps[count - 1], steps[count]};
+  }
 
   if (!reaches_floor) {
     if (diverges(curve)) return curve.ending(4).rate(Kind::diverging);
@@ -153,6 +162,12 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
     if (follows(curve.ending(ratio), Kind::geometric)) return curve.ending(ratio).rate(Kind::geometric);
   }
   return {Kind::unclear, detail::not_a_number, steps.front(), steps[count - 1]};
+}
+
+Rate detail::reconciled(const Rate& fitted, const std::optional<Rate>& theory) {
+  const bool is_transient =
+      theory && theory->kind == Kind::geometric && fitted.kind != Kind::geometric && fitted.kind != Kind::exact;
+  return is_transient ? Rate{Kind::unclear, not_a_number, fitted.from, fitted.to} : fitted;
 }
 
 double detail::refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors) {

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include <kacz/analysis/rates.hpp>
 
 namespace kacz::detail {
+
+/// The fitted rate, or `unclear` where theory says that the error falls geometrically and the curve has yet to.
+Rate reconciled(const Rate& fitted, const std::optional<Rate>& theory);
 
 /// The value of a geometric, algebraic or stalled rate, fitted again over its range to other errors at the same steps.
 double refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors);

@@ -69,9 +69,10 @@ std::vector<double> times_to_evaluate(std::string_view list, const Samples& samp
   for (const std::string_view item : detail::split(list, ',')) {
     const std::optional<detail::Date> date = samples.dates ? detail::parse_date(item) : std::nullopt;
     const std::optional<double> time = date ? date->seconds / seconds_per_unit : detail::parse_real(item);
-    if (!time || !std::isfinite(*time))
+    if (!time || !std::isfinite(*time)) {
       throw OptionError(
           "eval", fmt::format("expected numbers{}, got {}", samples.dates ? " or ISO dates" : "", detail::quote(item)));
+    }
     times.push_back(*time);
   }
   return times;
@@ -115,8 +116,9 @@ int learn_file(const Invocation& invocation) {
 
   const SampleColumns columns = columns_of(settings);
   const Samples samples = read_samples(invocation.arguments[0], columns, detail::read_options(settings));
-  if (given.has("time-unit") && !samples.dates)
+  if (given.has("time-unit") && !samples.dates) {
     throw OptionError("time-unit", "applies only where the times are dates");
+  }
   const std::vector<double> at = settings.has("eval")
                                      ? times_to_evaluate(settings.text("eval"), samples, columns.seconds_per_unit)
                                      : std::vector<double>();

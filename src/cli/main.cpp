@@ -31,9 +31,10 @@ std::string overview(const std::vector<Command>& commands) {
   std::string text = fmt::format(
       "kacz {}: the dual Kaczmarz algorithm in function spaces\n\nUsage: kacz COMMAND ARGUMENTS [OPTIONS]\n\n",
       version());
-  for (const Command& command : commands)
+  for (const Command& command : commands) {
     text += fmt::format("  {:<16} {}\n", fmt::format("{} {}", command.name, fmt::join(command.arguments, " ")),
                         command.summary);
+  }
   return text + fmt::format(
                     "\nStart with:  {}\nMore:        kacz COMMAND --help\n\n"
                     "Exit status: 0 done, 2 bad input, 3 solve ended short of its tolerance, 1 anything else.\n",
@@ -44,15 +45,17 @@ std::string help(const Command& command, const std::vector<std::string>& argumen
   const bool needs_model = command.arguments.front() == "MODEL" && arguments.empty();
   std::string text = fmt::format("Usage: kacz {} {} [OPTIONS]\n{}\n\nExample: {}\n\n", command.name,
                                  fmt::join(command.arguments, " "), command.summary, command.example);
-  if (needs_model)
+  if (needs_model) {
     text += fmt::format("Models (see kacz {} MODEL --help for the options and defaults of one):\n{}\n", command.name,
                         models_help());
+  }
   std::vector<Option> options = command.options(arguments);
   for (Option& option : options) {
-    if (needs_model)
+    if (needs_model) {
       option = {.name = option.name,
                 .type = option.type == Option::Type::choice ? Option::Type::text : option.type,
                 .help = option.help};
+    }
   }
   return text + "Options:\n" + options_help(options) + options_help(output_options(command));
 }
@@ -77,7 +80,8 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
   Invocation invocation;
   bool literal = false;
   for (const std::string& word : app.remaining()) {
-    if (!literal && word.size() > 1 && word.starts_with('-') && !(literal = word == "--")) {
+    literal = literal || word == "--";
+    if (!literal && word.size() > 1 && word.starts_with('-')) {
       const std::string typed = word.substr(0, word.find('='));
       throw InputError(fmt::format("unknown option {}; did you mean {}? See kacz {} --help", detail::quote(typed),
                                    detail::nearest(typed, names), command.name));
@@ -100,8 +104,9 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
 
   for (const Option& option : options) {
     const CLI::Option* parsed = app.get_option("--" + option.name);
-    if (parsed->count() > 1 && option.type != Option::Type::flag)
+    if (parsed->count() > 1 && option.type != Option::Type::flag) {
       throw OptionError(option.name, "it is given more than once");
+    }
     if (parsed->count() > 0) invocation.options[option.name] = parsed->results().back();
   }
   invocation.json = invocation.options.erase("json") > 0;

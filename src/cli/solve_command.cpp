@@ -80,7 +80,8 @@ template <Scalar S>
 Matrix<S> columns(const MatrixFile& file, Index length, const std::string& reason) {
   if (file.rows() == length) return file.dense<S>();
   if (file.rows() == 1 && file.columns() == length) return file.vector<S>();
-  throw InputError(fmt::format("{} is {} x {}, but {}", file.name, file.rows(), file.columns(), reason));
+  throw InputError(fmt::format("{} is {} x {}, but {}{}", file.name, file.rows(), file.columns(), reason,
+                               file.warnings.empty() ? "" : " (" + file.warnings.front() + ")"));
 }
 
 template <Scalar S>

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <map>
+#include <memory>
 #include <mutex>
 
 #include <fftw3.h>

@@ -55,8 +55,10 @@ AugmentedPair<S>::AugmentedPair(Index size, const typename GramPair<S>::Entry& g
     if (found) std::tie(synthesis_, amplification_) = std::pair(found->first.template cast<S>(), found->second);
     return found.has_value();
   };
-  if (detail::is_real_to_rounding(g) ? adopt(independent_synthesis<double>(g.real())) : adopt(independent_synthesis(g)))
+  if (detail::is_real_to_rounding(g) ? adopt(independent_synthesis<double>(g.real()))
+                                     : adopt(independent_synthesis(g))) {
     return;
+  }
   // Otherwise take coordinates in the part of the span that the Gram matrix resolves.
   const Vector<double> values = detail::hermitian_eigenvalues(g, true);
   const Index rank = (values.array() > 1e-12 * values[size - 1]).count();

@@ -32,8 +32,9 @@ Rows<S> auxiliary_sequence(const DensePair<S>& pair) {
     if (first > 0) detail::multiply_add<S>(-1, phi_block, Form::plain, w, Form::plain, 1, g.middleRows(first, count));
     detail::solve_unit_lower<S>(detail::product(phi_block, psi_block, Form::plain, Form::adjoint),
                                 g.middleRows(first, count));
-    if (first + count < m)
+    if (first + count < m) {
       detail::multiply_add<S>(1, psi_block, Form::adjoint, g.middleRows(first, count), Form::plain, 1, w);
+    }
   }
   return g;
 }

@@ -104,8 +104,9 @@ Vector<double> KernelPair::measure_all(const Vector<double>& x) const {
 }
 
 Function KernelPair::function(const Vector<double>& x) const {
-  if (x.size() != dimension())
+  if (x.size() != dimension()) {
     throw InputError(fmt::format("the iterate has {} coordinates, not {}", x.size(), dimension()));
+  }
   if (const Index degree = modes_.size() - 1; degree >= 0) {
     return Function::from_coefficients(detail::two_sided(detail::unpack_modes(x, degree)));
   }

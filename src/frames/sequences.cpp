@@ -8,8 +8,9 @@ namespace kacz {
 
 template <class Space>
 auto Sequences<Space>::pair() const -> GramPair<Field> {
-  if (phi.size() != psi.size())
+  if (phi.size() != psi.size()) {
     throw InputError(fmt::format("phi has {} elements, but psi has {}", phi.size(), psi.size()));
+  }
   const Index size = std::ssize(phi);
   require_memory(std::pow(size, 2) * sizeof(Field), "the Gram matrix");
   const auto gram = std::make_shared<Matrix<Field>>(size, size);

@@ -93,8 +93,9 @@ DensePair<S> pair_from_dual_frames(const Rows<S>& g) {
 template <Scalar S>
 DensePair<S> pair_from_almost_effective(const Rows<S>& e) {
   for (Index n = 0; n < e.rows(); ++n) {
-    if (!(std::abs(e.row(n).norm() - 1) <= 1e-12))
+    if (!(std::abs(e.row(n).norm() - 1) <= 1e-12)) {
       throw InputError(fmt::format("row {} has the norm {}, not 1", n + 1, e.row(n).norm()));
+    }
   }
   return pair_from_dual_frames(auxiliary_sequence(e));
 }

@@ -13,23 +13,26 @@ namespace {
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
     text.replace(at, from.size(), to);
+  }
 }
 
 // Removes the marks from an integer part such as 12,345,678. False unless they stand between groups of three.
 bool ungroup(std::string& text, char mark) {
   const std::size_t first = text.find_first_not_of("+-"), at = text.find(mark);
   if (at == std::string::npos) return true;
-  if (at == first || at - first > 3 || text[first] == '0' || !std::all_of(&text[first], &text[at], is_digit))
+  if (at == first || at - first > 3 || text[first] == '0' || !std::all_of(&text[first], &text[at], is_digit)) {
     return false;
+  }
   std::size_t end = at;
   while (end < text.size() && text[end] == mark) {
     if (end + 4 > text.size() || !std::all_of(&text[end + 1], &text[end + 1] + 3, is_digit)) return false;
     end += 4;
   }
-  if (text.find(mark, end) != std::string::npos || (end < text.size() && text[end] != '.' && text[end] != ','))
+  if (text.find(mark, end) != std::string::npos || (end < text.size() && text[end] != '.' && text[end] != ',')) {
     return false;
+  }
   std::erase(text, mark);
   return true;
 }
@@ -59,8 +62,9 @@ struct Cursor {
   int digits(std::size_t least, std::size_t most) {
     int value = 0;
     std::size_t count = 0;
-    for (; count < std::min(most, rest.size()) && is_digit(rest[count]); ++count)
+    for (; count < std::min(most, rest.size()) && is_digit(rest[count]); ++count) {
       value = 10 * value + (rest[count] - '0');
+    }
     if (count < least) return -1;
     rest.remove_prefix(count);
     return value;

@@ -85,7 +85,7 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
-std::string decode_text(std::string bytes, std::string_view file) {
+std::string decode_text(std::string bytes, std::string_view file, std::vector<std::string>* warnings) {
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\x1F\x8B") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError(fmt::format("{} is an archive or a workbook: unpack it, or save it as CSV", file));
   }
@@ -96,12 +96,14 @@ std::string decode_text(std::string bytes, std::string_view file) {
   }
   while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
   if (!is_utf8(bytes)) {
+    if (warnings != nullptr) warnings->push_back(fmt::format("{} is not UTF-8, and was read as Windows-1252", file));
     std::optional<std::string> text = to_utf8(bytes, "WINDOWS-1252");
     bytes = text ? std::move(*text) : to_utf8(bytes, "ISO-8859-1").value_or(valid_utf8(bytes));
   }
   if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
-  if (bytes.find('\0') != std::string::npos)
+  if (bytes.find('\0') != std::string::npos) {
     throw InputError(fmt::format("{} is binary, and neither text nor NumPy's .npy", file));
+  }
   unify_line_ends(bytes);
   return bytes;
 }

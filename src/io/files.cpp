@@ -59,8 +59,9 @@ void make_folder(const std::filesystem::path& folder) {
   std::filesystem::create_directories(folder, error);
   if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
   if (error == std::errc::no_space_on_device) throw std::system_error(error, "cannot create " + folder.string());
-  if (error)
+  if (error) {
     throw OptionError("out", fmt::format("cannot write to the folder {}: {}", folder.string(), error.message()));
+  }
 }
 
 void refuse_line(std::string_view file, Index line, std::string_view problem) {

@@ -58,8 +58,9 @@ class MarketReader {
     general_ = symmetry_ == "general";
     skew_ = symmetry_ == "skew-symmetric";
     hermitian_ = symmetry_ == "hermitian";
-    if (field_ == "pattern" && (!coordinate_ || skew_))
+    if (field_ == "pattern" && (!coordinate_ || skew_)) {
       refuse_line(file_, line, "a pattern has coordinates, and no signs");
+    }
     numbers_ = field_ == "pattern" ? 0 : (field_ == "complex" ? 2 : 1);
   }
 
@@ -95,8 +96,9 @@ class MarketReader {
     if (!records_.next()) refuse(fmt::format("the file ends after {} of its {} entries", index, count_));
     const std::size_t first = coordinate_ ? 2 : 0;
     const auto& cells = records_.cells();
-    if (cells.size() != first + numbers_)
+    if (cells.size() != first + numbers_) {
       refuse(fmt::format("expected {} numbers, found {}", first + numbers_, cells.size()));
+    }
     std::array<double, 2> parts{1, 0};
     for (std::size_t i = 0; i < numbers_; ++i) {
       const std::optional<Complex> number = parse_number(cells[first + i], {});
@@ -139,8 +141,9 @@ class MarketReader {
       const Index i = whole(0, "a row", 1, rows_) - 1, j = whole(1, "a column", 1, columns_) - 1;
       above = above || i < j;
       below = below || i > j;
-      if (!general_ && above && below)
+      if (!general_ && above && below) {
         refuse(fmt::format("a {} matrix lists one triangle only, and this one has entries in both", symmetry_));
+      }
       place(i, j, entry, [&](Index row, Index column, S value) { triplets.emplace_back(row, column, value); });
     }
     SparseRows<S>& sparse = result.entries.emplace<SparseRows<S>>(rows_, columns_);

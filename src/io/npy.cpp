@@ -99,8 +99,9 @@ class NpyReader {
     swapped_ = descr.starts_with(little_endian ? '>' : '<');
     const std::string_view code = descr.substr(std::min(descr.find_first_not_of("<>|="), descr.size()));
     type_ = std::ranges::find(types, code, &Type::code);
-    if (type_ == types.end())
+    if (type_ == types.end()) {
       refuse(fmt::format("the dtype {} is not read; save it as float64 or complex128", quote(descr)));
+    }
     complex_ = code[0] == 'c';
     const std::string_view order = after("fortran_order");
     by_columns_ = order.starts_with("True");
@@ -135,8 +136,9 @@ class NpyReader {
         const Index i = by_columns_ ? inner : outer, j = by_columns_ ? outer : inner;
         const double real = number();
         matrix(i, j) = narrow<S>({real, is_complex<S> ? number() : 0});
-        if (!is_finite(matrix(i, j)) && !(allow_nan && std::isnan(real)))
+        if (!is_finite(matrix(i, j)) && !(allow_nan && std::isnan(real))) {
           refuse(fmt::format("row {}, column {} is not finite", i + 1, j + 1));
+        }
       }
     }
     return matrix;

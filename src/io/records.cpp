@@ -57,8 +57,9 @@ void Records::read_row() {
   while (true) {
     skip_blanks();
     if (delimiter_ == ' ' && starts_remark(rest_)) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
-    if (delimiter_ != ' ' || (!rest_.empty() && rest_[0] != '\n'))
+    if (delimiter_ != ' ' || (!rest_.empty() && rest_[0] != '\n')) {
       cells_.push_back(trimmed(rest_.starts_with('"') ? quoted_cell() : plain_cell()));
+    }
     if (rest_.empty()) break;
     const char end = rest_[0];
     rest_.remove_prefix(1);

@@ -25,14 +25,16 @@ Index find_column(const Table& table, const std::string& option, std::string_vie
       };
       const auto count = std::ranges::count_if(names, matches);
       if (count == 1) return std::ranges::find_if(names, matches) - names.begin();
-      if (count > 1)
+      if (count > 1) {
         throw OptionError(option, fmt::format("{} has {} columns named {}: give the column's number", table.file(),
                                               count, quote(wanted)));
+      }
     }
   }
   const std::optional<double> number = parse_real(wanted);
-  if (number && *number == std::round(*number) && *number >= 1 && *number <= static_cast<double>(table.width()))
+  if (number && *number == std::round(*number) && *number >= 1 && *number <= static_cast<double>(table.width())) {
     return static_cast<Index>(*number) - 1;
+  }
   if (number || table.headers().empty()) {
     throw OptionError(option, fmt::format("expected a column of {} from 1 to {}, got {}", table.file(), table.width(),
                                           quote(wanted)));
@@ -44,18 +46,21 @@ class SampleReader {
  public:
   SampleReader(const Table& table, const SampleColumns& columns)
       : table_(table), seconds_per_unit_(columns.seconds_per_unit) {
-    if (table.width() < 2)
+    if (table.width() < 2) {
       throw InputError(table.file() +
                        " has one column, but samples need times and values; if that is wrong, say --delimiter");
+    }
     time_ = columns.time ? find_column(table, "time", *columns.time) : 0;
     value_ = columns.value ? find_column(table, "value", *columns.value) : 1;
-    if (time_ == value_)
+    if (time_ == value_) {
       throw OptionError(columns.value ? "time" : "value",
                         fmt::format("times and values would both come from column {}", time_ + 1));
+    }
     if (columns.where) {
       const std::size_t equals = columns.where->find('=');
-      if (equals == std::string::npos)
+      if (equals == std::string::npos) {
         throw OptionError("where", "expected COLUMN=VALUE, got " + quote(*columns.where));
+      }
       filter_ = find_column(table, "where", columns.where->substr(0, equals));
       wanted_ = trim(std::string_view(*columns.where).substr(equals + 1));
     }
@@ -70,9 +75,10 @@ class SampleReader {
   Samples read() {
     table_.for_each_row([this](Index line, std::span<const std::string_view> cells) { add(line, cells); });
     if (!samples_.times.empty()) return std::move(samples_);
-    if (filter_ && samples_.missing == 0)
+    if (filter_ && samples_.missing == 0) {
       throw OptionError("where",
                         fmt::format("no row of {} has {} in column {}", table_.file(), quote(wanted_), *filter_ + 1));
+    }
     throw InputError(table_.file() + " has no row with both a time and a value");
   }
 
@@ -86,8 +92,9 @@ class SampleReader {
 
   double number(Index line, std::string_view cell, std::string_view expected) const {
     const std::optional<Complex> value = parse_number(cell, style_);
-    if (!value || value->imag() != 0 || !is_finite(*value))
+    if (!value || value->imag() != 0 || !is_finite(*value)) {
       refuse_line(table_.file(), line, fmt::format("expected {}, found {}", expected, quote(cell)));
+    }
     return value->real();
   }
 
@@ -115,7 +122,8 @@ class SampleReader {
       return;
     }
     samples_.times.push_back(time(line, cells[time_]));
-    samples_.values.push_back(number(line, cells[value_], "a finite real value"));
+    samples_.values.push_back(
+        number(line, cells[value_], "a finite real value (--time and --value choose the columns)"));
   }
 
   const Table& table_;

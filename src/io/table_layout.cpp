@@ -112,8 +112,9 @@ void Table::choose_delimiter() {
   }
   // One column, perhaps of cells with blanks in them such as 1 + 2i.
   std::size_t whole_lines = 0;
-  for (Records records(head, '\n'); records.next();)
+  for (Records records(head, '\n'); records.next();) {
     whole_lines += is_value(std::string(records.cells()[0])) ? records.cells()[0].size() + 1 : 0;
+  }
   if (whole_lines > std::get<0>(best)) delimiter_ = '\t';
 }
 
@@ -123,8 +124,9 @@ void Table::settle_two_columns(const std::vector<Sampled>& rows) {
   for (const Sampled& row : rows) {
     const Cells& cells = row.cells;
     if (std::ranges::none_of(cells, is_value)) {
-      if (used_width(cells) == 2 && &row != &rows.back() && std::ranges::any_of((&row + 1)->cells, is_value))
+      if (used_width(cells) == 2 && &row != &rows.back() && std::ranges::any_of((&row + 1)->cells, is_value)) {
         return;  // two names
+      }
       continue;
     }
     const std::string_view whole = std::string_view(cells[0]).substr(cells[0].starts_with('-') ? 1 : 0);
@@ -149,8 +151,9 @@ std::size_t Table::find_first_data(const std::vector<Sampled>& rows) const {
     if (*options_.header && rows.size() == 1) throw InputError(file_ + " holds a header and no data");
     return *options_.header ? 1 : 0;
   }
-  if (rows.size() > 1 && rows[0].cells[0].empty() && counts_from_zero(rows[0].cells, 1) && rows[1].cells[0] == "0")
+  if (rows.size() > 1 && rows[0].cells[0].empty() && counts_from_zero(rows[0].cells, 1) && rows[1].cells[0] == "0") {
     return 1;
+  }
 
   const auto count_names = [](const Cells& cells) { return static_cast<Index>(std::ranges::count_if(cells, is_name)); };
   const Index usual_names = most_common(rows, count_names);
@@ -164,9 +167,10 @@ std::size_t Table::find_first_data(const std::vector<Sampled>& rows) const {
       rows, [&](const Sampled& row) { return !is_name(row.cells[0]) || used_width(row.cells) == usual_width; });
   if (start == rows.end() || count_names(start->cells) != usual_width) start = rows.begin();
   const auto first = std::find_if(start, rows.end(), is_data);
-  if (first == rows.end())
+  if (first == rows.end()) {
     throw InputError(
         fmt::format("{} holds no numbers: line {} starts with {}", file_, rows[0].line, quote(rows[0].cells[0])));
+  }
 
   // What stands right above the data is a header or a title, unless it is itself a damaged row.
   if (first != rows.begin()) {
@@ -182,10 +186,11 @@ std::size_t Table::find_first_data(const std::vector<Sampled>& rows) const {
     }
     const auto damaged = std::find_if(
         rows.begin(), first, [](const Sampled& row) { return is_value(row.cells[0]) && used_width(row.cells) > 1; });
-    if (damaged != first)
+    if (damaged != first) {
       refuse_line(
           file_, damaged->line,
           fmt::format("this line mixes numbers and text. If it is a title, say --skip-lines {}", damaged->line));
+    }
   }
   return first - rows.begin();
 }
@@ -202,8 +207,9 @@ void Table::find_columns(std::span<const Sampled> preamble, std::span<const Samp
   std::vector<Cells> names;
   for (auto row = preamble.rbegin(); row != preamble.rend(); ++row) {
     if (std::ssize(row->cells) < end || (used_width(row->cells) < end && !names.empty())) break;
-    if (used_width(row->cells) > end && row->cells.size() > data[0].cells.size() && (delimiter_ == ' ' || end > 2))
+    if (used_width(row->cells) > end && row->cells.size() > data[0].cells.size() && (delimiter_ == ' ' || end > 2)) {
       break;
+    }
     names.insert(names.begin(), row->cells);
     if (delimiter_ != ' ') end = std::max(end, used_width(row->cells));
   }
@@ -214,8 +220,9 @@ void Table::find_columns(std::span<const Sampled> preamble, std::span<const Samp
       names.emplace_back(comment.cells().begin(), comment.cells().end());
     }
   }
-  for (const Cells& row : names)
+  for (const Cells& row : names) {
     first_column_ = std::min<Index>(first_column_, std::ranges::find_if_not(row, &std::string::empty) - row.begin());
+  }
 
   // pandas and R put the row numbers, unnamed, in front.
   const auto numbered_from = [&](Index start) {
@@ -230,6 +237,12 @@ void Table::find_columns(std::span<const Sampled> preamble, std::span<const Samp
     headers_.emplace_back(row.begin() + first_column_, row.end());
   }
 
+  // In a single column, nothing but its spelling tells a name from a damaged first number.
+  if (width_ == 1 && !preamble.empty() && !options_.header &&
+      preamble.back().cells[0].find_first_of("0123456789") != std::string::npos) {
+    warnings_.push_back(fmt::format("{}, line {}: {} was read as a heading", file_, preamble.back().line,
+                                    quote(preamble.back().cells[0])));
+  }
   const auto fractional = [](const std::string& cell) { return cell.find_first_of(".,") != std::string::npos; };
   if (preamble.empty() && !options_.header && width_ > 1 && data.size() > 2 && counts_from_zero(data[0].cells, 0) &&
       std::ranges::all_of(data.subspan(1),

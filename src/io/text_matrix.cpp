@@ -16,8 +16,9 @@ namespace {
 void append_real(std::string& text, double value) {
   const std::size_t start = text.size();
   fmt::format_to(std::back_inserter(text), "{}", value);
-  if (std::isfinite(value) && text.find('.', start) == std::string::npos)
+  if (std::isfinite(value) && text.find('.', start) == std::string::npos) {
     text.insert(std::min(text.find('e', start), text.size()), ".0");
+  }
 }
 
 }  // namespace

@@ -35,8 +35,9 @@ void products_of(const Block& rows, const double* x, double* products) {
   }
   for (Count r = 0; r < block.count; ++r) {
     if (r >= grouped) products[r] = 0;
-    for (Count j = r < grouped ? packed : 0; j < block.size; ++j)
+    for (Count j = r < grouped ? packed : 0; j < block.size; ++j) {
       products[r] += block.first[r * block.stride + j] * x[j];
+    }
   }
 }
 
@@ -52,8 +53,9 @@ void update_by(const Block& rows, const double* factors, double* HWY_RESTRICT x)
     }
   }
   for (Count r = 0; r < block.count; ++r) {
-    for (Count j = r < grouped ? packed : 0; j < block.size; ++j)
+    for (Count j = r < grouped ? packed : 0; j < block.size; ++j) {
       x[j] += factors[r] * block.first[r * block.stride + j];
+    }
   }
 }
 

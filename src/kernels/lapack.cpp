@@ -168,13 +168,15 @@ Lu<S>::Lu(Matrix<S> a) : factors_(std::move(a)), pivots_(factors_.rows()) {
   if constexpr (is_complex<S>) {
     Vector<double> reals(2 * n);
     zgetrf_(&n, &n, factors_.data(), &n, pivots_.data(), &info);
-    if (info == 0)
+    if (info == 0) {
       zgecon_("1", &n, factors_.data(), &n, &norm, &reciprocal_condition_, work.data(), reals.data(), &info, 1);
+    }
   } else {
     std::vector<int> integers(n);
     dgetrf_(&n, &n, factors_.data(), &n, pivots_.data(), &info);
-    if (info == 0)
+    if (info == 0) {
       dgecon_("1", &n, factors_.data(), &n, &norm, &reciprocal_condition_, work.data(), integers.data(), &info, 1);
+    }
   }
 }
 

@@ -39,8 +39,9 @@ void interpolate_points(const Grid& grid, const double* values, const double* t,
     double place = 0;
     const double* const first = values + locate(grid, t[i], place);
     Pack total = zero();
-    for (Count j = 0; j < window_width; j += lanes())
+    for (Count j = 0; j < window_width; j += lanes()) {
       total = hn::MulAdd(window(grid, j, place), load(first + j), total);
+    }
     out[i] = sum(total);
   }
 }

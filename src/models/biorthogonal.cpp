@@ -120,8 +120,9 @@ Model biorthogonal_model(std::string name, std::string summary, std::vector<Opti
     const FamilyPointer phi = swap ? system.psi() : system.phi();
     SequenceFindings found = analyze_sequence(phi->size(), [&](Index n, Index k) { return phi->gram(n, k); });
     found.biorthogonal = true;
-    if (const auto& bounds = system.riesz_bounds)
+    if (const auto& bounds = system.riesz_bounds) {
       found.riesz_bounds_theory = swap ? Bounds{1 / bounds->upper, 1 / bounds->lower} : *bounds;
+    }
     return Findings{std::move(found), system.theorems};
   };
   return {

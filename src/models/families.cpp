@@ -24,8 +24,9 @@ Eigen::Map<const Vector<double>> weights_of(const Quadrature& rule) {
 class Trigonometric final : public Family {
  public:
   explicit Trigonometric(Matrix<Complex> columns) : columns_(std::move(columns)) {
-    if (columns_.rows() % 2 == 0 || columns_.cols() == 0)
+    if (columns_.rows() % 2 == 0 || columns_.cols() == 0) {
       throw InputError("coefficients for |k| <= K are an odd number");
+    }
   }
 
   Index size() const override { return columns_.cols(); }

@@ -40,6 +40,27 @@ std::string_view name(Method method) {
   return names.at(static_cast<std::size_t>(method));
 }
 
+Option expression_option(std::string name, std::string help, const std::string& preset, Condition applies) {
+  const auto scaled = [preset](const Settings& settings) {
+    const double period = Request(settings).period();
+    std::string text;
+    for (std::size_t i = 0; i < preset.size(); ++i) {
+      const auto is_letter = [&](std::size_t at) {
+        return at < preset.size() && std::isalpha(static_cast<unsigned char>(preset[at])) != 0;
+      };
+      const bool is_time = preset[i] == 't' && !is_letter(i - 1) && !is_letter(i + 1);
+      text += is_time && period != 1 ? fmt::format("(t/{})", period) : std::string(1, preset[i]);
+    }
+    return text;
+  };
+  return {.name = std::move(name),
+          .type = Option::Type::text,
+          .help = std::move(help),
+          .preset = preset,
+          .applies = std::move(applies),
+          .computed = scaled};
+}
+
 Condition infinite_sequence() {
   return {"to a finite list, and this model is an infinite sequence", [](const Settings&) { return false; }};
 }
@@ -64,13 +85,15 @@ PeriodicFunction<double> Request::signal() {
     return for_option("signal-file", [&] {
       const Vector<double> values = samples.vector<double>();
       const double size = values.cwiseAbs().maxCoeff();
-      if (size > 1e100 || (size > 0 && size < 1e-100))
+      if (size > 1e100 || (size > 0 && size < 1e-100)) {
         throw InputError("the samples' size is outside [1e-100, 1e100]: rescale them");
+      }
       return PeriodicFunction<double>::from_samples(values);
     });
   }
-  if (settings_.is("signal", "random"))
+  if (settings_.is("signal", "random")) {
     return random_signal(Random(seed(), "signal"), settings_.integer("degree"), settings_.real("smoothness"));
+  }
   PeriodicFunction<double> x = function("signal");
   if (x.resolution_error() > 1e-10 * PeriodicL2<double>().norm(x)) {
     warn(fmt::format("the signal is resolved only to {:.1e}, so errors near or below that are not its own",

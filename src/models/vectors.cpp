@@ -56,11 +56,13 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, std::vector<d
   const Index d = given.dimension();
   const Vector<S> x =
       file ? file->vector<S>() : Vector<S>(Random(request.seed(), "signal").matrix<S>(d, 1).normalized());
-  if (x.size() != d)
+  if (x.size() != d) {
     throw OptionError("signal-file", fmt::format("the signal has {} entries, but the vectors have {}", x.size(), d));
+  }
   const double norm = x.stableNorm();
-  if (norm > 1e140 || (norm > 0 && norm < 1e-140))
+  if (norm > 1e140 || (norm > 0 && norm < 1e-140)) {
     throw OptionError("signal-file", "the signal's norm is outside [1e-140, 1e140]: rescale it");
+  }
 
   DensePair<S> pair = oriented(request, given);
   if (request.method() != Method::dual) pair = DensePair<S>(pair.phi());

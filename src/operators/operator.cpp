@@ -128,7 +128,9 @@ template <class Space>
 Operator<Space> Operator<Space>::operator+(const Operator& other) const {
   require_same(domain_, other.domain_);
   require_same(range_, other.range_);
-  const auto sum = [](auto f, auto g) { return [f, g](const Element& x) -> Element { return (*f)(x) + (*g)(x); }; };
+  const auto sum = [](const auto& f, const auto& g) {
+    return [f, g](const Element& x) -> Element { return (*f)(x) + (*g)(x); };
+  };
   return {domain_, range_, sum(apply_, other.apply_), sum(adjoint_, other.adjoint_), {.norm = [a = *this, other] {
             return Bounds{0, a.norm_bound() + other.norm_bound()};
           }}};
@@ -137,19 +139,22 @@ Operator<Space> Operator<Space>::operator+(const Operator& other) const {
 template <class Space>
 Operator<Space> Operator<Space>::operator*(const Operator& other) const {
   require_same(domain_, other.range_);
-  const auto after = [](auto f, auto g) { return [f, g](const Element& x) { return (*f)((*g)(x)); }; };
+  const auto after = [](const auto& f, const auto& g) { return [f, g](const Element& x) { return (*f)((*g)(x)); }; };
   Known known{.norm = [a = *this, other] {
     const double first = a.norm_bound(), second = other.norm_bound();
     return Bounds{0, first == 0 || second == 0 ? 0 : first * second};
   }};
-  if (domain_ == range_ && domain_ == other.domain_)
+  if (domain_ == range_ && domain_ == other.domain_) {
     known.inverse = [a = *this, other] { return other.inverse() * a.inverse(); };
+  }
   return {other.domain_, range_, after(apply_, other.apply_), after(other.adjoint_, adjoint_), std::move(known)};
 }
 
 template <class Space>
 Operator<Space> Operator<Space>::scaled(Field factor) const {
-  const auto times = [](Field by, auto f) { return [by, f](const Element& x) -> Element { return by * (*f)(x); }; };
+  const auto times = [](Field by, const auto& f) {
+    return [by, f](const Element& x) -> Element { return by * (*f)(x); };
+  };
   const auto inverse = [a = *this, factor] {
     if (factor == Field(0)) throw InputError("the zero operator has no inverse");
     return a.inverse().scaled(1.0 / factor);

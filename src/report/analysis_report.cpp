@@ -179,8 +179,9 @@ void add_findings(Document& document, const SequenceFindings& found) {
 
 void add_findings(Document& document, const BasisFindings& found) {
   document.json["sections"] = Json::array();
-  for (std::size_t i = 0; i < found.sizes.size(); ++i)
+  for (std::size_t i = 0; i < found.sizes.size(); ++i) {
     document.json["sections"].push_back({{"size", found.sizes[i]}, {"partial_sum_norm", found.partial_sum_norms[i]}});
+  }
   document.facts.emplace_back(
       "norm of x -> x_n", fmt::format("{} at n = {}", figure_text(found.partial_sum_norms.back()), found.sizes.back()));
   document.tables.push_back({"sections",
@@ -205,8 +206,9 @@ void add_findings(Document& document, const KernelAnalysis& found) {
                         {"mean_square_stable", found.mean_square_stable}});
   std::vector<std::string> lost;
   for (const Index k : found.unlearned_modes) {
-    if (k < found.unlearned_from.value_or(found.spectrum.size()) && lost.size() <= 8)
+    if (k < found.unlearned_from.value_or(found.spectrum.size()) && lost.size() <= 8) {
       lost.push_back(lost.size() < 8 ? std::to_string(k) : "...");
+    }
   }
   if (found.unlearned_from) lost.push_back(fmt::format("{} and above", *found.unlearned_from));
   const bool real = found.spectrum.imag().isZero(0);

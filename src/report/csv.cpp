@@ -15,8 +15,9 @@ void append_cell(std::string& csv, double value) {
 void append_cell(std::string& csv, const std::string& cell) {
   std::string text = valid_utf8(cell);
   const std::size_t first = text.find_first_not_of(" \t\r\n");
-  if (first != std::string::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos)
+  if (first != std::string::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos) {
     text = fmt::format("'{}", text);
+  }
   if (text.find_first_of(",;\"\t\r\n#") == std::string::npos) {
     csv += text;
     return;

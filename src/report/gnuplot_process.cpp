@@ -20,8 +20,9 @@ class Workshop {
  public:
   Workshop() {
     std::string name = (fs::temp_directory_path() / "kacz-figure-XXXXXX").string();
-    if (mkdtemp(name.data()) == nullptr)
+    if (mkdtemp(name.data()) == nullptr) {
       throw std::system_error(errno, std::generic_category(), "cannot create " + name);
+    }
     path = name;
   }
   Workshop(const Workshop&) = delete;

@@ -72,8 +72,9 @@ std::string curves(const Figure& figure) {
     script += fmt::format("$series{} << END\n", s);
     for (std::size_t i = 0; i < series.x.size(); ++i) {
       script += datum(series.x[i], figure.log_x) + ' ' + datum(series.y[i], figure.log_y);
-      if (!series.low.empty())
+      if (!series.low.empty()) {
         script += ' ' + datum(series.low[i], figure.log_y) + ' ' + datum(series.high[i], figure.log_y);
+      }
       script += '\n';
     }
     script += series.x.empty() ? "NaN NaN\nEND\n" : "END\n";
@@ -81,9 +82,10 @@ std::string curves(const Figure& figure) {
     const std::string colour =
         fmt::format("linecolor '{}'", series.colour < 0 ? "#777777" : colours[series.colour % colours.size()]);
     const int marker = std::array{7, 5, 9, 13, 11, 6, 4, 8}[std::max(series.colour, 0) % 8];
-    if (!series.low.empty())
+    if (!series.low.empty()) {
       bands.push_back(fmt::format(
           "$series{} using 1:3:4 with filledcurves {} fillstyle transparent solid 0.18 noborder notitle", s, colour));
+    }
     const std::array<std::string, 4> styles{
         "lines linewidth 2", "lines linewidth 1.6 dashtype 2",
         fmt::format("points pointtype {} pointsize {}", marker, series.x.size() > 400 ? 0.25 : 0.5),
@@ -123,8 +125,9 @@ std::string heat(const HeatMap& map) {
   const bool boxes = values.size() <= 1200 || values.rows() == 1 || values.cols() == 1;
   for (Index i = 0; i < values.rows(); ++i) {
     for (Index j = 0; j < values.cols(); ++j) {
-      if (!boxes || is_drawable(values(i, j), map.logarithmic))
+      if (!boxes || is_drawable(values(i, j), map.logarithmic)) {
         script += fmt::format("{} {} {}\n", j, i, datum(values(i, j), map.logarithmic));
+      }
     }
   }
   return script + (boxes

@@ -69,16 +69,18 @@ std::string table_html(const ReportTable& table) {
     }
   }
   html += "</tr>\n</table></div>\n";
-  if (table.rows() > most_rows)
+  if (table.rows() > most_rows) {
     html += fmt::format("<p>The first {} of {} rows; {}.csv has them all.</p>\n", most_rows, table.rows(), table.name);
+  }
   return html;
 }
 
 // As an image, an SVG can run no script and shares no identifiers with the others.
 std::string figure_html(const Figure& figure, const std::string& svg) {
-  if (svg.empty())
+  if (svg.empty()) {
     return fmt::format("<p class=\"warning\">Not drawn: {}. With gnuplot installed, run gnuplot {}.gp.</p>\n",
                        escaped(figure.title), figure.name);
+  }
   return fmt::format(
       "<figure><img alt=\"{}\" src=\"data:image/svg+xml;base64,{}\">\n<figcaption>{} ({}.svg, .pdf, "
       ".gp)</figcaption></figure>\n",
@@ -96,8 +98,9 @@ std::string to_html(const Document& document, const std::vector<std::string>& sv
   for (const auto& [label, text] : document.facts) html += pair_row(label, text);
   html += "</table>\n";
   for (const std::string& note : document.notes) html += fmt::format("<p>{}</p>\n", escaped(note));
-  for (const std::string& warning : document.warnings)
+  for (const std::string& warning : document.warnings) {
     html += fmt::format("<p class=\"warning\">Warning: {}</p>\n", escaped(warning));
+  }
   for (std::size_t i = 0; i < svgs.size(); ++i) html += figure_html(document.figures[i], svgs[i]);
   for (const ReportTable& table : document.tables) html += table.caption.empty() ? "" : table_html(table);
   html += "<h2>Options</h2>\n<table>\n";

@@ -27,7 +27,8 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
       {"samples", fmt::format("{}{}", samples.times.size(),
                               samples.missing > 0 ? fmt::format(", and {} skipped as missing", samples.missing) : "")},
       {"residual rms", figure_text(learned.residual_rms)},
-      {"prediction rms", figure_text(learned.prediction_rms) + ", on each sample before it was first learned from"}};
+      {"prediction rms",
+       figure_text(learned.prediction_rms) + ", in the first sweep alone, on each sample before its step"}};
   if (tuning) {
     document.json["cross_validation_rms"] = to_json(tuning->rms);
     const std::string shape =
@@ -36,13 +37,15 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
                                                      tuning->relax, tuning->sweeps, figure_text(tuning->rms)));
   }
   if (!at.empty()) document.facts.emplace_back("values", values_text(values));
-  if (samples.dates)
+  if (samples.dates) {
     document.notes.push_back(fmt::format("Times are {} since 1970-01-01 00:00.",
                                          options.has("time-unit") ? options.text("time-unit") : "days"));
+  }
 
   std::vector<double> phases, grid;
-  for (const double time : samples.times)
+  for (const double time : samples.times) {
     phases.push_back(period * (fold(time, period) + (fold(time, period) < 0 ? 1 : 0)));
+  }
   for (int i = 0; i <= 1000; ++i) grid.push_back(period * i / 1000);
   const std::vector<double> curve = doubles(f(grid));
   document.tables = {{"curve", {{"phase", grid}, {"value", curve}}},

@@ -53,8 +53,9 @@ std::string rate_text(const Rate& rate, const std::optional<Rate>& theory, const
     };
     text += fmt::format(", 95% interval {} to {}", end(interval->lower), end(interval->upper));
   }
-  if (rate.kind != Rate::Kind::unclear && rate.kind != Rate::Kind::exact)
+  if (rate.kind != Rate::Kind::unclear && rate.kind != Rate::Kind::exact) {
     text += fmt::format(" (steps {} to {})", rate.from, rate.to);
+  }
   return theory ? text + "; theory: " + law_text(*theory) : text;
 }
 
@@ -112,8 +113,9 @@ void mark_floor(Figure& figure, double floor) {
   bool near = false;
   for (const Series& series : figure.series) {
     for (std::size_t i = 0; i < series.x.size(); ++i) {
-      if (series.x[i] > 0 || !figure.log_x)
+      if (series.x[i] > 0 || !figure.log_x) {
         span = {std::min(span.lower, series.x[i]), std::max(span.upper, series.x[i])};
+      }
       near = near || series.y[i] < 100 * floor;
     }
   }

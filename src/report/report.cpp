@@ -35,34 +35,39 @@ std::vector<std::string> file_names(const Document& document) {
   std::vector<std::string> names{"result.json", "report.html"};
   for (const auto& attachment : document.attachments) names.push_back(attachment.name);
   for (const auto& table : document.tables) names.push_back(table.name + ".csv");
-  for (const auto& figure : document.figures)
+  for (const auto& figure : document.figures) {
     names.insert(names.end(), {figure.name + ".gp", figure.name + ".svg", figure.name + ".pdf"});
+  }
   return names;
 }
 
 // The files that the report already in the folder lists as its own. Throws where writing would destroy anything else.
 std::vector<std::string> replaceable_files(const Document& document, const fs::path& folder, bool overwrite) {
   const auto refuse = [&](const std::string& what) {
-    if (!overwrite)
+    if (!overwrite) {
       throw OptionError("out",
                         fmt::format("{} holds {}; choose another folder, or pass --overwrite", folder.string(), what));
+    }
   };
   Json earlier =
       exists(folder / "result.json") ? Json::parse(detail::read_file(folder / "result.json"), nullptr, false) : Json();
   if (!earlier.is_object()) earlier = Json::object();
   const bool of_study = earlier.contains("fingerprint") || exists(folder / detail::journal_name);
   if (of_study && (document.command != "study" ||
-                   (earlier.contains("fingerprint") && earlier["fingerprint"] != document.json["fingerprint"])))
+                   (earlier.contains("fingerprint") && earlier["fingerprint"] != document.json["fingerprint"]))) {
     refuse("a study's results");
+  }
 
   std::vector<std::string> names;
   for (const Json& name : earlier.value("files", Json::array())) {
-    if (name.is_string() && fs::path(name.get<std::string>()).filename() == name.get<std::string>())
+    if (name.is_string() && fs::path(name.get<std::string>()).filename() == name.get<std::string>()) {
       names.push_back(name.get<std::string>());
+    }
   }
   for (const std::string& name : file_names(document)) {
-    if (exists(folder / name) && std::ranges::count(names, name) == 0)
+    if (exists(folder / name) && std::ranges::count(names, name) == 0) {
       refuse("a file " + name + " that no report wrote");
+    }
   }
   return names;
 }
@@ -75,8 +80,9 @@ std::string Report::summary() const {
   std::size_t width = 0;
   for (const auto& [label, text] : document_->facts) width = std::max(width, label.size());
   std::string summary = printable(document_->title) + '\n';
-  for (const auto& [label, text] : document_->facts)
+  for (const auto& [label, text] : document_->facts) {
     summary += fmt::format("  {:<{}}  {}\n", printable(label), width, printable(text));
+  }
   for (const std::string& note : document_->notes) summary += printable(note) + '\n';
   return summary;
 }

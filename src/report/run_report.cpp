@@ -26,8 +26,9 @@ Json method_json(const MethodResult& method, const RunResult& result) {
   json["error_floor"] = to_json(method.error_floor);
   json["rate"] = rate_json(method.rate, method.theory);
   if (method.rate_l2) json["rate_l2"] = rate_json(*method.rate_l2, method.theory_l2);
-  if (result.options.has("target"))
+  if (result.options.has("target")) {
     json["steps_to_target"] = method.steps_to_target ? Json(*method.steps_to_target) : Json();
+  }
   json["quantities"] = method.quantities;
   json["curve"] = {{"step", method.curve.step}, {"error", method.curve.error}};
   if (!method.curve.error_l2.empty()) json["curve"]["error_l2"] = method.curve.error_l2;
@@ -52,11 +53,13 @@ void add_facts(Document& document, const MethodResult& method, const RunResult& 
                          (at_end ? fmt::format(" (exact root mean square {})", figure_text(predicted.back())) : ""));
     fact("L2 rate", rate_text(*method.rate_l2, method.theory_l2));
   }
-  if (result.options.has("target"))
+  if (result.options.has("target")) {
     fact("steps to target", method.steps_to_target ? std::to_string(*method.steps_to_target) : "not reached");
+  }
   for (const auto& [quantity, value] : method.quantities) fact(quantity, figure_text(value));
-  if (!parts(method.values).empty())
+  if (!parts(method.values).empty()) {
     fact(result.space == Model::Space::vectors ? "x" : "values", values_text(method.values));
+  }
   fact("engine", method.engine);
 }
 
@@ -68,10 +71,12 @@ ReportTable curve_table(const RunResult& result) {
       table.add("method", std::string(name(method->method)));
       table.add("step", static_cast<double>(curve.step[i]));
       table.add("error", curve.error[i]);
-      if (!result.curve.error_l2.empty())
+      if (!result.curve.error_l2.empty()) {
         table.add("error_l2", curve.error_l2.empty() ? not_a_number : curve.error_l2[i]);
-      if (!result.curve.predicted_l2.empty())
+      }
+      if (!result.curve.predicted_l2.empty()) {
         table.add("predicted_l2", curve.predicted_l2.empty() ? not_a_number : curve.predicted_l2[i]);
+      }
     }
   }
   return table;
@@ -159,8 +164,9 @@ Report report(const RunResult& result) {
   document.facts.emplace_back("signal norm", figure_text(result.signal_norm));
   for (const MethodResult* each : methods_of(result)) add_facts(document, *each, result);
   if (result.options.flag("compare")) document.json["compare"] = Json::object();
-  for (const MethodResult& other : result.compared)
+  for (const MethodResult& other : result.compared) {
     document.json["compare"][std::string(name(other.method))] = method_json(other, result);
+  }
 
   document.tables.push_back(curve_table(result));
   document.figures.push_back(error_figure(result));

@@ -108,9 +108,10 @@ class StudyDrawer {
       Figure figure = blank;
       if (panels.size() > 1) figure.name += fmt::format("-{}", p + 1);
       if (!axes.empty()) figure.title += ": " + point_text(study_, *panels[p].front(), axes);
-      if (all.size() > panels.size())
+      if (all.size() > panels.size()) {
         figure.caption +=
             fmt::format(" {} of {} such figures are drawn; the tables hold all.", panels.size(), all.size());
+      }
       fill(panels[p], figure);
       if (!figure.series.empty() || figure.heat_map) figures_.push_back(std::move(figure));
     }
@@ -163,8 +164,9 @@ class StudyDrawer {
       Series exact{.label = series.label + ", exact rms", .style = Series::Style::dashed, .colour = series.colour};
       for (const StudyRun* run : line) {
         const double x = *number_in(run->point[x_axis]);
-        if (const StudyErrors* errors = errors_of(*run, l2_))
+        if (const StudyErrors* errors = errors_of(*run, l2_)) {
           add_point(series, x, errors->last, errors->last.median, run->error_floor);
+        }
         if (run->predicted_l2.empty()) continue;
         exact.x.push_back(x);
         exact.y.push_back(run->predicted_l2.back());
@@ -186,8 +188,9 @@ class StudyDrawer {
       const std::string& quantity = entry.first;
       const auto values = [&](const StudyRun* run) { return run->quantities.at(quantity); };
       if (std::ranges::all_of(entry.second,
-                              [&](const StudyRun* run) { return values(run) == values(entry.second.front()); }))
+                              [&](const StudyRun* run) { return values(run) == values(entry.second.front()); })) {
         continue;
+      }
       const auto add = [&](const Group& line, Series series, Figure& figure) {
         for (const StudyRun* run : line) {
           const Statistics s = statistics(values(run));
@@ -216,9 +219,10 @@ class StudyDrawer {
             Series series{.label = lines.empty() ? y_label(l2) : point_text(study_, *run, lines), .colour = colour++};
             const StudyErrors* errors = errors_of(*run, l2);
             if (errors == nullptr) continue;
-            for (std::size_t i = 0; i < run->steps.size(); ++i)
+            for (std::size_t i = 0; i < run->steps.size(); ++i) {
               add_point(series, static_cast<double>(run->steps[i]), errors->curve[i], errors->curve[i].rms,
                         run->error_floor);
+            }
             if (l2 && !run->predicted_l2.empty()) {
               theories.push_back(error_series("exact rms", run->steps, run->predicted_l2, run->error_floor, 6));
               theories.back().style = Series::Style::dashed;
@@ -227,8 +231,9 @@ class StudyDrawer {
             figure.series.push_back(std::move(series));
           }
           for (Series& theory : theories) {
-            if (std::ranges::count(figure.series, theory.label, &Series::label) > 0)
+            if (std::ranges::count(figure.series, theory.label, &Series::label) > 0) {
               theory.label.clear();  // once in the legend
+            }
             figure.series.push_back(std::move(theory));
           }
           mark_floor(figure, least_floor(panel));

@@ -61,8 +61,9 @@ Json run_json(const StudyRun& run) {
   if (run.error_l2) add_errors(*run.error_l2, "_l2");
   if (!run.predicted_l2.empty()) curve["predicted_l2"] = run.predicted_l2;
   json["quantities"] = Json::object();
-  for (const auto& [quantity, values] : run.quantities)
+  for (const auto& [quantity, values] : run.quantities) {
     json["quantities"][quantity] = statistics_json(statistics(values));
+  }
   json["curve"] = curve;
   return json;
 }

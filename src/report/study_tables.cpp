@@ -122,8 +122,9 @@ ReportTable trials_table(const StudyResult& result, const Layout& layout) {
       table.add("seed", static_cast<double>(trial_seed(result.study, run.trials[i])));
       table.add("error", run.error.trials[i]);
       if (layout.l2) table.add("error_l2", run.error_l2 ? run.error_l2->trials[i] : not_a_number);
-      for (const std::string& quantity : layout.quantities)
+      for (const std::string& quantity : layout.quantities) {
         table.add(quantity, run.quantities.contains(quantity) ? run.quantities.at(quantity)[i] : not_a_number);
+      }
     }
   }
   return table;

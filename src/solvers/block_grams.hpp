@@ -1,5 +1,9 @@
 #pragma once
 
+#include <algorithm>
+#include <span>
+#include <vector>
+
 #include <kacz/frames/matrix_pair.hpp>
 
 #include "kernels/blas.hpp"

@@ -130,8 +130,9 @@ std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, const StepOp
   // A thread pays for its barriers with 4 KiB of each row, and only where the matrix is beyond one core's cache.
   const Index row_bytes = pair.dimension() * static_cast<Index>(sizeof(S));
   const auto threads = static_cast<int>(std::min<Index>({options.threads, omp_get_num_procs(), row_bytes / 4096}));
-  if (threads > 1 && row_bytes * pair.size() > (Index{1} << 24))
+  if (threads > 1 && row_bytes * pair.size() > (Index{1} << 24)) {
     return std::make_unique<SplitStepper<S>>(pair, options, threads);
+  }
   return std::make_unique<FusedStepper<S>>(pair, options);
 }
 

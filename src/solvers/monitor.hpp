@@ -51,7 +51,7 @@ class Monitor {
 template <class Dense>
 Eigen::Map<const Vector<double>> flattened(const Dense& x) {
   return {reinterpret_cast<const double*>(x.data()),
-          x.size() * static_cast<Index>(sizeof(typename Dense::Scalar) / sizeof(double))};
+          x.size() * (Eigen::NumTraits<typename Dense::Scalar>::IsComplex ? 2 : 1)};
 }
 
 }  // namespace kacz::detail

@@ -21,8 +21,9 @@ namespace detail {
 
 std::vector<std::string> order_names() {
   std::vector<std::string> names;
-  for (int order = 0; order <= static_cast<int>(Order::greedy); ++order)
+  for (int order = 0; order <= static_cast<int>(Order::greedy); ++order) {
     names.emplace_back(name(static_cast<Order>(order)));
+  }
   return names;
 }
 
@@ -34,8 +35,9 @@ Order order_named(const std::string& text) {
 }
 
 void check_weights(const std::vector<double>& weights, Index size) {
-  if (std::ssize(weights) != size)
+  if (std::ssize(weights) != size) {
     throw OptionError("weights", fmt::format("expected {} weights, got {}", size, weights.size()));
+  }
   const auto bad = std::ranges::find_if(weights, [](double weight) { return !(weight >= 0) || std::isinf(weight); });
   if (bad != weights.end()) {
     throw OptionError("weights", fmt::format("weight {} is {}; expected 0 or more", bad - weights.begin() + 1, *bad));
@@ -69,8 +71,9 @@ Index Schedule::draw(Index step) {
   const double u = random_.uniform(step);
   const auto below = [u](Index count) { return static_cast<Index>(u * static_cast<double>(count)); };
   if (order_ == Order::random) return below(size_);
-  if (order_ == Order::weighted)
+  if (order_ == Order::weighted) {
     return std::ranges::upper_bound(cumulative_, u * cumulative_.back()) - cumulative_.begin();
+  }
   const Index place = step % size_;  // Fisher and Yates's shuffle, one place at a time
   std::swap(permutation_[place], permutation_[place + below(size_ - place)]);
   return permutation_[place];

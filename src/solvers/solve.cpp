@@ -89,8 +89,9 @@ std::string_view name(Status status) {
 template <Scalar S>
 Solution<S> solve(const Pair<S>& pair, const std::type_identity_t<Vector<S>>& b, const SolverOptions& options,
                   const std::type_identity_t<Observer<S>>& observer) {
-  if (b.size() != pair.size())
+  if (b.size() != pair.size()) {
     throw InputError(fmt::format("there are {} measurements for {} pairs", b.size(), pair.size()));
+  }
   for (Index n = 0; n < b.size(); ++n) {
     if (!detail::is_finite(b[n])) refuse_measurement(n);
   }

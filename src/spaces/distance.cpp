@@ -126,8 +126,9 @@ PeakFinder::Point series_peak(const Vector<Complex>& coefficients) {
   require_memory(2.0 * sizeof(S) * static_cast<double>(n), "the grid for a supremum");
   const Vector<S> values = detail::grid_values<S>(coefficients, n);
   PeakFinder peaks;
-  for (Index j = -1; j <= n; ++j)
+  for (Index j = -1; j <= n; ++j) {
     peaks.add(static_cast<double>(j) / static_cast<double>(n), std::abs(values[(j + n) & (n - 1)]));
+  }
   const auto series = detail::make_series<S>(coefficients);
   return peaks.refine([&](double u) { return std::abs(series->at(fold(u))); });
 }

@@ -1,5 +1,7 @@
 #include "spaces/expression.hpp"
 
+#include <algorithm>
+#include <array>
 #include <mutex>
 
 #include <fmt/format.h>
@@ -59,6 +61,11 @@ void define_names(Compiled& compiled) {
 }
 
 }  // namespace
+
+bool has_branches(const std::string& text) {
+  constexpr std::array marks{"abs", "sign", "min", "max", "floor", "ceil", "rint", "<", ">", "="};
+  return std::ranges::any_of(marks, [&](const char* mark) { return text.find(mark) != std::string::npos; });
+}
 
 std::function<double(double)> compile_expression(const std::string& text) {
   if (std::ssize(text) > limits::expression) {

@@ -32,8 +32,9 @@ Measure Measure::poisson(double r) {
   const auto rule = [r](const std::vector<double>& edges, double frequency, const detail::RuleSink& sink) {
     // The density has poles about (1 − r) / 2π from 0: grade the panels towards it.
     std::vector<double> graded;
-    for (int level = 2; std::ldexp(32.0, -level) > 1 - r; ++level)
+    for (int level = 2; std::ldexp(32.0, -level) > 1 - r; ++level) {
       graded.insert(graded.end(), {-std::ldexp(1.0, -level), std::ldexp(1.0, -level)});
+    }
     std::ranges::sort(graded);
     detail::stream_panels(detail::merged(edges, graded), frequency, [&](Quadrature& piece) {
       for (std::size_t i = 0; i < piece.nodes.size(); ++i) {
@@ -47,8 +48,9 @@ Measure Measure::poisson(double r) {
 }
 
 Measure Measure::atoms(const std::vector<double>& points, const std::vector<double>& weights) {
-  if (points.empty() || points.size() != weights.size())
+  if (points.empty() || points.size() != weights.size()) {
     throw InputError("atoms need one weight a point, and at least one point");
+  }
   std::map<double, double> masses;
   double total = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -80,14 +82,16 @@ Measure Measure::atoms(const std::vector<double>& points, const std::vector<doub
 }
 
 Measure Measure::from_moments(std::function<Complex(Index)> moment) {
-  if (!moment || !(std::abs(moment(0) - 1.0) <= 1e-14))
+  if (!moment || !(std::abs(moment(0) - 1.0) <= 1e-14)) {
     throw InputError("a probability measure has the moment 1 at n = 0");
+  }
   return Measure({.moments = [moment = std::move(moment)](Index count) {
     Vector<Complex> result(count);
     for (Index n = 0; n < count; ++n) {
       result[n] = moment(n);
-      if (!(std::abs(result[n]) <= 1 + 1e-14))
+      if (!(std::abs(result[n]) <= 1 + 1e-14)) {
         throw InputError(fmt::format("moment {} exceeds 1 in size, as no measure's does", n));
+      }
     }
     return result;
   }});

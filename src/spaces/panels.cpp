@@ -12,7 +12,7 @@ namespace kacz::detail {
 namespace {
 
 constexpr int order = 32;  // of the Chebyshev interpolant whose coefficients beyond resolved_degree must vanish
-constexpr int first_panels = 128;
+constexpr int first_panels = 2048;
 constexpr std::size_t most_panels = 1 << 17;
 constexpr double narrowest = 0x1p-50;
 constexpr double point_like = 1e-12;  // singularities closer than this count as one
@@ -80,8 +80,10 @@ class PanelFinder {
     const double first = std::nextafter(left + inset, right);
     const double last = std::nextafter(right - inset, left);
     Eigen::Matrix<S, order + 1, 1> values;
+    static const Eigen::Array<double, order + 1, 1> nodes =
+        decltype(nodes)::NullaryExpr([](Index j) { return std::cos(pi * static_cast<double>(j) / order); });
     for (int j = 0; j <= order; ++j) {
-      const double u = panel.middle() + panel.width() / 2 * std::cos(pi * j / order);
+      const double u = panel.middle() + panel.width() / 2 * nodes[j];
       values[j] = value(std::max(first, std::min(u, last)));
     }
     const Eigen::Matrix<S, order + 1, 1> c = chebyshev_transform().lazyProduct(values);
@@ -102,8 +104,9 @@ class PanelFinder {
   // Breadth first, so that running out of panels leaves the error spread evenly.
   std::vector<Panel> bisect() const {
     std::deque<Panel> open;
-    for (int i = 0; i < first_panels; ++i)
+    for (int i = 0; i < first_panels; ++i) {
       open.push_back(fit(-0.5 + 1.0 * i / first_panels, -0.5 + (i + 1.0) / first_panels));
+    }
     std::vector<Panel> done;
     for (; !open.empty(); open.pop_front()) {
       const Panel panel = open.front();
@@ -150,8 +153,9 @@ class PanelFinder {
       const double edge = panels[i].left,
                    width = std::min(panels[i].width(), panels[(i + panels.size() - 1) % panels.size()].width());
       if (width > point_like / 4 && fit(edge - 0.09 * width, edge + 0.125 * width).resolved) continue;
-      if (!points.empty() && points.front() + 1 - edge < 10 * point_like)
+      if (!points.empty() && points.front() + 1 - edge < 10 * point_like) {
         break;  // the first cluster, from the other side
+      }
       const bool new_cluster = points.empty() || edge - points.back() > 10 * point_like;
       if (new_cluster) points.emplace_back();
       if (new_cluster || width < narrowest_so_far) {
@@ -169,11 +173,13 @@ class PanelFinder {
         return value(u + side * std::pow(10, -digits - 1)) - value(u + side * std::pow(10, -digits));
       };
       bool grows = std::abs(gain(10)) > 1e-6 * scale_;
-      for (int digits = 6; digits <= 10; ++digits)
+      for (int digits = 6; digits <= 10; ++digits) {
         grows = grows && std::real(gain(digits) * conjugate(gain(digits - 1))) > 0.98 * std::norm(gain(digits - 1));
-      if (grows)
+      }
+      if (grows) {
         throw InputError(
             fmt::format("the function is not finite at t = {:.6g}: it grows without bound there", u * period_));
+      }
     }
   }
 

@@ -7,6 +7,7 @@
 
 #include "core/numbers.hpp"
 #include "spaces/expression.hpp"
+#include "spaces/function_algebra.hpp"
 #include "spaces/gauss.hpp"
 #include "spaces/piecewise.hpp"
 
@@ -57,7 +58,10 @@ PeriodicFunction<S>::PeriodicFunction(std::function<S(double)> f, double period)
 
 template <Scalar S>
 PeriodicFunction<S> PeriodicFunction<S>::from_expression(const std::string& expression, double period) {
-  return PeriodicFunction(std::function<S(double)>(detail::compile_expression(expression)), period);
+  const auto f = [compiled = detail::compile_expression(expression), length = checked_period(period)](double u) {
+    return S(compiled(u * length));
+  };
+  return {detail::resolve_function<S>(f, period, detail::has_branches(expression)), period};
 }
 
 template <Scalar S>

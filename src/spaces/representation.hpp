@@ -54,9 +54,10 @@ class Formula final : public Representation<S> {
   std::function<S(double)> f_;
 };
 
-/// Finds the smoothness of f. `period` only serves the error messages.
+/// Finds the smoothness of f. `period` only serves the error messages. A `suspect` function may hide a narrow pulse,
+/// and gets the finest grid at once.
 template <Scalar S>
-typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period);
+typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, bool suspect = false);
 
 /// Panels on which f is a polynomial to rounding. `scale` is the size of f's typical values.
 template <Scalar S>

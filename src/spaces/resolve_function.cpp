@@ -46,7 +46,7 @@ std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::fun
 }  // namespace
 
 template <Scalar S>
-typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period) {
+typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, bool suspect) {
   const std::function<S(double)> finite = [f = std::move(f), period](double u) {
     const S value = f(u);
     if (std::norm(value) < 1e200) return value;
@@ -54,7 +54,7 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
         fmt::format("the function is {} at t = {:.6g}", is_finite(value) ? "above 1e100" : "not finite", u * period));
   };
   Vector<S> samples;
-  for (Index n = first_grid; n <= last_grid; n *= 4) {
+  for (Index n = suspect ? last_grid : first_grid; n <= last_grid; n *= 4) {
     samples = Vector<S>::NullaryExpr(
         n, [&](Index j) { return finite(fold(static_cast<double>(j) / static_cast<double>(n))); });
     const double size = samples.cwiseAbs().maxCoeff();
@@ -71,7 +71,7 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
   return std::make_shared<Formula<S>>(finite, find_panels(finite, *typical, period));
 }
 
-template Representation<double>::Pointer resolve_function(std::function<double(double)>, double);
-template Representation<Complex>::Pointer resolve_function(std::function<Complex(double)>, double);
+template Representation<double>::Pointer resolve_function(std::function<double(double)>, double, bool);
+template Representation<Complex>::Pointer resolve_function(std::function<Complex(double)>, double, bool);
 
 }  // namespace kacz::detail

@@ -135,7 +135,7 @@ double Spline::direct_sum(double t, std::span<const double> points, std::span<co
   const std::array<double, most_terms>& taylor = pieces_.front().taylor;
   const double least = terms_ == 2 ? 0 : -1;  // a hat ends where its first piece reaches 0
   double total = 0;
-#pragma omp simd reduction(+ : total)
+
   for (std::size_t j = 0; j < points.size(); ++j) {
     const double apart = std::abs(t - points[j]);
     const double u = std::min(apart, 1 - apart);

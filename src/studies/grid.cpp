@@ -56,8 +56,9 @@ Grid::Grid(const Study& study) : study_(study), options_(study_options(study.mod
     for (const Value& value : axis.values) of_type(option, value);
     runs *= static_cast<double>(axis.values.size());
   }
-  if (study.trials < 1 || runs > limits::study_runs)
+  if (study.trials < 1 || runs > limits::study_runs) {
     throw OptionError("trials", fmt::format("a study has 1 to {} runs, and this one {:.0f}", limits::study_runs, runs));
+  }
   size_ = std::llround(runs) / study.trials;
 
   bool any = false;
@@ -70,8 +71,9 @@ Grid::Grid(const Study& study) : study_(study), options_(study_options(study.mod
       if (index + 1 == size_ && !any) throw;
     }
   }
-  if (!unused.empty())
+  if (!unused.empty()) {
     throw OptionError(*unused.begin(), "applies only " + find_option(options_, *unused.begin()).applies.description);
+  }
 }
 
 std::vector<Value> Grid::point(Index index) const {
@@ -94,8 +96,9 @@ Settings Grid::resolved(Index index) const { return resolve(options_, given(inde
 
 Settings Grid::for_trial(Settings resolved, Index trial) const {
   for (const Option& option : options_) {
-    if (option.type == Option::Type::file && resolved.has(option.name))
+    if (option.type == Option::Type::file && resolved.has(option.name)) {
       resolved.set(option.name, (study_.folder / resolved.text(option.name)).string());
+    }
   }
   resolved.set("seed", static_cast<std::int64_t>(trial_seed(study_, trial)));
   resolved.set("threads", 1);
@@ -109,8 +112,9 @@ std::string Grid::fingerprint() const {
     const Option& option = find_option(options_, name);
     text += fmt::format("{}={}\n", name, to_text(of_type(option, value)));
     std::error_code ignored;
-    if (option.type == Option::Type::file && is_regular_file(study_.folder / to_text(value), ignored))
+    if (option.type == Option::Type::file && is_regular_file(study_.folder / to_text(value), ignored)) {
       text += checksum(read_file(study_.folder / to_text(value)));
+    }
   };
   for (const auto& [name, value] : study_.options.values()) add(name, value);
   for (const Study::Axis& axis : study_.vary) {

@@ -92,11 +92,8 @@ std::vector<Option> signal_options(const Model& model) {
              .applies = unless("signal-file")}};
   }
   return {{.name = "signal-file", .type = file, .help = "The signal, as N samples at t = j T / N"},
-          {.name = "signal",
-           .type = text,
-           .help = "The signal, as an expression in t, or 'random'",
-           .preset = model.default_signal,
-           .applies = unless("signal-file")},
+          expression_option("signal", "The signal, as an expression in t, or 'random'", model.default_signal,
+                            unless("signal-file")),
           {.name = "smoothness",
            .help = "A random signal's coefficients fall like (1 + |k|)^-smoothness",
            .preset = 2.0,

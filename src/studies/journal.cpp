@@ -26,8 +26,9 @@ Journal::Journal(const std::filesystem::path& folder, const std::string& fingerp
   };
   make_folder(folder);
   const auto path = folder / journal_name, result = folder / "result.json";
-  if (!overwrite && !exists(path) && exists(result) && field(read_file(result), "fingerprint") != fingerprint)
+  if (!overwrite && !exists(path) && exists(result) && field(read_file(result), "fingerprint") != fingerprint) {
     refuse("other results");
+  }
 
   file_.emplace(path, O_WRONLY | O_CREAT | O_APPEND);
   if (!file_->try_lock()) throw OptionError("out", fmt::format("another study is running in {}", folder.string()));
@@ -40,8 +41,9 @@ Journal::Journal(const std::filesystem::path& folder, const std::string& fingerp
   }
   const std::string_view header(text.data(), header_end);
   if (field(header, "format") != file_format) refuse("a journal in a format that this release does not read");
-  if (field(header, "fingerprint") != fingerprint)
+  if (field(header, "fingerprint") != fingerprint) {
     refuse("the results of another study, or of this one with other options or input files");
+  }
   if (const Json release = field(header, "version"); release.is_string()) started_by_ = release.get<std::string>();
   file_->truncate(header_end + 1 + load(std::string_view(text).substr(header_end + 1)));
 }

@@ -37,13 +37,16 @@ struct Data {
 };
 
 std::vector<Index> all_of(const Samples& samples, const LearnOptions& options) {
-  if (!(options.period > 0) || !std::isfinite(options.period))
+  if (!(options.period > 0) || !std::isfinite(options.period)) {
     throw OptionError("period", fmt::format("expected a positive number, got {}", options.period));
-  if (samples.times.empty() || samples.times.size() != samples.values.size())
+  }
+  if (samples.times.empty() || samples.times.size() != samples.values.size()) {
     throw InputError("samples need one value a time, and at least one");
+  }
   for (std::size_t n = 0; n < samples.times.size(); ++n) {
-    if (!std::isfinite(samples.times[n]) || !(std::abs(samples.values[n]) < 1e140))
+    if (!std::isfinite(samples.times[n]) || !(std::abs(samples.values[n]) < 1e140)) {
       throw InputError(fmt::format("sample {} is not finite, or above 1e140", n + 1));
+    }
   }
   std::vector<Index> all(samples.times.size());
   std::iota(all.begin(), all.end(), 0);
@@ -91,8 +94,9 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
   Vector<double> before;
   sweeper.watch([&](std::span<const Index> n, std::span<const double> c) {
     for (std::size_t i = 0; i < n.size(); ++i) {
-      if (!visited[n[i]])
+      if (!visited[n[i]]) {
         surprises.push_back(hidden ? data.values[n[i]] - pair.measure(n[i], before) : c[i] / solver.step.relax);
+      }
       visited[n[i]] = true;
     }
   });
@@ -115,12 +119,14 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
                   .steps = sweeper.steps(),
                   .engine = std::string(sweeper.stepper().name()),
                   .warnings = samples.warnings};
-  if (samples.missing > 0)
+  if (samples.missing > 0) {
     learned.warnings.push_back(
         fmt::format("skipped {} with a missing time or value", detail::counted(samples.missing, "row")));
-  if (!(learned.residual_rms <= 2 * rms(data.values)))
+  }
+  if (!(learned.residual_rms <= 2 * rms(data.values))) {
     learned.warnings.emplace_back(
         "the curve fits the samples far worse than a constant: the process is unstable here; lower --relax");
+  }
   warn_of_times(samples, pair.points(), options.period, learned.warnings);
   seconds.measure = stopwatch.lap();
   learned.seconds = seconds;
@@ -130,13 +136,16 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
 Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptions& candidates) {
   std::vector<Index> all = all_of(samples, options);
   const Index count = std::ssize(all), folds = std::min<Index>(count, count < 500 ? 10 : 5);
-  if (count < 5)
+  if (count < 5) {
     throw OptionError("tune", fmt::format("cross-validation needs at least 5 samples, and there are {}", count));
-  if (candidates.kernels.empty() || candidates.relaxations.empty())
+  }
+  if (candidates.kernels.empty() || candidates.relaxations.empty()) {
     throw InputError("there is nothing to choose among");
+  }
   std::vector<Index> sweeps = candidates.sweeps;
-  for (Index more = 1; candidates.sweeps.empty() && more <= std::clamp<Index>(40'000 / count, 1, 256); more *= 2)
+  for (Index more = 1; candidates.sweeps.empty() && more <= std::clamp<Index>(40'000 / count, 1, 256); more *= 2) {
     sweeps.push_back(more);
+  }
 
   detail::Schedule(count, {.order = Order::shuffle, .seed = options.solver.seed}).fill(all);
   std::vector<Data> training, held_out;
@@ -173,8 +182,9 @@ Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptio
       squares.col(choice).tail(squares.rows() - scored).setConstant(detail::infinity);
     }
     const std::scoped_lock lock(reporting);
-    if (options.solver.progress)
+    if (options.solver.progress) {
       options.solver.progress(static_cast<double>(++finished) / static_cast<double>(choices));
+    }
   });
 
   Index sweep = 0, choice = 0;

@@ -8,6 +8,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "analysis/refit.hpp"
 #include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
@@ -41,8 +42,9 @@ class MethodRun {
       throw InputError(fmt::format("the model {} must give a pair, measurements, an error and values", model.name));
     }
     options_.progress = control.progress;
-    if (options_.order == Order::weighted)
+    if (options_.order == Order::weighted) {
       options_.weights = problem.weights.empty() ? std::vector<double>(problem.pair->size(), 1) : problem.weights;
+    }
     result_.method = request.method();
     plan_steps(is_finite_list(model, settings_));
     if (control.snapshots) plan_drawing();
@@ -80,8 +82,9 @@ class MethodRun {
  private:
   void plan_steps(bool finite) {
     const Index size = problem_.pair->size();
-    if (!options_.steps && options_.sweeps > limits::steps / size)
+    if (!options_.steps && options_.sweeps > limits::steps / size) {
       throw OptionError("sweeps", fmt::format("that is more than {} steps", limits::steps));
+    }
     const Index last = result_.steps = step_limit(options_, size);
     if (request_.method() == Method::augmented && last > size) {
       throw OptionError(
@@ -99,8 +102,9 @@ class MethodRun {
       curve_steps_ = log_spaced(last, 10, sweeps_alike ? size : 0);
       // Where the iterate grows with the steps, so does the cost of measuring it: late on, every other point will do.
       Index place = std::ssize(curve_steps_);
-      if (!finite && problem_.pair->dimension() == size)
+      if (!finite && problem_.pair->dimension() == size) {
         std::erase_if(curve_steps_, [&](Index step) { return --place % 2 == 1 && step > 100'000; });
+      }
     }
     options_.observe_at = united(curve_steps_, settings_.has("target") ? log_spaced(last, 120) : std::vector{last});
   }
@@ -115,8 +119,9 @@ class MethodRun {
     }
     drawn_at_ = problem_.support;
     shared_.drawn_on_support = !drawn_at_.empty();
-    for (Index i = 0; i < drawn_points && !shared_.drawn_on_support; ++i)
+    for (Index i = 0; i < drawn_points && !shared_.drawn_on_support; ++i) {
       drawn_at_.push_back((static_cast<double>(i) + 0.5) / drawn_points - 0.5);
+    }
     shared_.drawn_signal = (*problem_.signal)(drawn_at_);
     shared_.drawn_at = drawn_at_;
     for (double& t : shared_.drawn_at) t *= request_.period();
@@ -135,12 +140,18 @@ class MethodRun {
       last_ = problem_.error(x, step);
       if (!std::isfinite(last_.norm)) return false;
       if (on_curve) record(step, last_);
-      if (seeking && last_.l2.value_or(last_.norm) <= settings_.real("target") * start_.l2.value_or(start_.norm))
+      if (seeking && last_.l2.value_or(last_.norm) <= settings_.real("target") * start_.l2.value_or(start_.norm)) {
         result_.steps_to_target = step;
-      if (last_.norm <= least_.norm) least_ = last_;
+      }
+      highest_ = std::max(highest_, last_.norm);
+      if (last_.norm <= least_.norm) {
+        least_ = last_;
+        highest_before_least_ = highest_;
+      }
     }
-    if (std::ranges::binary_search(snapshot_steps_, step))
+    if (std::ranges::binary_search(snapshot_steps_, step)) {
       result_.snapshots.push_back({step, problem_.values(x, drawn_at_)});
+    }
     shared_.seconds.measure += stopwatch_.lap();
     return true;
   }
@@ -155,15 +166,16 @@ class MethodRun {
     Curve& curve = result_.curve;
     result_.error = last_.norm;
     result_.error_l2 = last_.l2;
-    // Each step rounds the iterate, and those errors add up like a random walk until later steps remove them.
-    result_.error_floor = least_.floor + epsilon * start_.norm * (16 + 2 * std::sqrt(result_.steps));
-    if (result_.error < result_.error_floor && result_.error_floor > 1e-10 * start_.norm) {
-      request_.warn(
-          fmt::format("the error is below {:.1e}, the least that can be measured here: it is that small, but its "
-                      "digits mean nothing",
-                      result_.error_floor));
+    // Each step rounds the iterate, and those errors add up like a random walk until later steps remove them. An error
+    // that rose before it fell has magnified them as well.
+    result_.error_floor =
+        least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(result_.steps));
+    if (result_.error < 10 * result_.error_floor && result_.error_floor > 1e-10 * start_.norm) {
+      request_.warn(fmt::format(
+          "the error is near or below {:.1e}, the least that can be measured here, so its digits mean little",
+          result_.error_floor));
     }
-    result_.rate = estimate_rate(curve.step, curve.error, result_.error_floor);
+    result_.rate = reconciled(estimate_rate(curve.step, curve.error, result_.error_floor), problem_.theory);
     if (last_.l2) result_.rate_l2 = estimate_rate(curve.step, curve.error_l2, result_.error_floor);
     if (problem_.predicted_l2) curve.predicted_l2 = problem_.predicted_l2(curve.step);
     result_.theory = problem_.theory;
@@ -174,8 +186,9 @@ class MethodRun {
     for (double& point : t) point = fold(point, request_.period());
     if (!t.empty() || shared_.space == Model::Space::vectors) {
       result_.values = problem_.values(x.allFinite() ? x : Vector<S>::Zero(x.size()), t);
-      if (!std::isfinite(last_.norm))
+      if (!std::isfinite(last_.norm)) {
         std::visit([](auto& values) { values.setConstant(not_a_number); }, result_.values);
+      }
     }
   }
 
@@ -191,6 +204,8 @@ class MethodRun {
   Error start_;
   Error last_;
   Error least_{infinity};
+  double highest_ = 0;
+  double highest_before_least_ = 0;
   MethodResult result_;
 };
 

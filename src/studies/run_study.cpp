@@ -25,6 +25,7 @@ class StudyRunner {
       : study_(study), control_(control), grid_(study), tasks_(grid_.size() * study.trials) {
     if (control.threads < 1) throw OptionError("threads", "expected 1 or more");
     result_.study = study;
+    result_.warnings = study.warnings;
     result_.fingerprint = grid_.fingerprint();
   }
 
@@ -48,8 +49,9 @@ class StudyRunner {
   }
 
   StudyResult follow() {
-    for (std::string orders; !(orders = control_.cluster.broadcast({})).empty();)
+    for (std::string orders; !(orders = control_.cluster.broadcast({})).empty();) {
       control_.cluster.gather(perform_share(orders));
+    }
     return std::move(result_);
   }
 
@@ -152,8 +154,9 @@ class StudyRunner {
     });
     const auto failed = [](const StudyRun& point) { return !point.failure.empty(); };
     if (std::ranges::all_of(result_.runs, [](const StudyRun& point) { return point.trials.empty(); })) {
-      if (journal_)
+      if (journal_) {
         remove(control_.journal_folder / detail::journal_name);  // empty, and in the way of the corrected study
+      }
       throw InputError("no run of the study succeeded: " + result_.runs.front().failure);
     }
     if (const auto count = std::ranges::count_if(result_.runs, failed); count > 0) {
@@ -177,8 +180,9 @@ class StudyRunner {
         ++kinds.try_emplace(words, warning, 0).first->second.second;
       }
     }
-    for (const auto& [words, kind] : kinds)
+    for (const auto& [words, kind] : kinds) {
       result_.warnings.push_back(fmt::format("in {} of {} runs, such as: {}", kind.second, tasks_, kind.first));
+    }
   }
 
   const Study& study_;

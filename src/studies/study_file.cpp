@@ -59,8 +59,9 @@ class StudyReader {
 
     options_ = study_options(study_.model);
     study_.options = plain(section(root_, "options"), options_);
-    for (const auto& [name, node] : in_file_order(section(root_, "vary")))
+    for (const auto& [name, node] : in_file_order(section(root_, "vary"))) {
       study_.vary.push_back({name, axis(known(options_, name, *node), *node)});
+    }
     study_.marks = plain(section(root_, "marks"), varied_options());
     if (const toml::node* entries = root_.get("published")) read_published(*entries);
     check_grid();
@@ -102,8 +103,9 @@ class StudyReader {
   const Option& known(const std::vector<Option>& options, const std::string& name, const toml::node& node,
                       std::vector<std::string> others = {}) const {
     if (const auto found = std::ranges::find(options, name, &Option::name); found != options.end()) return *found;
-    if (&options == &options_ && (name == "seed" || name == "trials"))
+    if (&options == &options_ && (name == "seed" || name == "trials")) {
       refuse(node, fmt::format("'{}' belongs at the top of the file", name));
+    }
     if (&options == &options_ && name == "compare") refuse(node, "a study compares methods by varying 'method'");
     if (&options == &options_ && name == "threads") refuse(node, "'threads' belongs on the command line");
     std::ranges::transform(options, std::back_inserter(others), &Option::name);
@@ -116,9 +118,10 @@ class StudyReader {
     if (const toml::array* array = node.as_array()) {
       if (!std::ranges::all_of(*array, [](const toml::node& item) { return item.is_number(); })) wrong();
       auto& numbers = value.emplace<std::vector<double>>();
-      for (const toml::node& item : *array)
+      for (const toml::node& item : *array) {
         numbers.push_back(item.is_integer() ? static_cast<double>(item.as_integer()->get())
                                             : item.as_floating_point()->get());
+      }
     } else if (node.is_boolean()) {
       value = node.as_boolean()->get();
     } else if (node.is_integer()) {
@@ -164,8 +167,9 @@ class StudyReader {
                                          {.name = "log", .type = flag}});
     for (const char* key : {"from", "to", "count"}) require(table, key);
     const double from = range.real("from"), to = range.real("to");
-    if (range.flag("log") && !(from > 0 && to > 0))
+    if (range.flag("log") && !(from > 0 && to > 0)) {
       refuse(node, option.name + ": geometric spacing needs positive ends");
+    }
     for (Index i = 0, count = range.integer("count"); i < count; ++i) {
       const double s = count == 1 ? 0 : static_cast<double>(i) / static_cast<double>(count - 1);
       double value = range.flag("log") ? std::exp(std::lerp(std::log(from), std::log(to), s)) : std::lerp(from, to, s);
@@ -220,7 +224,10 @@ class StudyReader {
 }  // namespace
 
 Study parse_study(std::string bytes, const std::filesystem::path& path, const std::vector<Model>& models) {
-  return StudyReader(decode_text(std::move(bytes), path.string()), path).read(models);
+  std::vector<std::string> warnings;
+  Study study = StudyReader(decode_text(std::move(bytes), path.string(), &warnings), path).read(models);
+  study.warnings = std::move(warnings);
+  return study;
 }
 
 }  // namespace detail

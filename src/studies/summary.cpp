@@ -48,14 +48,16 @@ StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& r
     // A rate that depends on the trial's random pair is no theory of their mean.
     const std::optional<Rate> own = theory(trial);
     if (result.theory &&
-        (!own || own->kind != result.theory->kind || std::abs(own->value - result.theory->value) > 1e-12))
+        (!own || own->kind != result.theory->kind || std::abs(own->value - result.theory->value) > 1e-12)) {
       result.theory.reset();
+    }
   }
   result.last = statistics(result.trials);
   std::vector<double> rms;
-  for (const auto row : errors.rowwise())
+  for (const auto row : errors.rowwise()) {
     rms.push_back(result.curve.emplace_back(statistics({row.begin(), row.end()})).rms);
-  const Rate rate = estimate_rate(run.steps, rms, run.error_floor);
+  }
+  const Rate rate = detail::reconciled(estimate_rate(run.steps, rms, run.error_floor), result.theory);
   result.rate = {rate, bootstrap(rate, run.steps, errors)};
   return result;
 }
@@ -92,8 +94,9 @@ void detail::summarize(std::span<const Trial> trials, StudyRun& run) {
     run.error_floor = std::max(run.error_floor, trial->error_floor);
     for (const auto& [name, value] : trial->quantities) run.quantities[name].push_back(value);
     if (trial->curve.predicted_l2.size() != run.predicted_l2.size()) run.predicted_l2.clear();
-    for (std::size_t i = 0; i < run.predicted_l2.size(); ++i)
+    for (std::size_t i = 0; i < run.predicted_l2.size(); ++i) {
       run.predicted_l2[i] += std::pow(trial->curve.predicted_l2[i], 2);
+    }
   }
   std::erase_if(run.quantities, [&](const auto& quantity) { return quantity.second.size() != ran.size(); });
   for (double& value : run.predicted_l2) value = std::sqrt(value / static_cast<double>(ran.size()));

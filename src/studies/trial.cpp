@@ -44,9 +44,10 @@ Trial to_trial(Index task, const RunResult& result) {
               result.quantities,
               result.warnings,
               result.seconds};
-  if (result.options.has("target"))
+  if (result.options.has("target")) {
     trial.quantities["steps_to_target"] =
         result.steps_to_target ? static_cast<double>(*result.steps_to_target) : infinity;
+  }
   return trial;
 }
 

@@ -16,8 +16,9 @@ TEST(Random, StreamsAreStandardAndUnrelated) {
                         c = Random(2, "a").matrix<Complex>(100'000, 1);
   EXPECT_NEAR(a.squaredNorm() / 1e5, 1, 0.02);
   EXPECT_NEAR(a.real().array().pow(4).mean(), 0.75, 0.03);
-  for (const Complex sum : {a.sum(), a.dot(b), a.dot(c), a.head(99'999).dot(a.tail(99'999))})
+  for (const Complex sum : {a.sum(), a.dot(b), a.dot(c), a.head(99'999).dot(a.tail(99'999))}) {
     EXPECT_LT(std::abs(sum) / 1e5, 0.012);
+  }
 }
 
 TEST(Memory, ARefusalGivesTheAmount) {

@@ -26,8 +26,9 @@ TEST_P(Page, ItsCommandsAndStudyFilesRun) {
   const Sandbox sandbox;
   const std::string text = page_text(GetParam());
   ASSERT_FALSE(text.empty());
-  for (const std::string& study : blocks(text, "toml"))
+  for (const std::string& study : blocks(text, "toml")) {
     EXPECT_NO_THROW(run_study(read_study(sandbox.folder().write("page.toml", study)), {.threads = 2}));
+  }
   for (const std::string& block : blocks(text, "sh")) {
     std::istringstream lines(block);
     for (std::string line; std::getline(lines, line);) {
@@ -59,8 +60,9 @@ TEST(Docs, NameEveryOptionOfEveryModel) {
   const std::string text = page_text("docs/models.md") + page_text("docs/command-line.md");
   for (const Model& model : built_in_models()) {
     EXPECT_THAT(text, HasSubstr("`" + model.name + "`"));
-    for (const Option& option : run_options(model))
+    for (const Option& option : run_options(model)) {
       EXPECT_NE(text.find("--" + option.name), std::string::npos) << option.name;
+    }
   }
 }
 

@@ -77,8 +77,9 @@ TEST(Table, DamageIsRefusedWithItsLine) {
   }
   for (const std::string& text : {""s, "\n\n"s, "a,b\n"s, "PK\3\4"s, "1,2\n\0\0\1\2"s,
                                   "\xFF\xFE"
-                                  "1\0,"s})
+                                  "1\0,"s}) {
     EXPECT_THAT([&] { parsed(text); }, refuses("a.csv"));
+  }
   EXPECT_THAT([] { read_matrix("no-such-file.csv"); }, refuses("No such file"));
 }
 
@@ -91,6 +92,7 @@ TEST(Table, AmbiguityNamesTheOptionThatSettlesIt) {
   EXPECT_EQ(parsed("1,234\t5\n", {.decimal = '.'}).vector<double>()[0], 1234);
   EXPECT_THAT(parsed("0,1\n1.5,2.5\n3.5,4.5\n").warnings, warns("--header"));
   EXPECT_EQ(parsed("0,1\n1.5,2.5\n3.5,4.5\n", {.header = true}).rows(), 2);
+  EXPECT_THAT(parsed("about 4.5\n7\n").warnings, warns("read as a heading"));
   EXPECT_EQ(parsed("2024\n1,2\n", {.skip_lines = 1}).columns(), 2);
 }
 

@@ -19,8 +19,9 @@ void expect_errors_on_points(const Settings& settings, const Vector<double>& t, 
 
 TEST(Stationary, CantorErrorsAreThoseOnAFineStage) {
   Vector<double> t = Vector<double>::Zero(1);
-  for (int stage = 0; stage < 12; ++stage)
+  for (int stage = 0; stage < 12; ++stage) {
     t = (Vector<double>(2 * t.size()) << (t.array() - 1) / 3, (t.array() + 1) / 3).finished();
+  }
   const Vector<double> weights = Vector<double>::Ones(t.size());
   expect_errors_on_points({{"signal", "abs(t)"}}, t, weights, [](double s) { return std::abs(s); }, 1e-8);
   expect_errors_on_points({{"signal", "t"}}, t, weights, [](double s) { return s; }, 1e-8);
@@ -44,6 +45,13 @@ TEST(Stationary, AnErrorUnderTheFloorIsFlaggedAndNotFitted) {
   EXPECT_LT(result.error, result.error_floor);
   EXPECT_THAT(result.warnings, warns("least that can be measured"));
   EXPECT_NE(result.rate.kind, Rate::Kind::stalled);
+}
+
+TEST(Stationary, TheFloorHoldsOverMillionsOfTinySteps) {
+  const RunResult result =
+      run(stationary_model(Measure::atoms({0.1, 0.103, 0.3}, {1, 1, 1})), {{"signal", "t"}, {"at", 1e6}});
+  EXPECT_LT(result.error, result.error_floor);
+  EXPECT_LT(result.error_floor, 1e-6);
 }
 
 TEST(Stationary, PoissonIsAlmostEffectiveWithRSquared) {

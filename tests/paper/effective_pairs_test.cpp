@@ -79,10 +79,9 @@ TEST(MainTheorem, UnderItsHypothesesAllThreeConditionsHold) {
 TEST(MainTheorem, OnOneSweepTheConditionsHoldOrFailTogether) {
   for_both_fields([]<Scalar S>(Draw<S> draw) {
     const auto conditions = [](const DensePair<S>& pair) {
-      return std::array{
-          partial_isometry_defect(pair) < 1e-9,
-          are_close(auxiliary_sequence(pair.swapped()), canonical_dual(auxiliary_sequence(pair)), 1e-9) == true,
-          sweep_matrix(pair).norm() + sweep_matrix(pair.swapped()).norm() < 1e-9};
+      return std::array{partial_isometry_defect(pair) < 1e-9,
+                        (auxiliary_sequence(pair.swapped()) - canonical_dual(auxiliary_sequence(pair))).norm() < 1e-9,
+                        sweep_matrix(pair).norm() + sweep_matrix(pair.swapped()).norm() < 1e-9};
     };
     const Rows<S> e = draw.units();
     RC_PRE(section_of(e).almost_effective_bound > 1e-6);

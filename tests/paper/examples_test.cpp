@@ -48,8 +48,9 @@ TEST(Example33, ASymmetricEffectivePairNeedNotComeFromAnOperator) {
 
 TEST(Example34, ASchauderBasisConvergesWithItsDualAndStallsAlone) {
   const StudyResult result = run_study(read_study(example("paper/3.4.toml")));
-  for (const StudyRun& run : result.runs)
+  for (const StudyRun& run : result.runs) {
     EXPECT_EQ(run.error.rate.kind, run.options.is("method", "dual") ? Rate::Kind::algebraic : Rate::Kind::stalled);
+  }
   // No Riesz basis: the lower bound falls like n^(−2α).
   const auto sections = std::get<SequenceFindings>(analyze(find_model("babenko")).findings.measured).sections;
   EXPECT_NEAR(sections.end()[-2].bounds.lower / sections.back().bounds.lower, std::sqrt(2), 0.01);

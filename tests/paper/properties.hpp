@@ -63,8 +63,9 @@ template <Scalar S>
 Vector<S> literal_iterate(const DensePair<S>& pair, const Vector<S>& signal, Index steps) {
   const Rows<S> psi = pair.psi();
   Vector<S> x = Vector<S>::Zero(signal.size());
-  for (Index n = 0; n < steps; ++n)
+  for (Index n = 0; n < steps; ++n) {
     x += pair.phi().row(n % pair.size()).dot(signal - x) * psi.row(n % pair.size()).transpose();
+  }
   return x;
 }
 

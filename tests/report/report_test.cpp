@@ -28,8 +28,9 @@ TEST(Report, UsersTextStaysTextEverywhere) {
              {.name = "cells", .heat_map = map}}});
     EXPECT_THAT(page.write(folder.path()), ElementsAre()) << text;
     EXPECT_FALSE(fs::exists(mark)) << text;
-    for (const char* name : {"report.html", "lines.svg", "cells.svg"})
+    for (const char* name : {"report.html", "lines.svg", "cells.svg"}) {
       EXPECT_THAT(contents(folder.path() / name), Not(HasSubstr("<script"))) << name;
+    }
     EXPECT_TRUE(nlohmann::json::accept(contents(folder.path() / "result.json")));
   }
 }

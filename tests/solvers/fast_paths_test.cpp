@@ -32,9 +32,10 @@ void expect_same_iterates(const Pair<S>& pair, const Vector<S>& b, const std::st
     EXPECT_EQ(solution.engine, path == Engine::automatic ? engine : "reference");
   }
   ASSERT_EQ(seen[0].size(), seen[1].size());
-  for (std::size_t i = 0; i < seen[0].size(); ++i)
+  for (std::size_t i = 0; i < seen[0].size(); ++i) {
     EXPECT_TRUE(are_close(seen[0][i], seen[1][i], 1e-11 * std::max(1.0, seen[1][i].norm())))
         << engine << ", look " << i;
+  }
 }
 
 template <Scalar S>
@@ -95,8 +96,9 @@ Vector<double> samples_at(const Points& points) {
 Points awkward_points(Index count) {
   std::vector<double> t(count);
   for (Index n = 0; n < count; ++n) t[n] = Points::random(1, count)[n];
-  for (Index n = 110; const double point : {0.1, 0.1, 0.1 + 1e-9, -0.5, 0.5 - 1e-7, 0.0, 0.1 + 3e-5, 0.23, -0.37})
+  for (Index n = 110; const double point : {0.1, 0.1, 0.1 + 1e-9, -0.5, 0.5 - 1e-7, 0.0, 0.1 + 3e-5, 0.23, -0.37}) {
     t[n++] = point;
+  }
   return Points(t);
 }
 
@@ -155,8 +157,9 @@ TEST(FastPaths, Gram) {
   const Matrix<Complex> vectors = gaussian<Complex>(60, 50, 1), gram = vectors.adjoint() * vectors;
   const Vector<Complex> b = gaussian<Complex>(50, 1, 2);
   const auto pair = GramPair<Complex>::classical(50, [&](Index n, Index k) { return gram(n, k); });
-  for (const Order order : {Order::cyclic, Order::random, Order::greedy})
+  for (const Order order : {Order::cyclic, Order::random, Order::greedy}) {
     expect_same_iterates<Complex>(pair, b, "gram", {.order = order, .sweeps = 3});
+  }
   EXPECT_TRUE(are_close(vectors * solve(pair, b).x, solve(DensePair<Complex>(vectors.transpose()), b).x, 1e-13));
   expect_same_iterates<Complex>(GramPair<Complex>::biorthogonal(50), b, "biorthogonal",
                                 {.step = {.relax = 0.5}, .sweeps = 2});

@@ -197,6 +197,15 @@ TEST(System, KrylovMethodsStayPutFarPastConvergence) {
   }
 }
 
+TEST(System, AHomogeneousOneIsMeasuredAgainstItsStart) {
+  for (const SystemMethod method : {SystemMethod::dual, SystemMethod::extended}) {
+    const auto solution = solve_system<double>(Rows<double>{{2, 1, 0}, {1, 3, 0}}, Matrix<double>::Zero(2, 1),
+                                               {.method = method, .x0 = Matrix<double>::Ones(3, 1)});
+    EXPECT_EQ(solution.status, Status::converged);
+    EXPECT_TRUE(are_close(solution.x, Vector<double>{{0, 0, 1}}, 1e-8));
+  }
+}
+
 TEST(System, BoundsHoldAndTheDiscrepancyStopsAtOnce) {
   const Matrix<double> one = Matrix<double>::Ones(1, 1);
   for (const SystemMatrix<double>& a : storages(Rows<double>{{1, -1, 0}})) {

@@ -12,8 +12,9 @@ TEST(Function, ASmoothOneResolvesToItsBesselSeries) {
   const Function f = Function::from_expression("exp(cos(2*pi*t/3))", 3);
   ASSERT_TRUE(f.degree());
   EXPECT_LT(*f.degree(), 20);
-  for (int k = 0; k < 6; ++k)
+  for (int k = 0; k < 6; ++k) {
     EXPECT_NEAR(std::abs(f.coefficients(5)[5 + k] - boost::math::cyl_bessel_i(k, 1.0)), 0, 1e-15);
+  }
   EXPECT_NEAR(l2(f), std::sqrt(boost::math::cyl_bessel_i(0, 2.0)), 1e-15);
   EXPECT_NEAR(f(3000.75), 1, 1e-15);
 }
@@ -41,8 +42,9 @@ TEST(Function, SingularitiesAreFoundAnywhere) {
   EXPECT_THAT(Function::from_expression("t", 4).jumps(), ElementsAre(-2));
   EXPECT_THAT(Function::from_expression("sign(t-0.3)").jumps(), ElementsAre(-0.5, DoubleNear(0.3, 1e-12)));
   EXPECT_THAT(Function::from_expression("abs(t)").singularities(), ElementsAre(-0.5, 0));
-  for (const char* continuous : {"abs(t)", "sqrt(abs(t))", "abs(sin(pi*(t-0.2)))^0.3", "t^2"})
+  for (const char* continuous : {"abs(t)", "sqrt(abs(t))", "abs(sin(pi*(t-0.2)))^0.3", "t^2"}) {
     EXPECT_THAT(Function::from_expression(continuous).jumps(), ElementsAre()) << continuous;
+  }
   EXPECT_NEAR(l2(Function::from_expression("abs(t)^0.25")), std::sqrt(std::sqrt(0.5) / 1.5), 1e-14);
   EXPECT_NEAR(l2(Function::from_expression("t > 1/3")), std::sqrt(1.0 / 6), 1e-14);
 }
@@ -54,6 +56,13 @@ TEST(Function, NoGridDecidesANorm) {
   EXPECT_NEAR(sup(Function::from_expression("cos(2*pi*300*t+1)*(1+1e-5*cos(2*pi*t))")), 1.00001, 1e-10);
   EXPECT_NEAR(l2(Function::from_expression("cos(2*pi*4096*t)")), std::sqrt(0.5), 1e-12);  // constant on the first grid
   EXPECT_NEAR(l2(Function::from_expression("exp(-1e8*(t-0.3)^2)")), std::pow(pi / 2e8, 0.25), 1e-12);
+}
+
+TEST(Function, NarrowPulsesAreNotLost) {
+  for (const char* pulse : {"(sign(t-0.2)-sign(t-0.20003))/2", "t > 0.2 && t < 0.20003"}) {
+    EXPECT_NEAR(l2(Function::from_expression(pulse)), std::sqrt(3e-5), 1e-12) << pulse;
+  }
+  EXPECT_NEAR(sup(Function::from_expression("max(0, 1-abs(t-0.2)/5e-5)")), 1, 1e-9);
 }
 
 TEST(Function, ArithmeticAndShiftsArePointwise) {
@@ -70,8 +79,9 @@ TEST(Function, SamplesCoefficientsAndPolygonsInterpolate) {
   for (const Index n : {1, 7, 8}) {
     const Vector<Complex> samples = gaussian<Complex>(n, 1, 1);
     const auto f = PeriodicFunction<Complex>::from_samples(samples, 5);
-    for (Index j = 0; j < n; ++j)
+    for (Index j = 0; j < n; ++j) {
       EXPECT_LT(std::abs(f(5.0 * static_cast<double>(j) / static_cast<double>(n)) - samples[j]), 1e-14);
+    }
   }
   const auto wave = PeriodicFunction<Complex>::from_coefficients(Vector<Complex>{{0, 0, Complex(0, 2)}});
   EXPECT_LT(std::abs(PeriodicL2<Complex>().inner(wave, wave.shifted(0.25)) - Complex(0, 4)), 1e-14);
@@ -99,8 +109,9 @@ TEST(Expression, MeansWhatItSays) {
   EXPECT_EQ(at_quarter("t**2"), 0.0625);
   EXPECT_DOUBLE_EQ(at_quarter("log (e)"), 1);
   EXPECT_EQ(at_quarter("t >= 0 ? max(t, 1) : 0"), 1);
-  for (const char* bad : {"1,5", "t=7", "q", "_pi", "2t", "", "sin(", "\"t\"", "rnd()"})
+  for (const char* bad : {"1,5", "t=7", "q", "_pi", "2t", "", "sin(", "\"t\"", "rnd()"}) {
     EXPECT_THAT([&] { at_quarter(bad); }, refuses("cannot read")) << bad;
+  }
   EXPECT_THAT([&] { at_quarter(std::string(10'001, '1')); }, refuses("limit"));
 }
 
@@ -112,10 +123,11 @@ TEST(FourierSums, AgreeWithDirectSums) {
     const Vector<Complex> sums = fourier_sums(t, strengths, degree);
     for (Index k = -degree; k <= degree; k += 1 + degree / 20) {
       Complex direct = 0;
-      for (Index j = 0; j < 200; ++j)
+      for (Index j = 0; j < 200; ++j) {
         direct +=
             strengths[j] *
             std::polar(1.0, -2 * pi * static_cast<double>(std::remainder(static_cast<long double>(t[j]) * k, 1.0L)));
+      }
       EXPECT_LT(std::abs(sums[degree + k] - direct), 1e-14 * strengths.lpNorm<1>()) << degree << ' ' << k;
     }
   }

@@ -21,8 +21,9 @@ TEST(Kernel, EachSpectrumIsThatOfItsValues) {
 
 TEST(Kernel, VonMisesIsBesselWhereThatDoesNotOverflow) {
   const Vector<Complex> spectrum = Kernel::von_mises(600).spectrum(300);
-  for (const int k : {0, 1, 50, 300})
+  for (const int k : {0, 1, 50, 300}) {
     EXPECT_NEAR(spectrum[k].real() / (std::exp(-600) * boost::math::cyl_bessel_i(k, 600.0)), 1, 1e-12);
+  }
 }
 
 TEST(Kernel, ZeroModesAreNamed) {

@@ -7,8 +7,9 @@ TEST(Measure, CantorMomentsAreTheirProduct) {
   const Vector<Complex> moments = Measure::cantor().moments(200'000);
   for (const Index n : {0, 1, 2, 3, 40, 729, 6560, 59'049, 199'999}) {
     long double product = 1;
-    for (int k = 1; k < 40; ++k)
+    for (int k = 1; k < 40; ++k) {
       product *= std::cos(2 * std::numbers::pi_v<long double> * std::fmod(n, std::pow(3.0L, k)) / std::pow(3.0L, k));
+    }
     EXPECT_NEAR(moments[n].real(), static_cast<double>(product), 2e-15) << n;
   }
 }
@@ -23,8 +24,9 @@ TEST(Measure, CantorIntegralsOfRoughFunctionsFollowFromSelfSimilarity) {
   // On the right half t = (s + 1) / 3, so ∫ sign(t) e^{−2πint} dμ = −i sin(2πn/3) Π_{k≥2} cos(2πn/3^k).
   const Vector<Complex> b = space.measure.transform(Function::from_expression("sign(t)"), 3000),
                         moments = space.measure.moments(3000);
-  for (Index n = 0; n < 3000; ++n)
+  for (Index n = 0; n < 3000; ++n) {
     EXPECT_LT(std::abs(b[n] - Complex(0, -std::tan(2 * pi * static_cast<double>(n % 3) / 3)) * moments[n]), 1e-12);
+  }
 }
 
 TEST(Measure, QuadratureAndMomentsAgreeEvenNearTheEdge) {
@@ -32,8 +34,9 @@ TEST(Measure, QuadratureAndMomentsAgreeEvenNearTheEdge) {
   const Function disguised = smooth + Function::from_expression("sign(t)") - Function::from_expression("sign(t)");
   for (const Measure& measure :
        {Measure::cantor(), Measure::poisson(0), Measure::poisson(0.6), Measure::poisson(0.99999)}) {
-    for (const Index count : {3, 500})
+    for (const Index count : {3, 500}) {
       EXPECT_TRUE(are_close(measure.transform(smooth, count), measure.transform(disguised, count), 1e-12));
+    }
   }
 }
 

@@ -60,6 +60,37 @@ TEST(Run, TwoLinesHaveTheirRateAndTheirStepsToATarget) {
   EXPECT_NEAR(static_cast<double>(*result.steps_to_target) / (1 + std::log(1e-6) / std::log(0.96)), 1.011, 0.012);
 }
 
+TEST(Run, AHighFloorIsNotTakenForExactness) {
+  const RunResult result = run(find_model("stationary"), {{"signal", "1e6+t"}});
+  EXPECT_EQ(result.rate.kind, Rate::Kind::unclear);
+  EXPECT_THAT(result.warnings, warns("least that can be measured"));
+}
+
+TEST(Run, ATransientIsNeitherARateNorAStall) {
+  // φ = I + 2 · superdiagonal and ψ = I: the error grows a millionfold before it falls.
+  const Folder folder;
+  Matrix<double> phi = Matrix<double>::Identity(20, 20);
+  write_matrix(folder.path() / "psi.csv", phi);
+  phi.diagonal(1).setConstant(2);
+  write_matrix(folder.path() / "phi.csv", phi);
+  const auto with = [&](double relax, int sweeps) {
+    return run(find_model("matrix"), {{"phi", (folder.path() / "phi.csv").string()},
+                                      {"psi", (folder.path() / "psi.csv").string()},
+                                      {"relax", relax},
+                                      {"sweeps", sweeps}});
+  };
+  EXPECT_LT(with(1, 500).error, with(1, 500).error_floor);
+  for (const int sweeps : {30, 50}) EXPECT_EQ(with(0.5, sweeps).rate.kind, Rate::Kind::unclear);
+  EXPECT_NE(run(find_model("learning"), {{"points", "random"}, {"relax", 1.99}}).rate.kind, Rate::Kind::stalled);
+}
+
+TEST(Run, DefaultExpressionsFollowThePeriod) {
+  const auto error = [](double period) {
+    return run(find_model("paley-wiener"), {{"method", "classical"}, {"period", period}}).error;
+  };
+  EXPECT_NEAR(error(2.5), error(1), 1e-13);
+}
+
 TEST(Run, SignalsComeFromSamplesOrAtRandom) {
   const Folder folder;
   const RunResult sampled =

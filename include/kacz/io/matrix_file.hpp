@@ -19,7 +19,8 @@ struct ReadOptions {
 };
 
 /// The contents of a matrix file, kept real and sparse where the file is.
-struct MatrixFile {
+struct MatrixFile {  // NOLINT(bugprone-exception-escape): Eigen's sparse matrices copy when moved
+
   std::variant<Rows<double>, Rows<Complex>, SparseRows<double>, SparseRows<Complex>> entries;
   std::string name{};
   std::vector<std::string> warnings{};

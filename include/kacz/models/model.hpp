@@ -110,6 +110,9 @@ struct Model {
   std::function<Findings(Request&)> analyze{};  ///< optional
 };
 
+/// An option that holds an expression in t. Its default, written for the period 1, is scaled to the user's period.
+Option expression_option(std::string name, std::string help, const std::string& preset, Condition applies = {});
+
 /// The condition for Model::finite that never holds.
 Condition infinite_sequence();
 

@@ -17,7 +17,7 @@ class Representation;
 ///
 /// A smooth function resolves itself as a Fourier series; any other as polynomial panels that locate its jumps,
 /// kinks and cusps. Norms and coefficients are those of the function itself, whatever grid was needed. A feature
-/// narrower than period / 4096 that leaves no trace around it can be missed.
+/// that leaves no trace around it can be missed if it is narrower than period / 4096; in an expression, period / 40000.
 ///
 /// Functions are immutable, cheap to copy and safe to share between threads. Fourier coefficients are listed for
 /// k = −K, …, K and belong to e_k(t) = exp(2πikt / period).

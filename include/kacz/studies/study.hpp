@@ -29,7 +29,8 @@ struct Study {
   std::vector<Axis> vary{};  ///< every combination is run; the last axis changes fastest
   Settings marks{};          ///< values of varied options to mark in the figures
   std::vector<Published> published{};
-  std::filesystem::path folder{};  ///< what relative file names start from
+  std::filesystem::path folder{};       ///< what relative file names start from
+  std::vector<std::string> warnings{};  ///< from reading its file
 };
 
 /// Reads a study file. A misspelt key or a wrong type throws, with its line and the nearest valid key.

@@ -17,8 +17,9 @@ std::vector<double> default_weights(const ScaledRows<S>& rows, Order order) {
   double top = -infinity;
   for (Index i = 0; i < rows.rows(); ++i) top = rows.is_zero(i) ? top : std::max(top, rows.log_weight(i));
   for (Index i = 0; i < rows.rows(); ++i) {
-    if (!rows.is_zero(i))
+    if (!rows.is_zero(i)) {
       weights[i] = order == Order::weighted ? std::exp2(rows.log_weight(i) - top) : 1 / rows.phi(i).entries().norm();
+    }
   }
   if (top == -infinity) std::ranges::fill(weights, 1);
   return weights;
@@ -48,8 +49,9 @@ Methods<S>::Methods(const ScaledSystem<S>& system, const Matrix<S>& b, SystemOpt
     : system_(system), threads_(system.rows().stored() != nullptr ? options.solver.step.threads : 1) {
   const ScaledRows<S>& rows = system.rows();
   SolverOptions& solver = options.solver;
-  if (solver.weights.empty() && (solver.order == Order::weighted || solver.order == Order::greedy))
+  if (solver.weights.empty() && (solver.order == Order::weighted || solver.order == Order::greedy)) {
     solver.weights = default_weights(rows, solver.order);
+  }
   if (b.cols() > 1) solver.step.threads = 1;  // the threads share out the columns instead
   const bool boxed = options.lower || options.upper;
 
@@ -97,8 +99,9 @@ std::unique_ptr<Iteration<S>> Methods<S>::extended(Column<S> column, Index j, co
   const ScaledRows<S>& rows = system_.rows();
   const int size = std::max(exponent_of(b.col(j).cwiseAbs().maxCoeff()), -1100);
   std::vector<int> exponents(b.rows());
-  for (Index i = 0; i < b.rows(); ++i)
+  for (Index i = 0; i < b.rows(); ++i) {
     exponents[i] = rows.is_zero(i) ? 0 : size - rows.exponent(i) - system_.exponent(j);
+  }
   const Vector<S> data = b.col(j).unaryExpr([size](S value) { return scaled(value, -size); });
   return extended_iteration(std::move(column), pair_of(*columns_, 0, {}), data, std::move(exponents));
 }

@@ -49,8 +49,9 @@ struct RowCache {
     const auto view = [this] { return RowView<S>{row.valuePtr(), row.innerIndexPtr(), row.nonZeros()}; };
     if (i != index) {
       row = source.row(i);
-      if (row.size() != source.columns)
+      if (row.size() != source.columns) {
         throw InputError(fmt::format("row {} of {} has {} entries, not {}", i + 1, name, row.size(), source.columns));
+      }
       exponent = rescale(view(), least, name, i);
       index = i;
     }
@@ -141,9 +142,10 @@ void ScaledRows<S>::find_scales() {
   scales_.resize(rows());
   for (Index i = 0; i < rows(); ++i) {
     const std::optional<S> factor = normalizing_factor(direction(i), phi(i));
-    if (!factor)
+    if (!factor) {
       throw OptionError("synthesis",
                         fmt::format("row {} is orthogonal to the same row of A, so its step is undefined", i + 1));
+    }
     scales_[i] = *factor;
   }
 }

@@ -15,8 +15,9 @@ ScaledSystem<S>::ScaledSystem(SystemMatrix<S>& a, const Matrix<S>& b, SystemOpti
       targets_(b.cols()) {
   for (Index i = 0; i < rows_.rows(); ++i) top_ = std::max(top_, rows_.exponent(i));
   if (options.x0) start_ = options.x0->replicate(1, b.cols() / options.x0->cols());
-  if constexpr (!is_complex<S>)
+  if constexpr (!is_complex<S>) {
     start_ = start_.cwiseMax(options.lower.value_or(-infinity)).cwiseMin(options.upper.value_or(infinity));
+  }
 
   for (Index j = 0; j < b.cols(); ++j) {
     int exponent = exponent_of(start_.col(j).cwiseAbs().maxCoeff());
@@ -30,8 +31,14 @@ ScaledSystem<S>::ScaledSystem(SystemMatrix<S>& a, const Matrix<S>& b, SystemOpti
       b_(i, j) = rows_.is_zero(i) ? S(0) : scaled(b(i, j), -rows_.exponent(i) - exponent);
     }
     for (S& entry : start_.col(j)) entry = scaled(entry, -exponent);
-    const double size =
+    double size =
         normal_equations_ ? normal_residual(b_.col(j), Vector<S>::Zero(rows_.columns())) : b.col(j).stableNorm();
+    if (size == 0 && options.solver.tolerance > 0) {  // a homogeneous system has no scale but its start's residual
+      Residual at_start;
+      targets_[j] = 1;
+      measure(j, start_.col(j), {&at_start, 1});
+      size = options.solver.discrepancy > 0 ? 0 : at_start.excess;
+    }
     targets_[j] = options.solver.tolerance * size;
   }
 }

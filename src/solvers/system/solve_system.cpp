@@ -83,18 +83,22 @@ void warn_of_zero_rows(const detail::ScaledRows<S>& rows, const Matrix<S>& b, st
 
 template <Scalar S>
 std::string advice(Status status, const SystemOptions<S>& options) {
+  if (options.solver.step.relax >= 2 && !options.synthesis) {
+    return fmt::format("the iterates {}: the relaxation must stay below 2",
+                       status == Status::diverged ? "diverge" : "cannot converge");
+  }
   if (status == Status::diverged) {
-    return options.synthesis ? "the iterates diverge: this synthesis matrix is not effective in this order; try "
-                               "--method accelerated or a smaller --relax"
-                             : "the iterates diverge: the relaxation must stay below 2";
+    return "the iterates diverge, or grow too far to follow: try --method accelerated or a smaller --relax; kacz "
+           "analyze matrix tells whether the pair is effective";
   }
   if (status == Status::stalled) {
     return "the iterates stopped improving short of the tolerance: the system is inconsistent (--method extended gives "
            "least squares) or very ill-conditioned, the bounds exclude its solutions, or the tolerance is below "
            "rounding";
   }
-  if (options.method == SystemMethod::augmented)
+  if (options.method == SystemMethod::augmented) {
     return "the augmented sweep ended short of the tolerance: the system is inconsistent or ill-conditioned";
+  }
   return fmt::format("the limit came before the tolerance: allow more --sweeps{}",
                      options.method == SystemMethod::dual ? ", or try --method accelerated" : "");
 }
@@ -127,8 +131,9 @@ Status iterate(detail::Methods<S>& methods, Columns<S>& columns, const SystemOpt
     if (columns.overflowed()) return Status::diverged;
 
     result.steps += steps;
-    if (result.curve.size() > 100 && result.steps < result.curve.end()[-2].step / 100 * 101)
+    if (result.curve.size() > 100 && result.steps < result.curve.end()[-2].step / 100 * 101) {
       result.curve.pop_back();  // one point a percent
+    }
     result.curve.push_back({result.steps, columns.total(&Residual::plain)});
     const auto status =
         monitor.look(result.steps / rows, detail::flattened(columns.x()), columns.total(&Residual::balanced));
@@ -159,8 +164,9 @@ SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Ma
 
   result.status = iterate(methods, columns, options, system.b().norm(), b.rows(), result);
   const bool has_target = options.solver.tolerance > 0 || options.solver.discrepancy > 0;
-  if (result.status == Status::diverged || (has_target && result.status != Status::converged))
+  if (result.status == Status::diverged || (has_target && result.status != Status::converged)) {
     result.warnings.push_back(advice(result.status, options));
+  }
 
   result.x = columns.x();
   for (Index j = 0; j < b.cols(); ++j) {
@@ -168,8 +174,9 @@ SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Ma
     result.residuals.push_back(columns.residuals()[j].plain);
     const bool lost =
         !result.x.col(j).allFinite() || (system.exponent(j) < -1000 && result.x.col(j).cwiseAbs().maxCoeff() < 1e-305);
-    if (lost && result.status != Status::diverged)
+    if (lost && result.status != Status::diverged) {
       throw InputError("the solution lies beyond the range of double precision: rescale A or b");
+    }
   }
   result.residual = columns.total(&Columns<S>::Residual::plain);
   result.sweeps = static_cast<double>(result.steps) / static_cast<double>(b.rows());

@@ -1,0 +1,5 @@
+add_executable(fuzz_parsers parsers.cpp)
+target_include_directories(fuzz_parsers PRIVATE ../../src)
+target_link_libraries(fuzz_parsers PRIVATE kacz)
+target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
+kacz_configure(fuzz_parsers)

@@ -1,0 +1,18 @@
+#include "fuzz/parse_anything.hpp"
+#include "support/support.hpp"
+
+namespace kacz::test {
+namespace {
+
+// Inputs at the edges of the parsers, the fuzzer's findings among them. Each must be refused, or read without a fault.
+TEST(Fuzzed, NothingButARefusalIsThrown) {
+  for (const std::string& bytes :
+       std::vector<std::string>{"", "\"", ",", "(,)\n()", "j", "-j,1", "sep=\n", "sep=\"\n\"\"", "\x93NUMPY\x01",
+                                "%%MatrixMarket", "format = 1\nmodel = []"}) {
+    EXPECT_NO_THROW(parse_anything(bytes)) << bytes;
+  }
+  EXPECT_GT(parse_anything("1,2\n3,4\n"), 0);
+}
+
+}  // namespace
+}  // namespace kacz::test
