@@ -20,5 +20,6 @@ set(kacz_private_libraries
   Boost::headers fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus OpenMP::OpenMP_CXX LAPACK::LAPACK
   PkgConfig::FFTW PkgConfig::HIGHWAY PkgConfig::MUPARSER ${CMAKE_DL_LIBS})
 
-# Both sides of the library's boundary must align and free vectors alike, whatever -march each is built with.
-set(kacz_eigen_definitions EIGEN_MAX_ALIGN_BYTES=64)
+# Both sides of the library's boundary must align and free vectors alike, whatever -march each is built with. The second
+# definition must match the first, or Eigen's stableNorm fails its own alignment assertion.
+set(kacz_eigen_definitions EIGEN_MAX_ALIGN_BYTES=64 EIGEN_MAX_STATIC_ALIGN_BYTES=64)

@@ -238,10 +238,12 @@ void Table::find_columns(std::span<const Sampled> preamble, std::span<const Samp
   }
 
   // In a single column, nothing but its spelling tells a name from a damaged first number.
-  if (width_ == 1 && !preamble.empty() && !options_.header &&
-      preamble.back().cells[0].find_first_of("0123456789") != std::string::npos) {
-    warnings_.push_back(fmt::format("{}, line {}: {} was read as a heading", file_, preamble.back().line,
-                                    quote(preamble.back().cells[0])));
+  if (width_ == 1 && !preamble.empty() && !options_.header) {
+    const std::string heading = fmt::format("{}", fmt::join(preamble.back().cells, " "));
+    if (heading.find_first_of("0123456789") != std::string::npos) {
+      warnings_.push_back(
+          fmt::format("{}, line {}: {} was read as a heading", file_, preamble.back().line, quote(heading)));
+    }
   }
   const auto fractional = [](const std::string& cell) { return cell.find_first_of(".,") != std::string::npos; };
   if (preamble.empty() && !options_.header && width_ > 1 && data.size() > 2 && counts_from_zero(data[0].cells, 0) &&

@@ -40,6 +40,7 @@ struct Conditions {
   bool hypotheses = false;
 };
 
+/// Evaluates them, at the cost of a few decompositions of d × d matrices.
 template <Scalar S>
 Conditions theorem_conditions(const DensePair<S>& pair);
 

@@ -26,6 +26,7 @@ struct PairFindings {
   Matrix<double> v;               ///< and of V
 };
 
+/// Everything at once, for the periodic pair.
 template <Scalar S>
 PairFindings<S> analyze_pair(const DensePair<S>& pair);
 

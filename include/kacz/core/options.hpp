@@ -21,6 +21,7 @@ class Settings {
   Settings() = default;
   Settings(std::initializer_list<std::pair<const std::string, Value>> values) : values_(values) {}
 
+  /// Whether the option is present.
   bool has(const std::string& name) const { return values_.contains(name); }
   void set(const std::string& name, Value value) { values_.insert_or_assign(name, std::move(value)); }
   void erase(const std::string& name) { values_.erase(name); }
@@ -34,6 +35,7 @@ class Settings {
   const std::string& text(const std::string& name) const;
   const std::vector<double>& list(const std::string& name) const;
 
+  /// All options, sorted by name.
   const std::map<std::string, Value>& values() const { return values_; }
 
  private:

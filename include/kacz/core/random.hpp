@@ -11,6 +11,7 @@ namespace kacz {
 /// on the platform, the thread or what was drawn before.
 class Random {
  public:
+  /// Streams of different names are independent.
   Random(std::uint64_t seed, std::string_view stream);
 
   /// 64 uniform bits.

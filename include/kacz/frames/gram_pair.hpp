@@ -24,6 +24,7 @@ class GramPair : public Pair<S> {
   S measure(Index n, const Vector<S>& x) const override;
   void add(Index n, S c, Vector<S>& x) const override { x[n] += c * scales_[n]; }
 
+  /// f_n(v_k).
   S entry(Index n, Index k) const { return entry_(n, k); }
   bool is_biorthogonal() const { return biorthogonal_; }
 
@@ -45,6 +46,7 @@ class ToeplitzPair : public Pair<S> {
   S measure(Index n, const Vector<S>& x) const override;
   void add(Index n, S c, Vector<S>& x) const override { x[n] += c; }
 
+  /// ⟨φ_0, φ_n⟩ for every n.
   const Vector<S>& column() const { return column_; }
 
  private:

@@ -25,6 +25,7 @@ class MatrixPair : public Pair<typename Storage::Scalar> {
   void add(Index n, Field c, Vector<Field>& x) const override;
   Vector<Field> measure_all(const Vector<Field>& x) const override;
 
+  /// The φ_n.
   const Storage& phi() const { return *phi_; }
   /// The ψ_n, computed from the directions and scales.
   Storage psi() const;

@@ -23,6 +23,7 @@ class Points {
   explicit Points(std::vector<double> points);
 
   Index size() const { return size_; }
+  /// t_n.
   double operator[](Index n) const { return point_(n); }
   /// Whether t_n − t_k = t_{n−k}, which makes a kernel's Gram matrix Toeplitz.
   bool is_rotation() const { return rotation_; }

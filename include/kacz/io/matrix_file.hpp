@@ -27,6 +27,7 @@ struct MatrixFile {  // NOLINT(bugprone-exception-escape): Eigen's sparse matric
   /// Two columns of whole numbers around a comma, which could also be one column with decimal commas.
   bool could_be_one_column = false;
 
+  /// The shape, and how the entries are kept.
   Index rows() const;
   Index columns() const;
   bool is_complex() const { return entries.index() % 2 == 1; }
@@ -35,6 +36,7 @@ struct MatrixFile {  // NOLINT(bugprone-exception-escape): Eigen's sparse matric
   /// The entries in another form. Asking for real numbers from a complex file throws.
   template <Scalar S>
   Rows<S> dense() const;
+  /// Likewise, without the zeros.
   template <Scalar S>
   SparseRows<S> sparse() const;
   /// The one row or one column; throws for any other shape.

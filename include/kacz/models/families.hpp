@@ -9,8 +9,9 @@ namespace kacz {
 /// The frequency of pair n in the order 0, 1, −1, 2, −2, ….
 constexpr Index frequency(Index n) { return n % 2 == 1 ? (n + 1) / 2 : -n / 2; }
 
-/// Coefficients for k = −K, …, K, rearranged into that order; and back.
+/// Coefficients for k = −K, …, K, rearranged into that order.
 Vector<Complex> in_pair_order(const Vector<Complex>& by_frequency);
+/// The way back. An even number of coefficients is filled up with a zero.
 Vector<Complex> in_frequency_order(const Vector<Complex>& by_pair);
 
 /// Functions v_0, …, v_{m−1} of period 1.
@@ -18,6 +19,7 @@ class Family {
  public:
   virtual ~Family() = default;
 
+  /// m.
   virtual Index size() const = 0;
   /// ⟨v_k, v_n⟩.
   virtual Complex gram(Index n, Index k) const = 0;

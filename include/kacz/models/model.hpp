@@ -26,6 +26,7 @@ class Request {
   explicit Request(Settings settings);
 
   const Settings& settings() const { return settings_; }
+  /// The method, and the seed from which every random draw of the model must come.
   Method method() const;
   std::uint64_t seed() const { return static_cast<std::uint64_t>(settings_.integer("seed")); }
   /// The user's period.

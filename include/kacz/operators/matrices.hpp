@@ -7,6 +7,7 @@ namespace kacz {
 /// x ↦ a x.
 template <Scalar S>
 Operator<Euclidean<S>> dense_operator(Matrix<S> a);
+/// The same for a sparse matrix.
 template <Scalar S>
 Operator<Euclidean<S>> sparse_operator(SparseRows<S> a);
 

@@ -19,13 +19,17 @@ class Operator {
     std::function<Bounds()> norm{};  ///< of the operator and of its adjoint
   };
 
+  /// `adjoint` maps the range to the domain; `adjoint_defect` checks it.
   Operator(Space domain, Space range, Map apply, Map adjoint, Known known = {});
+  /// x ↦ x.
   static Operator identity(const Space& space);
 
   const Space& domain() const { return domain_; }
   const Space& range() const { return range_; }
+  /// A x. Throws for an x outside the domain.
   Element operator()(const Element& x) const;
 
+  /// A*, with ⟨Ax, y⟩ = ⟨x, A*y⟩.
   Operator adjoint() const;
   /// Throws where there is none. Without a closed form, the inverse on a function space solves Fourier sections of
   /// growing degree, and applying it throws unless the true residual falls below 1e-11 by degree 512.
@@ -34,6 +38,7 @@ class Operator {
   /// from a section and the upper one from the triangle inequality.
   Bounds norm() const;
 
+  /// Sums and multiples. The spaces must agree.
   Operator operator+(const Operator& other) const;
   Operator operator-(const Operator& other) const { return *this + Field(-1) * other; }
   /// The composition: `other` acts first.

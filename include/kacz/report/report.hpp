@@ -19,12 +19,14 @@ struct Document;
 /// A result, ready to print or store.
 class Report {
  public:
+  /// For the overloads of `report` below.
   explicit Report(detail::Document document);
 
   /// A few lines for a person.
   std::string summary() const;
   /// One JSON object.
   std::string json() const;
+  /// What the user should be told beside the result.
   const std::vector<std::string>& warnings() const;
 
   /// Writes result.json, CSV tables, figures with their gnuplot scripts, and a self-contained report.html. Each file

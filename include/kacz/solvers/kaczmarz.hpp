@@ -32,6 +32,7 @@ class Stepper;
 template <Scalar S>
 class Kaczmarz {
  public:
+  /// Chooses the fast path for the pair's structure.
   explicit Kaczmarz(std::shared_ptr<const Pair<S>> pair, const StepOptions& options = {});
   Kaczmarz(Kaczmarz&&) noexcept;
   Kaczmarz& operator=(Kaczmarz&&) noexcept;

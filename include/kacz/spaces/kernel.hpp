@@ -29,6 +29,7 @@ class Kernel {
   /// Any function with h(0) = 1, scaled to period 1. It need not be even or positive definite.
   explicit Kernel(const PeriodicFunction<double>& h);
 
+  /// h(t).
   double operator()(double t) const;
   /// ĥ_0, …, ĥ_degree.
   Vector<Complex> spectrum(Index degree) const;

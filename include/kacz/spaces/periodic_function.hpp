@@ -63,6 +63,7 @@ class PeriodicFunction {
   PeriodicFunction shifted(double shift) const;
   /// The same shape over another period.
   PeriodicFunction with_period(double period) const;
+  /// t ↦ the complex conjugate of f(t).
   PeriodicFunction conjugate() const;
   /// The same function with complex values.
   PeriodicFunction<Complex> to_complex() const;
