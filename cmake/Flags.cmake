@@ -7,6 +7,10 @@ function(kacz_configure target)
   # GCC 12 reports uninitialised values inside its own intrinsics and std::variant.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<BOOL:${KACZ_WERROR}>:-Werror>)
+  # In a united build GCC takes every source for a header.
+  if(CMAKE_UNITY_BUILD)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
   if(KACZ_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${KACZ_SANITIZE} -fno-sanitize-recover=all)
     target_link_options(${target} PRIVATE -fsanitize=${KACZ_SANITIZE})

@@ -87,7 +87,7 @@ std::optional<Rate> stall(const Stretch& curve) {
     }
   }
   // Hovering: it scatters about one level, with no trend beyond the scatter.
-  for (const double ratio : {100.0, 20.0}) {
+  for (const double ratio : {100.0, 20.0, 10.0}) {
     const Stretch end = curve.ending(ratio);
     if (end.size() < 10 || end.last() < ratio * end.n[0]) continue;
     const Line line = end.line(Kind::algebraic);
@@ -95,7 +95,8 @@ std::optional<Rate> stall(const Stretch& curve) {
     const bool rough = std::sqrt(changes.square().mean()) > 0.8 * line.scatter;
     // Wide scatter about the starting level is what a run that has hardly begun looks like.
     const bool begun = line.scatter < 0.15 || end.y.mean() < curve.y[0] - 1;
-    if (rough && begun && std::abs(line.drop) < std::min(2 * line.scatter, 0.5) && line.scatter < 0.7) {
+    if (rough && begun && std::abs(line.drop) < std::min(2 * line.scatter, 0.5) &&
+        line.scatter < (ratio > 10 ? 0.7 : 0.03)) {
       return end.rate(Kind::stalled);
     }
   }

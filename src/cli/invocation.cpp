@@ -64,6 +64,7 @@ Settings Invocation::settings(const std::vector<Option>& declared, std::string_v
 }
 
 void Invocation::prepare_folder() const {
+  if (overwrite && !out) throw OptionError("overwrite", "applies only with --out");
   if (!out) return;
   if (!overwrite && exists(*out / detail::journal_name)) {
     throw OptionError(

@@ -98,8 +98,8 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
     const std::string problem = invocation.arguments.size() < needed
                                     ? command.arguments[invocation.arguments.size()] + " is missing"
                                     : detail::quote(invocation.arguments.back()) + " is one argument too many";
-    throw InputError(fmt::format("{}. Usage: kacz {} {} [OPTIONS]; see kacz {} --help", problem, command.name,
-                                 fmt::join(command.arguments, " "), command.name));
+    throw InputError(fmt::format("{}. Usage: kacz {} {} [OPTIONS], such as: {}", problem, command.name,
+                                 fmt::join(command.arguments, " "), command.example));
   }
 
   for (const Option& option : options) {

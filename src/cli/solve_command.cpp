@@ -128,6 +128,9 @@ int solve_files(const Invocation& invocation) {
   if (settings.is("method", "augmented") && settings.has("sweeps") && settings.integer("sweeps") > 1) {
     throw OptionError("sweeps", "the augmented method takes one sweep; repeating the rows spoils its answer");
   }
+  if (invocation.options.contains("x-format") && !invocation.out) {
+    throw OptionError("x-format", "applies only with --out");
+  }
   invocation.prepare_folder();
 
   std::vector<std::string> warnings;

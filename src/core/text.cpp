@@ -89,7 +89,14 @@ std::optional<double> parse_real(std::string_view text) {
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
   if (candidates.empty()) return {};
   const std::string wanted = lower_case(word.substr(0, 100));
-  return std::ranges::min(candidates, {}, [&](const std::string& c) { return edit_distance(wanted, lower_case(c)); });
+  // An abbreviation, either way round, comes before a typing error.
+  return std::ranges::min(candidates, {}, [&](const std::string& name) {
+    const std::string candidate = lower_case(name);
+    const std::size_t shared = std::min(wanted.size(), candidate.size()), dashes = wanted.starts_with("--") ? 2 : 0;
+    const bool abbreviates = shared >= dashes + 3 && wanted.compare(0, shared, candidate, 0, shared) == 0;
+    const std::size_t distance = edit_distance(wanted, candidate);
+    return std::pair(!abbreviates && distance > 1, distance);
+  });
 }
 
 std::string unknown(std::string_view kind, std::string_view word, const std::vector<std::string>& allowed) {

@@ -55,7 +55,7 @@ KernelPair::KernelPair(Kernel kernel, Points points) : kernel_(std::move(kernel)
   const auto& form = detail::KernelData::of(kernel_).sine_form;
   const bool bump = form && form->shape >= detail::simd::SineForm::Shape::lorentzian;
   if (degree && (!bump || *degree <= 65536 || 15 * std::pow(points_.size(), 2) > static_cast<double>(*degree))) {
-    require_memory(300.0 * static_cast<double>(*degree), fmt::format("a kernel of {} modes", *degree));
+    require_memory(600.0 * static_cast<double>(*degree), fmt::format("a kernel of {} modes", *degree));
     modes_ = kernel_.spectrum(*degree);
   } else {
     require_memory(200.0 * static_cast<double>(points_.size()),

@@ -52,6 +52,13 @@ class SampleReader {
     }
     time_ = columns.time ? find_column(table, "time", *columns.time) : 0;
     value_ = columns.value ? find_column(table, "value", *columns.value) : 1;
+    // A spreadsheet often keeps the time of day in the column after the date.
+    table.for_each_row([this](Index, std::span<const std::string_view> cells) {
+      if (!with_clock_ && time_ + 1 < std::ssize(cells) && !is_missing(cells[time_]) && !is_missing(cells[time_ + 1])) {
+        with_clock_ = parse_date(joined_time(cells)).has_value();
+      }
+    });
+    if (with_clock_ == true && !columns.value && value_ == time_ + 1 && table.width() > 2) ++value_;
     if (time_ == value_) {
       throw OptionError(columns.value ? "time" : "value",
                         fmt::format("times and values would both come from column {}", time_ + 1));
@@ -83,6 +90,10 @@ class SampleReader {
   }
 
  private:
+  std::string joined_time(std::span<const std::string_view> cells) const {
+    return fmt::format("{} {}", cells[time_], cells[time_ + 1]);
+  }
+
   bool is_wanted(std::string_view cell) const {
     if (cell == wanted_) return true;
     const std::optional<double> number = parse_real(wanted_);
@@ -117,11 +128,12 @@ class SampleReader {
                            (is_missing(cells[0]) || looks_numeric(cells[0]));
     if (std::ssize(cells) < table_.width() && !lone_time) table_.refuse_width(line, std::ssize(cells));
     if (filter_ && (lone_time || !is_wanted(cells[*filter_]))) return;
-    if (lone_time || is_missing(cells[time_]) || is_missing(cells[value_])) {
+    if (lone_time || is_missing(cells[time_]) || is_missing(cells[value_]) ||
+        (with_clock_ == true && is_missing(cells[time_ + 1]))) {
       ++samples_.missing;
       return;
     }
-    samples_.times.push_back(time(line, cells[time_]));
+    samples_.times.push_back(time(line, with_clock_ == true ? std::string_view(joined_time(cells)) : cells[time_]));
     samples_.values.push_back(
         number(line, cells[value_], "a finite real value (--time and --value choose the columns)"));
   }
@@ -133,6 +145,7 @@ class SampleReader {
   std::optional<Index> filter_;
   std::string wanted_;
   NumberStyle style_;
+  std::optional<bool> with_clock_;
   bool zoned_ = false;
   Samples samples_;
 };

@@ -76,7 +76,15 @@ std::shared_ptr<const Pair<Complex>> mismatched_pair(Index m, double size, std::
   return std::make_shared<DensePair<Complex>>(Rows<Complex>::Identity(m, m), e.transpose().cast<Complex>());
 }
 
+// Refuses before the families are built, which for that many modes takes a while itself.
+void require_dense_gram(const Request& request) {
+  if (!request.settings().has("modes")) return;
+  const Index m = 2 * request.settings().integer("modes") + 1;
+  require_memory(4 * sizeof(Complex) * std::pow(m, 2), fmt::format("decomposing the Gram matrix of {} vectors", m));
+}
+
 AnyProblem system_problem(Request& request, BiorthogonalSystem system) {
+  if (request.method() == Method::augmented) require_dense_gram(request);
   if (request.settings().flag("swap")) std::swap(system.phi, system.psi);
   const Function x = request.signal();
   const double norm = PeriodicL2<double>().norm(x);
@@ -115,6 +123,7 @@ Problem<Complex> family_problem(Request& request, const FamilyPointer& phi, cons
 Model biorthogonal_model(std::string name, std::string summary, std::vector<Option> options,
                          const std::function<BiorthogonalSystem(Request&)>& build) {
   const auto analyze = [build](Request& request) {
+    require_dense_gram(request);
     const BiorthogonalSystem system = build(request);
     const bool swap = request.settings().flag("swap");
     const FamilyPointer phi = swap ? system.psi() : system.phi();

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
 #include <kacz/models/model.hpp>
 #include <kacz/spaces/spaces.hpp>
 
@@ -14,6 +15,7 @@ namespace {
 
 // Gaussian coefficients that fall like (1 + |k|)^−smoothness, scaled to norm 1.
 PeriodicFunction<double> random_signal(const Random& random, Index degree, double smoothness) {
+  require_memory(600.0 * static_cast<double>(degree), fmt::format("a run on a signal of degree {}", degree));
   Vector<Complex> c(2 * degree + 1);
   for (Index k = 0; k <= degree; ++k) {
     const Complex draw = k == 0 ? random.normal(0) : random.normal<Complex>(k);

@@ -62,7 +62,7 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
                 .x_label = "vectors in the section",
                 .y_label = "bound",
                 .log_x = true,
-                .log_y = last.bounds.upper > 30 * last.bounds.lower,
+                .log_y = last.bounds.upper > 30 * std::min(last.bounds.lower, 1.0),
                 .caption = "A finite section is evidence about an infinite sequence, never proof."};
   figure.series = {{"lower " + label + " bound", column(0), column(1), Series::Style::line_points, 0},
                    {"upper " + label + " bound", column(0), column(2), Series::Style::line_points, 1},

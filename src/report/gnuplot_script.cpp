@@ -116,6 +116,7 @@ std::string heat(const HeatMap& map) {
     if (is_drawable(value, map.logarithmic)) range = {std::min(range.lower, value), std::max(range.upper, value)};
   }
   std::string script = axis("cb", range, map.logarithmic) + tics("x", map.x_ticks) + tics("y", map.y_ticks);
+  if (map.x_ticks.empty() && values.cols() <= 12) script += "set xtics 1\nset ytics 1\n";
   // The viridis scale.
   script += "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\nunset key\n";
   script += fmt::format("set cblabel {} noenhanced\nset xrange [-0.5:{}]\nset yrange [{}:-0.5]\n$cells << END\n",

@@ -37,8 +37,8 @@ void add_rate(ReportTable& table, const std::string& column, const StudyErrors* 
   table.add(column + "_value", rate.value);
   table.add(column + "_low", rate.interval ? rate.interval->lower : not_a_number);
   table.add(column + "_high", rate.interval ? rate.interval->upper : not_a_number);
-  table.add(column + "_from", static_cast<double>(rate.from));
-  table.add(column + "_to", static_cast<double>(rate.to));
+  table.add(column + "_from", errors != nullptr ? static_cast<double>(rate.from) : not_a_number);
+  table.add(column + "_to", errors != nullptr ? static_cast<double>(rate.to) : not_a_number);
   table.add(column + "_theory", theory ? theory->value : not_a_number);
 }
 

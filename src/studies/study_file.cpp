@@ -22,13 +22,22 @@ namespace {
 using enum Option::Type;
 using Entry = std::pair<std::string, const toml::node*>;
 
+std::vector<std::string> options_of_any_model() {
+  std::vector<std::string> names;
+  for (const Model& model : built_in_models()) {
+    std::ranges::transform(study_options(model), std::back_inserter(names), &Option::name);
+  }
+  return names;
+}
+
 class StudyReader {
  public:
   StudyReader(std::string_view contents, const std::filesystem::path& path) : file_(path.string()) {
     try {
       root_ = toml::parse(contents);
     } catch (const toml::parse_error& error) {
-      refuse_line(file_, error.source().begin.line, error.description());
+      refuse_line(file_, error.source().begin.line,
+                  fmt::format("{} (this is TOML: text goes in quotes)", error.description()));
     }
     study_.folder = path.parent_path();
     study_.title = path.stem().string();
@@ -108,6 +117,9 @@ class StudyReader {
     }
     if (&options == &options_ && name == "compare") refuse(node, "a study compares methods by varying 'method'");
     if (&options == &options_ && name == "threads") refuse(node, "'threads' belongs on the command line");
+    if (std::ranges::count(others, "options") > 0 && std::ranges::count(options_of_any_model(), name) > 0) {
+      refuse(node, fmt::format("'{}' belongs under [options]", name));
+    }
     std::ranges::transform(options, std::back_inserter(others), &Option::name);
     refuse(node, unknown("key", name, others));
   }

@@ -48,6 +48,11 @@ Trial to_trial(Index task, const RunResult& result) {
     trial.quantities["steps_to_target"] =
         result.steps_to_target ? static_cast<double>(*result.steps_to_target) : infinity;
   }
+  for (Index i = 0; result.options.has("eval") && i < std::ssize(result.options.list("eval")); ++i) {
+    const Complex value = std::visit([i](const auto& values) { return Complex(values[i]); }, result.values);
+    trial.quantities["value_" + std::to_string(i + 1)] = value.real();
+    if (result.values.index() == 1) trial.quantities["value_" + std::to_string(i + 1) + "_imaginary"] = value.imag();
+  }
   return trial;
 }
 

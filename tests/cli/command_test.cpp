@@ -42,6 +42,8 @@ TEST_F(Command, BadInputExitsWith2AndNamesItsCause) {
   expect_refusal("kacz run", "MODEL is missing");
   expect_refusal("kacz run kadek", "did you mean 'kadec'");
   expect_refusal("kacz run kadec --epsilom 0.1", "did you mean --epsilon");
+  expect_refusal("kacz solve A.csv b.csv --tolerance 1", "did you mean --tol?");
+  expect_refusal("kacz solve A.csv b.csv --x-format npy", "only with --out");
   expect_refusal("kacz run kadec --alpha 0.1", "--alpha: does not apply to the model kadec");
   expect_refusal("kacz run kadec --steps -1", "--steps");
   expect_refusal("kacz run kadec --epsilon nan", "--epsilon");

@@ -112,6 +112,12 @@ TEST(Samples, ColumnsGoByNameOrNumberAndRowsByValue) {
   EXPECT_THAT(sampled("# t y\n1 2\n3 4\n", {.time = "y", .value = "t"}).times, ElementsAre(2, 4));
 }
 
+TEST(Samples, ATimeOfDayInItsOwnColumnIsKept) {
+  const Samples samples = sampled("Date,Time,Temp\n1970-01-02,06:00,10\n1970-01-02,,11\n1970-01-03,12:00:00,12\n");
+  EXPECT_THAT(samples.times, ElementsAre(1.25, 2.5));
+  EXPECT_THAT(samples.values, ElementsAre(10, 12));
+}
+
 TEST(Samples, DatesBecomeTimeSince1970) {
   EXPECT_THAT(sampled("2000-03-01,1\n2000-03-01T06:00,2\n2000/03/02 12:00:00.0,3\n01.03.2001,4\n").times,
               ElementsAre(11017, 11017.25, 11018.5, 11382));

@@ -73,6 +73,12 @@ TEST_F(Studies, AFailingGridPointIsRecordedAndTheRestGoOn) {
   EXPECT_THAT(report(result).write(out_), ElementsAre());
 }
 
+TEST_F(Studies, EvaluatedValuesAreKept) {
+  const StudyResult result =
+      run_study(changed("signal = \"random\"\nnoise = 0.01", "signal = \"cos(2*pi*t)\"\neval = [0, 0.5]"));
+  EXPECT_THAT(result.runs[5].quantities.at("value_2"), testing::Each(DoubleNear(-1, 1e-13)));
+}
+
 TEST_F(Studies, AnOptionIsDroppedWhereItDoesNotApply) {
   const StudyResult result = run_study(changed("noise", "mismatch"));
   EXPECT_FALSE(result.runs[0].options.has("mismatch"));
