@@ -15,7 +15,7 @@ std::string entry(const std::string& head, std::string_view text) {
   std::size_t column = result.size();
   for (const std::string_view word : detail::words(text)) {
     if (column + word.size() >= width) {
-      result += '\n' + std::string(margin, ' ');
+      result.append(1, '\n').append(margin, ' ');
       column = margin;
     }
     result.append(" ").append(word);

@@ -4,7 +4,8 @@
 namespace kacz::test {
 namespace {
 
-// Inputs at the edges of the parsers, the fuzzer's findings among them. Each must be refused, or read without a fault.
+// Inputs at the edges of the parsers, and the place for whatever scripts/fuzz finds. Each must be refused, or read
+// without a fault.
 TEST(Fuzzed, NothingButARefusalIsThrown) {
   for (const std::string& bytes :
        std::vector<std::string>{"", "\"", ",", "(,)\n()", "j", "-j,1", "sep=\n", "sep=\"\n\"\"", "\x93NUMPY\x01",
