@@ -49,34 +49,38 @@ Vector<Complex> complex_transform(const Vector<Complex>& x, Transform transform)
 
 }  // namespace
 
-template <>
-Vector<Complex> fft(const Vector<double>& x, Index spare) {
-  Vector<Complex> spectrum = long_vector<Complex>((x.size() - spare) / 2 + 1);
-  auto* const in = const_cast<double*>(x.data());
-  auto* const out = fftw_data(spectrum);
-  const auto make = [&](int n) { return fftw_plan_dft_r2c_1d(n, in, out, FFTW_ESTIMATE); };
-  fftw_execute_dft_r2c(plan_for(Transform::real_forward, x.size() - spare, make).get(), in, out);
-  return spectrum;
+template <Scalar S>
+Vector<Complex> fft(const Vector<S>& x, Index spare) {
+  if constexpr (is_complex<S>) {
+    return complex_transform(x, Transform::forward);
+  } else {
+    Vector<Complex> spectrum = long_vector<Complex>((x.size() - spare) / 2 + 1);
+    auto* const in = const_cast<double*>(x.data());
+    auto* const out = fftw_data(spectrum);
+    const auto make = [&](int n) { return fftw_plan_dft_r2c_1d(n, in, out, FFTW_ESTIMATE); };
+    fftw_execute_dft_r2c(plan_for(Transform::real_forward, x.size() - spare, make).get(), in, out);
+    return spectrum;
+  }
 }
 
-template <>
-Vector<Complex> fft(const Vector<Complex>& x, Index /*spare*/) {
-  return complex_transform(x, Transform::forward);
+template <Scalar S>  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+Vector<S> inverse_fft(Vector<Complex> spectrum, Index n, Index spare) {
+  if constexpr (is_complex<S>) {
+    return complex_transform(spectrum, Transform::inverse);
+  } else {
+    Vector<double> x = long_vector<double>(n + spare);
+    auto* const in = fftw_data(spectrum);
+    const auto make = [&](int size) { return fftw_plan_dft_c2r_1d(size, in, x.data(), FFTW_ESTIMATE); };
+    fftw_execute_dft_c2r(plan_for(Transform::real_inverse, n, make).get(), in, x.data());
+    return x;
+  }
 }
 
-template <>  // NOLINTNEXTLINE(performance-unnecessary-value-param)
-Vector<double> inverse_fft(Vector<Complex> spectrum, Index n, Index spare) {
-  Vector<double> x = long_vector<double>(n + spare);
-  auto* const in = fftw_data(spectrum);
-  const auto make = [&](int size) { return fftw_plan_dft_c2r_1d(size, in, x.data(), FFTW_ESTIMATE); };
-  fftw_execute_dft_c2r(plan_for(Transform::real_inverse, n, make).get(), in, x.data());
-  return x;
-}
-
-template <>  // NOLINTNEXTLINE(performance-unnecessary-value-param)
-Vector<Complex> inverse_fft(Vector<Complex> spectrum, Index /*n*/, Index /*spare*/) {
-  return complex_transform(spectrum, Transform::inverse);
-}
+#define KACZ_INSTANTIATE(S)                              \
+  template Vector<Complex> fft(const Vector<S>&, Index); \
+  template Vector<S> inverse_fft<S>(Vector<Complex>, Index, Index);
+KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
+#undef KACZ_INSTANTIATE
 
 Vector<Complex> convolve(const Vector<Complex>& a, const Vector<Complex>& b) {
   if (a.size() < b.size()) return convolve(b, a);
