@@ -42,7 +42,7 @@ TEST_P(Page, ItsCommandsAndStudyFilesRun) {
 
 TEST_P(Page, ItsLinksLeadSomewhere) {
   const std::string text = page_text(GetParam());
-  const std::regex link(R"(\]\(([^)#:]+)[)#])");
+  const std::regex link(R"(\]\(([^)#:\s]+)[)#])");
   for (auto match = std::sregex_iterator(text.begin(), text.end(), link); match != std::sregex_iterator(); ++match) {
     EXPECT_TRUE(exists((fs::path(KACZ_SOURCE_DIR) / GetParam()).parent_path() / (*match)[1].str())) << (*match)[1];
   }
