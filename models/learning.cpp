@@ -93,6 +93,7 @@ AnyProblem learning_problem(Request& request) {
       .error = error,
       .values = [pair](const Vector<double>& iterate, std::span<const double> t) { return pair->function(iterate)(t); },
       .signal = x};
+  problem.threshold = settings.real("threshold");
   if (settings.is("order", "weighted")) problem.weights = pair->points().cell_widths();
 
   const double relax = settings.real("relax"), noise = settings.real("noise");
@@ -150,33 +151,38 @@ std::vector<Option> point_options() {
        .range = {1, limits::dimension},
        .applies = when("points", {"grid", "sorted"}),
        .computed = [](const Settings& settings) { return settings.has("steps") ? settings.integer("steps") : 256; }},
-      {.name = "threshold",
-       .help = "Residuals shrink by this much, and smaller ones are ignored",
-       .preset = 0.0,
-       .range = {0}}};
+      threshold_option()};
 }
 
 }  // namespace
 
 std::vector<Option> kernel_options() {
   using enum Option::Type;
-  const auto usual_shape = [](const Settings& settings) {
-    const std::map<std::string, double> shapes{{"dirichlet", 16}, {"fejer", 32}, {"poisson", 0.8},
-                                               {"von-mises", 20}, {"hat", 0.13}, {"spline", 1}};
-    return shapes.at(settings.text("kernel"));
-  };
+  const auto usual_shape = [](const Settings& settings) { return Kernel::kind(settings.text("kernel")).usual_shape; };
+  std::vector<std::string> names;
+  std::string shapes;
+  for (const Kernel::Kind& kind : Kernel::kinds()) {
+    shapes += fmt::format("{} {} {} ({})", names.empty() ? ":" : ",", kind.name, kind.parameter, kind.usual_shape);
+    names.push_back(kind.name);
+  }
   return {{.name = "kernel-expression", .type = text, .help = "Your own kernel h(t), with h(0) = 1"},
           {.name = "kernel",
            .type = choice,
            .help = "The kernel h",
            .preset = "von-mises",
-           .choices = {"dirichlet", "fejer", "poisson", "von-mises", "hat", "spline"},
+           .choices = names,
            .applies = unless("kernel-expression")},
           {.name = "shape",
-           .help = "Its parameter, for period 1 (defaults): dirichlet degree (16), fejer degree (32), poisson r (0.8), "
-                   "von-mises kappa (20), hat width (0.13), spline order (1)",
+           .help = "Its parameter, for period 1 (defaults)" + shapes,
            .applies = unless("kernel-expression"),
            .computed = usual_shape}};
+}
+
+Option threshold_option() {
+  return {.name = "threshold",
+          .help = "Residuals shrink by this much, and smaller ones are ignored",
+          .preset = 0.0,
+          .range = {0}};
 }
 
 Kernel requested_kernel(const Request& request) {

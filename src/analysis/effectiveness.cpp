@@ -9,6 +9,7 @@
 #include <kacz/frames/frames.hpp>
 
 #include "core/numbers.hpp"
+#include "frames/pair_types.hpp"
 #include "frames/span.hpp"
 #include "solvers/schedule.hpp"
 
@@ -119,6 +120,7 @@ Verdict<S> effectiveness(const DensePair<S>& pair) {
 
 template <Scalar S>
 double random_contraction(const DensePair<S>& pair, const std::vector<double>& weights) {
+  detail::require_true_matrices(pair);
   Vector<double> p = Vector<double>::Ones(pair.size());
   if (!weights.empty()) {
     detail::check_weights(weights, pair.size());

@@ -35,10 +35,7 @@ std::vector<Option> learn_options() {
                    .range = {1, 1e9}},
                   detail::order_option(),
                   detail::relax_option(),
-                  {.name = "threshold",
-                   .help = "Residuals shrink by this much, and smaller ones are ignored",
-                   .preset = 0.0,
-                   .range = {0}},
+                  threshold_option(),
                   {.name = "center",
                    .type = choice,
                    .help = "Learn the values less their mean, then add it back",
@@ -78,19 +75,10 @@ std::vector<double> times_to_evaluate(std::string_view list, const Samples& samp
   return times;
 }
 
-// From wide to narrow.
-std::vector<double> candidate_shapes(const std::string& kernel) {
-  if (kernel == "von-mises") return {0.5, 1, 2, 3.5, 6, 10, 17, 30, 50, 100, 200, 500, 2000};
-  if (kernel == "poisson") return {0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.87, 0.92, 0.96, 0.98};
-  if (kernel == "hat") return {0.47, 0.37, 0.29, 0.21, 0.15, 0.11, 0.07, 0.045, 0.027, 0.013};
-  if (kernel == "spline") return {3, 2, 1};
-  return {1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 32, 64, 128};
-}
-
 // Tunes what the user left open, and records the choice in the settings.
 Tuning tune_settings(const Samples& samples, const Settings& given, Settings& settings, LearnOptions& options) {
   const bool by_shape = settings.has("kernel") && !given.has("shape");
-  const std::vector<double> shapes = by_shape ? candidate_shapes(settings.text("kernel")) : std::vector<double>();
+  const std::vector<double> shapes = by_shape ? Kernel::kind(settings.text("kernel")).shapes : std::vector<double>();
   TuneOptions candidates;
   for (const double shape : shapes) candidates.kernels.push_back(Kernel::named(settings.text("kernel"), shape));
   if (!by_shape) candidates.kernels = {options.kernel};
@@ -111,6 +99,7 @@ int learn_file(const Invocation& invocation) {
   Settings settings = detail::resolve(learn_options(), given);
   LearnOptions options{settings.real("period"), requested_kernel(Request(settings)), settings.is("center", "mean"),
                        detail::solver_options(settings)};
+  options.solver.step.threshold = settings.real("threshold");
   options.solver.progress = progress_bar();
   invocation.prepare_folder();
 

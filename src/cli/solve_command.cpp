@@ -6,6 +6,8 @@
 #include "core/resolve.hpp"
 #include "core/stopwatch.hpp"
 #include "io/read_options.hpp"
+#include "solvers/augmented_rule.hpp"
+#include "solvers/driver.hpp"
 #include "studies/job_options.hpp"
 
 namespace kacz::cli {
@@ -109,7 +111,7 @@ int solve_inputs(Inputs& inputs, Settings settings, const Invocation& invocation
     const Vector<double> weights = inputs.weights->vector<double>();
     options.solver.weights.assign(weights.begin(), weights.end());
   }
-  const bool has_target = options.solver.tolerance > 0 || options.solver.discrepancy > 0;
+  const bool has_target = detail::has_target(options.solver);
   const double reading = stopwatch.lap();
 
   SystemSolution<S> solution = solve_system<S>(taken<S>(inputs.a), b, std::move(options));
@@ -125,9 +127,7 @@ int solve_inputs(Inputs& inputs, Settings settings, const Invocation& invocation
 int solve_files(const Invocation& invocation) {
   detail::Stopwatch stopwatch;
   const Settings settings = detail::resolve(solve_options(), invocation.settings(solve_options(), "solve"));
-  if (settings.is("method", "augmented") && settings.has("sweeps") && settings.integer("sweeps") > 1) {
-    throw OptionError("sweeps", "the augmented method takes one sweep; repeating the rows spoils its answer");
-  }
+  if (settings.is("method", "augmented")) detail::require_one_sweep(detail::solver_options(settings));
   if (invocation.options.contains("x-format") && !invocation.out) {
     throw OptionError("x-format", "applies only with --out");
   }

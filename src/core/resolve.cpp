@@ -143,6 +143,31 @@ Settings resolve(const std::vector<Option>& options, const Settings& given, Inap
   return result;
 }
 
+std::string OwnNames::outside(const std::string& name) const {
+  return std::ranges::count(names, name) > 0 ? "run-" + name : name;
+}
+
+Settings OwnNames::job_settings(const Settings& all) const {
+  Settings job = all;
+  for (const std::string& name : names) {
+    job.erase(name);
+    if (all.has(outside(name))) job.set(name, all.values().at(outside(name)));
+  }
+  return job;
+}
+
+std::vector<Option> OwnNames::renamed(std::vector<Option> options) const {
+  const auto narrow = [this](auto& function) {
+    if (function) function = [own = *this, function](const Settings& all) { return function(own.job_settings(all)); };
+  };
+  for (Option& option : options) {
+    option.name = outside(option.name);
+    narrow(option.applies.holds);
+    narrow(option.computed);
+  }
+  return options;
+}
+
 std::vector<Option> common_options() {
   return {{.name = "seed",
            .type = Type::integer,

@@ -31,6 +31,19 @@ std::string to_text(const Value& value);
 /// What an option takes, such as "a number in [0, 1)".
 std::string expectation(const Option& option);
 
+/// The options that a model declares. Those names are the model's: where a job has an option of the same name, the
+/// job's is called "run-NAME".
+struct OwnNames {
+  std::vector<std::string> names;
+
+  /// What the job's option is called beside them.
+  std::string outside(const std::string& name) const;
+  /// The job's options under their usual names, without the model's.
+  Settings job_settings(const Settings& all) const;
+  /// The job's declarations under their outside names, with conditions that see the job's settings alone.
+  std::vector<Option> renamed(std::vector<Option> options) const;
+};
+
 /// --seed and --threads, which every job takes.
 std::vector<Option> common_options();
 

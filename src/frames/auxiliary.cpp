@@ -4,6 +4,7 @@
 #include <kacz/frames/auxiliary.hpp>
 
 #include "core/numbers.hpp"
+#include "frames/pair_types.hpp"
 #include "frames/span.hpp"
 
 namespace kacz {
@@ -21,6 +22,7 @@ void require_square(Index size, std::string_view what) {
 // Block by block: (I + N) G = Φ − Φ W on the block's rows, where W = Ψ* G over the rows before it.
 template <Scalar S>
 Rows<S> auxiliary_sequence(const DensePair<S>& pair) {
+  detail::require_true_matrices(pair);
   const Index m = pair.size(), d = pair.dimension();
   const Index block = m <= d ? m : 64;
   const Matrix<S> psi = pair.psi();
@@ -53,6 +55,7 @@ Matrix<S> sweep_matrix(const DensePair<S>& pair) {
 
 template <Scalar S>
 Matrix<S> mixed_gramian(const DensePair<S>& pair) {
+  detail::require_true_matrices(pair);
   require_square<S>(pair.size(), "a Gram matrix");
   return detail::product<S>(pair.psi(), pair.phi(), Form::plain, Form::adjoint);
 }

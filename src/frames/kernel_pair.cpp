@@ -1,3 +1,5 @@
+#include <typeinfo>
+
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
@@ -98,6 +100,7 @@ void KernelPair::add(Index n, double c, Vector<double>& x) const {
 }
 
 Vector<double> KernelPair::measure_all(const Vector<double>& x) const {
+  if (typeid(*this) != typeid(KernelPair)) return Pair::measure_all(x);
   std::vector<double> t(size());
   for (Index n = 0; n < size(); ++n) t[n] = points_[n];
   return function(x)(t);

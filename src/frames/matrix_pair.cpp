@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
+#include <kacz/core/random.hpp>
 #include <kacz/frames/matrix_pair.hpp>
 
+#include "frames/pair_types.hpp"
 #include "frames/row_view.hpp"
 
 namespace kacz {
@@ -61,6 +63,7 @@ auto MatrixPair<Storage>::measure_all(const Vector<Field>& x) const -> Vector<Fi
   if (x.size() != dimension()) {
     throw InputError(fmt::format("the vector has {} entries, but the pair has dimension {}", x.size(), dimension()));
   }
+  if (typeid(*this) != typeid(MatrixPair)) return Pair<Field>::measure_all(x);
   return Vector<Field>::NullaryExpr(size(), [&](Index n) { return row_view(*phi_, n).measure(x.data()); });
 }
 
@@ -93,8 +96,29 @@ MatrixPair<Storage> MatrixPair<Storage>::swapped() const {
   return MatrixPair(psi(), *phi_);
 }
 
-#define KACZ_INSTANTIATE(S)           \
-  template class MatrixPair<Rows<S>>; \
+template <Scalar S>
+void detail::require_true_matrices(const DensePair<S>& pair) {
+  if (exactly<DensePair<S>>(pair)) return;
+  const DensePair<S> stored = pair;  // NOLINT(performance-unnecessary-copy-initialization): drops the overrides
+  const Random random(0, "subclass");
+  for (Index n = 0; n < pair.size(); ++n) {
+    const double size = std::pow(10.0, 12 * random.uniform(n) - 6);  // bounds and thresholds show at some sizes only
+    Vector<S> x = size * Random(n, "subclass").matrix<S>(pair.dimension(), 1), y = x;
+    const S b = stored.measure(n, x);
+    const bool measures = std::abs(pair.measure(n, x) - b) <= 1e-12 * x.norm() * stored.phi().row(n).norm();
+    pair.add(n, b, x);
+    stored.add(n, b, y);
+    if (measures && (x - y).norm() <= 1e-12 * (size + y.norm())) continue;
+    throw InputError(
+        fmt::format("this subclass of DensePair departs from its matrices in row {}, and only the "
+                    "matrices can be analysed",
+                    n + 1));
+  }
+}
+
+#define KACZ_INSTANTIATE(S)                                         \
+  template void detail::require_true_matrices(const DensePair<S>&); \
+  template class MatrixPair<Rows<S>>;                               \
   template class MatrixPair<SparseRows<S>>;
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
 #undef KACZ_INSTANTIATE

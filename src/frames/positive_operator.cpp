@@ -1,6 +1,7 @@
 #include <kacz/frames/constructions.hpp>
 
 #include "core/numbers.hpp"
+#include "frames/pair_types.hpp"
 #include "frames/span.hpp"
 
 namespace kacz {
@@ -15,6 +16,7 @@ constexpr double tolerance = 1e-11;
 // φ_n and ψ_n, both divided by the geometric mean of their norms. That changes neither T nor the Gramian's sign.
 template <Scalar S>
 std::pair<Matrix<S>, Matrix<S>> balanced(const DensePair<S>& pair) {
+  detail::require_true_matrices(pair);
   Matrix<S> phi = pair.phi(), psi = pair.psi();
   for (Index n = 0; n < pair.size(); ++n) {
     const double first = phi.row(n).norm(), second = psi.row(n).norm();

@@ -1,22 +1,16 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <kacz/models/model.hpp>
 
 #include "core/numbers.hpp"
+#include "solvers/augmented_rule.hpp"
 
 namespace kacz::detail {
 
 /// Raises an augmented run's floor by what its conditioning does to rounding, and warns where that is much.
 template <Scalar S>
 void account_for_amplification(Request& request, Problem<S>& problem, double amplification, double signal_norm) {
-  if (amplification > 1e6) {
-    request.warn(
-        fmt::format("the auxiliary frame is badly conditioned: the augmented method magnifies rounding and noise up to "
-                    "{:.1e} times",
-                    amplification));
-  }
+  if (const auto warning = amplification_warning(amplification)) request.warn(*warning);
   problem.error = [error = std::move(problem.error), floor = 4 * epsilon * amplification * signal_norm](
                       const Vector<S>& x, Index step) {
     Error result = error(x, step);

@@ -8,6 +8,7 @@
 #include <kacz/spaces/spaces.hpp>
 
 #include "core/numbers.hpp"
+#include "core/resolve.hpp"
 #include "io/read_options.hpp"
 
 namespace kacz {
@@ -67,23 +68,24 @@ Condition infinite_sequence() {
   return {"to a finite list, and this model is an infinite sequence", [](const Settings&) { return false; }};
 }
 
-Request::Request(Settings settings) : settings_(std::move(settings)) {}
+Request::Request(Settings settings, const std::vector<std::string>& own)
+    : settings_(std::move(settings)), run_settings_(detail::OwnNames{own}.job_settings(settings_)) {}
 
 Method Request::method() const {
-  if (settings_.is("method", "classical")) return Method::classical;
-  return settings_.is("method", "augmented") ? Method::augmented : Method::dual;
+  if (run_settings_.is("method", "classical")) return Method::classical;
+  return run_settings_.is("method", "augmented") ? Method::augmented : Method::dual;
 }
 
 bool Request::is_plain() const {
   const auto at = [this](const std::string& option, double value) {
-    return !settings_.has(option) || settings_.real(option) == value;
+    return !run_settings_.has(option) || run_settings_.real(option) == value;
   };
-  return at("noise", 0) && at("relax", 1) && (!settings_.has("order") || settings_.is("order", "cyclic"));
+  return at("noise", 0) && at("relax", 1) && (!run_settings_.has("order") || run_settings_.is("order", "cyclic"));
 }
 
 PeriodicFunction<double> Request::signal() {
-  if (settings_.has("signal-file")) {
-    const MatrixFile samples = file("signal-file");
+  if (run_settings_.has("signal-file")) {
+    const MatrixFile samples = signal_file();
     return for_option("signal-file", [&] {
       const Vector<double> values = samples.vector<double>();
       const double size = values.cwiseAbs().maxCoeff();
@@ -93,10 +95,12 @@ PeriodicFunction<double> Request::signal() {
       return PeriodicFunction<double>::from_samples(values);
     });
   }
-  if (settings_.is("signal", "random")) {
-    return random_signal(Random(seed(), "signal"), settings_.integer("degree"), settings_.real("smoothness"));
+  if (run_settings_.is("signal", "random")) {
+    return random_signal(Random(seed(), "signal"), run_settings_.integer("degree"), run_settings_.real("smoothness"));
   }
-  PeriodicFunction<double> x = function("signal");
+  PeriodicFunction<double> x = for_option("signal", [&] {
+    return PeriodicFunction<double>::from_expression(run_settings_.text("signal"), period()).with_period(1);
+  });
   if (x.resolution_error() > 1e-10 * PeriodicL2<double>().norm(x)) {
     warn(fmt::format("the signal is resolved only to {:.1e}, so errors near or below that are not its own",
                      x.resolution_error()));
@@ -109,16 +113,19 @@ PeriodicFunction<double> Request::function(const std::string& option) const {
   return for_option(option, [&] { return PeriodicFunction<double>::from_expression(text, period()).with_period(1); });
 }
 
-MatrixFile Request::file(const std::string& option) {
-  const std::string& path = settings_.text(option);
-  MatrixFile result = for_option(option, [&] { return read_matrix(path, detail::read_options(settings_)); });
+MatrixFile Request::file(const std::string& option) { return read(option, settings_.text(option)); }
+
+MatrixFile Request::signal_file() { return read("signal-file", run_settings_.text("signal-file")); }
+
+MatrixFile Request::read(const std::string& option, const std::string& path) {
+  MatrixFile result = for_option(option, [&] { return read_matrix(path, detail::read_options(run_settings_)); });
   for (const std::string& warning : result.warnings) warn(warning);
   return result;
 }
 
 template <Scalar S>
 Measurements<S> Request::noise() const {
-  const double size = settings_.has("noise") ? settings_.real("noise") : 0;
+  const double size = run_settings_.has("noise") ? run_settings_.real("noise") : 0;
   return [size, random = Random(seed(), "noise")](Index n) { return size == 0 ? S(0) : size * random.normal<S>(n); };
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 template <Scalar S>
 DensePair<S> oriented(Request& request, const DensePair<S>& pair) {
-  return request.settings().flag("swap") ? pair.swapped() : pair;
+  return request.run_settings().flag("swap") ? pair.swapped() : pair;
 }
 
 template <Scalar S>
@@ -35,7 +35,7 @@ void warn_of_diagonal(Request& request, const DensePair<S>& pair) {
 // What theory says of the run, where that costs little beside it.
 template <Scalar S>
 void add_theory(const Request& request, const DensePair<S>& pair, Problem<S>& problem) {
-  const Settings& settings = request.settings();
+  const Settings& settings = request.run_settings();
   const Index d = pair.dimension();
   if (settings.real("noise") > 0 || d > 256 || pair.size() * d * d > 100'000'000) return;
   const DensePair<S> relaxed(pair.phi(), settings.real("relax") * pair.psi());
@@ -89,7 +89,7 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, std::vector<d
 
 AnyProblem system_problem(Request& request, VectorSystem system) {
   const std::optional<MatrixFile> file =
-      request.settings().has("signal-file") ? std::optional(request.file("signal-file")) : std::nullopt;
+      request.run_settings().has("signal-file") ? std::optional(request.signal_file()) : std::nullopt;
   if (const auto* real = std::get_if<DensePair<double>>(&system.pair); real != nullptr && file && file->is_complex()) {
     system.pair = DensePair<Complex>(real->phi().cast<Complex>(), real->psi().cast<Complex>());
   }

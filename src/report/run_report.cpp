@@ -5,6 +5,7 @@
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "report/phrases.hpp"
+#include "studies/run_settings.hpp"
 
 namespace kacz {
 namespace {
@@ -26,7 +27,7 @@ Json method_json(const MethodResult& method, const RunResult& result) {
   json["error_floor"] = to_json(method.error_floor);
   json["rate"] = rate_json(method.rate, method.theory);
   if (method.rate_l2) json["rate_l2"] = rate_json(*method.rate_l2, method.theory_l2);
-  if (result.options.has("target")) {
+  if (run_settings(result).has("target")) {
     json["steps_to_target"] = method.steps_to_target ? Json(*method.steps_to_target) : Json();
   }
   json["quantities"] = method.quantities;
@@ -53,7 +54,7 @@ void add_facts(Document& document, const MethodResult& method, const RunResult& 
                          (at_end ? fmt::format(" (exact root mean square {})", figure_text(predicted.back())) : ""));
     fact("L2 rate", rate_text(*method.rate_l2, method.theory_l2));
   }
-  if (result.options.has("target")) {
+  if (run_settings(result).has("target")) {
     fact("steps to target", method.steps_to_target ? std::to_string(*method.steps_to_target) : "not reached");
   }
   for (const auto& [quantity, value] : method.quantities) fact(quantity, figure_text(value));
@@ -163,7 +164,7 @@ Report report(const RunResult& result) {
   document.json.update(method_json(result, result));
   document.facts.emplace_back("signal norm", figure_text(result.signal_norm));
   for (const MethodResult* each : methods_of(result)) add_facts(document, *each, result);
-  if (result.options.flag("compare")) document.json["compare"] = Json::object();
+  if (run_settings(result).flag("compare")) document.json["compare"] = Json::object();
   for (const MethodResult& other : result.compared) {
     document.json["compare"][std::string(name(other.method))] = method_json(other, result);
   }

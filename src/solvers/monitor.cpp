@@ -11,17 +11,15 @@
 namespace kacz::detail {
 namespace {
 
-constexpr int window = 12;        // looks
-constexpr double blow_up = 1e12;  // growth that leaves no digits worth having
+constexpr int window = 12;  // looks
 
 }  // namespace
 
-Monitor::Monitor(const SolverOptions& options, Index most_sweeps, double residual)
+Monitor::Monitor(const SolverOptions& options, Index most_sweeps)
     : every_sweep_(options.discrepancy > 0),
       has_target_(options.tolerance > 0 || options.discrepancy > 0),
       visits_all_(options.order != Order::random && options.order != Order::weighted),
-      patience_(std::clamp<Index>(most_sweeps / 40, 64, 5000)),
-      start_(residual) {
+      patience_(std::clamp<Index>(most_sweeps / 40, 64, 5000)) {
   for (const auto& [option, value] : {std::pair{"tol", options.tolerance}, {"discrepancy", options.discrepancy}}) {
     if (!(value >= 0)) throw OptionError(option, fmt::format("expected 0 or more, got {}", value));
   }
@@ -39,10 +37,9 @@ Index Monitor::next_gap(Index sweeps, double excess) const {
   return gap > 1 ? static_cast<Index>(gap) : 1;
 }
 
-std::optional<Status> Monitor::look(Index sweeps, const Eigen::Ref<const Vector<double>>& x, double residual) {
-  if (!std::isfinite(residual) || (has_target_ && residual > blow_up * start_)) return Status::diverged;
+bool Monitor::has_stalled(Index sweeps, const Eigen::Ref<const Vector<double>>& x, double residual) {
   // Looks that come closer together than usual would shorten the window.
-  if (every_sweep_ && !looks_.empty() && sweeps < looks_.back().sweeps + looks_.back().sweeps / 8) return std::nullopt;
+  if (every_sweep_ && !looks_.empty() && sweeps < looks_.back().sweeps + looks_.back().sweeps / 8) return false;
 
   const double move = previous_.size() > 0 ? (x - previous_).norm() : x.norm();
   const bool improved = looks_.empty() || residual < 0.999 * looks_.back().residual;
@@ -50,7 +47,7 @@ std::optional<Status> Monitor::look(Index sweeps, const Eigen::Ref<const Vector<
   previous_ = x;
   looks_.push_back({sweeps, residual, move});
   if (looks_.size() > window) looks_.pop_front();
-  return has_target_ && (still_ >= 3 || wanders(sweeps, x)) ? std::optional(Status::stalled) : std::nullopt;
+  return still_ >= 3 || wanders(sweeps, x);
 }
 
 // Over a window of looks, the iterate ends about one move from where it began, at the same level of residual and with
@@ -70,15 +67,6 @@ bool Monitor::wanders(Index sweeps, const Eigen::Ref<const Vector<double>>& x) {
     (i < window / 2 ? early : late) += looks_[i].residual;
   }
   return displacement <= 2 * path / window && late > 0.9 * early && late < 1.3 * early;
-}
-
-bool Monitor::is_rising() const {
-  if (looks_.empty()) return false;
-  if (looks_.back().residual > blow_up * start_) return true;
-  const auto rises = [](const Look& a, const Look& b) { return a.residual < b.residual; };
-  const std::size_t count = looks_.size();
-  return count >= 3 && looks_.back().residual > 2 * start_ && rises(looks_[count - 3], looks_[count - 2]) &&
-         rises(looks_[count - 2], looks_[count - 1]);
 }
 
 }  // namespace kacz::detail

@@ -6,24 +6,20 @@
 
 namespace kacz::detail {
 
-/// Decides when to look at the residual, and tells from those looks whether an iteration has stalled or diverged.
+/// Decides when to look at the residual, and tells from those looks whether an iteration has stalled.
 ///
 /// A slow iteration also has a flat residual, so a stall needs more: the iterate must stand still, or wander without
 /// getting anywhere.
 class Monitor {
  public:
-  /// `residual` is that of the start, or the size of the data if that is larger.
-  Monitor(const SolverOptions& options, Index most_sweeps, double residual);
+  Monitor(const SolverOptions& options, Index most_sweeps);
 
   /// The sweeps until the next look. A look costs half a sweep, so the gaps grow to an eighth of the sweeps so far,
   /// unless the trend reaches the target sooner. `excess` is the present residual over its target.
   Index next_gap(Index sweeps, double excess) const;
 
   /// Records a look at the iterate, as a list of real numbers.
-  std::optional<Status> look(Index sweeps, const Eigen::Ref<const Vector<double>>& x, double residual);
-
-  /// Whether the last looks rose steadily to above the start.
-  bool is_rising() const;
+  bool has_stalled(Index sweeps, const Eigen::Ref<const Vector<double>>& x, double residual);
 
  private:
   struct Look {
@@ -38,7 +34,7 @@ class Monitor {
   bool has_target_;
   bool visits_all_;
   Index patience_;
-  double start_;
+
   std::deque<Look> looks_;
   Vector<double> previous_;
   Vector<double> anchor_;

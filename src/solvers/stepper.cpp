@@ -6,6 +6,7 @@
 #include <kacz/core/limits.hpp>
 
 #include "core/numbers.hpp"
+#include "frames/pair_types.hpp"
 #include "solvers/fast_paths.hpp"
 #include "spaces/kernel_data.hpp"
 
@@ -22,14 +23,14 @@ std::unique_ptr<Stepper<double>> kernel_stepper(const KernelPair& pair, const St
 
 template <Scalar S>
 std::unique_ptr<Stepper<S>> fast_path(const Pair<S>& pair, const StepOptions& options) {
-  if (const auto* dense = dynamic_cast<const DensePair<S>*>(&pair)) return dense_stepper(*dense, options);
-  if (const auto* sparse = dynamic_cast<const SparsePair<S>*>(&pair)) return sparse_stepper(*sparse, options);
-  if (const auto* gram = dynamic_cast<const GramPair<S>*>(&pair)) return gram_stepper(*gram, options);
-  if (const auto* toeplitz = dynamic_cast<const ToeplitzPair<S>*>(&pair)) {
+  if (const auto* dense = exactly<DensePair<S>>(pair)) return dense_stepper(*dense, options);
+  if (const auto* sparse = exactly<SparsePair<S>>(pair)) return sparse_stepper(*sparse, options);
+  if (const auto* gram = exactly<GramPair<S>>(pair)) return gram_stepper(*gram, options);
+  if (const auto* toeplitz = exactly<ToeplitzPair<S>>(pair)) {
     return toeplitz_stepper<S>(pair, [toeplitz](Index lag) { return toeplitz->column()[lag]; }, options);
   }
   if constexpr (!is_complex<S>) {
-    if (const auto* shifts = dynamic_cast<const KernelPair*>(&pair)) return kernel_stepper(*shifts, options);
+    if (const auto* shifts = exactly<KernelPair>(pair)) return kernel_stepper(*shifts, options);
   }
   return nullptr;
 }

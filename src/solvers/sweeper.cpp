@@ -3,11 +3,12 @@
 #include <numeric>
 
 #include "core/numbers.hpp"
+#include "frames/pair_types.hpp"
 
 namespace kacz::detail {
 
 template <Scalar S>
-Sweeper<S>::Sweeper(const Pair<S>& pair, const SolverOptions& options, bool linear)
+Sweeper<S>::Sweeper(const Pair<S>& pair, const SolverOptions& options)
     : pair_(pair),
       stepper_(make_stepper(pair, options.step)),
       schedule_(pair.size(), options),
@@ -18,7 +19,9 @@ Sweeper<S>::Sweeper(const Pair<S>& pair, const SolverOptions& options, bool line
     check_weights(options.weights, pair.size());
     squared_weights_ = Eigen::Map<const Vector<double>>(options.weights.data(), pair.size()).cwiseAbs2();
   }
-  if (linear && options.step.engine == Engine::automatic && pair.size() <= 4096) gram_columns_.resize(pair.size());
+  // With a linear step, residuals are updated instead of measured again.
+  if (is_known_linear(pair) && options.step.engine == Engine::automatic && pair.size() <= 4096)
+    gram_columns_.resize(pair.size());
 }
 
 template <Scalar S>

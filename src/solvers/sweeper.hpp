@@ -17,13 +17,11 @@ Feed<S> feed_from(const Vector<S>& measurements) {
   };
 }
 
-/// Takes steps in the order that the options ask for. Every solver in the library is a loop around this.
+/// Takes steps in the order that the options ask for.
 template <Scalar S>
 class Sweeper {
  public:
-  /// `linear` says that the pair's add is x += c ψ_n and nothing more, which lets the greedy order update its
-  /// residuals instead of measuring them again.
-  Sweeper(const Pair<S>& pair, const SolverOptions& options, bool linear = true);
+  Sweeper(const Pair<S>& pair, const SolverOptions& options);
 
   /// Takes `count` steps, or stops with false once the iterate has overflowed.
   bool advance(Index count, const Feed<S>& feed);

@@ -24,13 +24,15 @@ void require(bool holds, std::string_view kernel, std::string_view expected, dou
   if (!holds) throw OptionError("shape", fmt::format("the {} kernel needs {}, got {}", kernel, expected, got));
 }
 
-void require_degree(std::string_view kernel, double degree) {
+Index checked_degree(std::string_view kernel, double degree) {
   require(degree >= 0 && degree <= limits::modes && degree == std::round(degree), kernel,
           fmt::format("a whole degree from 0 to {}", limits::modes), degree);
+  return static_cast<Index>(degree);
 }
 
-void require_order(double order) {
+int checked_order(double order) {
   require(order >= 1 && order <= 30 && order == std::round(order), "spline", "a whole order from 1 to 30", order);
+  return static_cast<int>(order);
 }
 
 template <class F>
@@ -79,7 +81,7 @@ std::vector<double> bernoulli_kernel(int order) {
 Kernel::Kernel(detail::KernelData data) : data_(std::make_shared<const detail::KernelData>(std::move(data))) {}
 
 Kernel Kernel::dirichlet(Index degree) {
-  require_degree("dirichlet", static_cast<double>(degree));
+  checked_degree("dirichlet", static_cast<double>(degree));
   const auto m = static_cast<double>(2 * degree + 1);
   return Kernel({.value = [m](double u) { return sine_ratio(m, u); },
                  .spectrum = tabulated([m](double k) { return 2 * k < m ? 1 / m : 0; }),
@@ -89,7 +91,7 @@ Kernel Kernel::dirichlet(Index degree) {
 }
 
 Kernel Kernel::fejer(Index degree) {
-  require_degree("fejer", static_cast<double>(degree));
+  checked_degree("fejer", static_cast<double>(degree));
   const auto m = static_cast<double>(degree + 1);
   return Kernel({.value = [m](double u) { return std::pow(sine_ratio(m, u), 2); },
                  .spectrum = tabulated([m](double k) { return std::max(m - k, 0.0) / (m * m); }),
@@ -135,7 +137,7 @@ Kernel Kernel::hat(double width) {
 }
 
 Kernel Kernel::spline(int order) {
-  require_order(order);
+  checked_order(order);
   const std::vector<double> c = bernoulli_kernel(order);
   const double total = 1 + 2 * boost::math::zeta(2.0 * order);
   detail::KernelData data{
@@ -149,21 +151,27 @@ Kernel Kernel::spline(int order) {
   return Kernel(std::move(data));
 }
 
-Kernel Kernel::named(const std::string& name, double shape) {
-  if (name == "poisson") return poisson(shape);
-  if (name == "von-mises") return von_mises(shape);
-  if (name == "hat") return hat(shape);
-  if (name == "spline") {
-    require_order(shape);
-    return spline(static_cast<int>(shape));
-  }
-  if (name != "dirichlet" && name != "fejer") {
-    throw OptionError("kernel",
-                      detail::unknown("kernel", name, {"dirichlet", "fejer", "poisson", "von-mises", "hat", "spline"}));
-  }
-  require_degree(name, shape);
-  return name == "fejer" ? fejer(static_cast<Index>(shape)) : dirichlet(static_cast<Index>(shape));
+const std::vector<Kernel::Kind>& Kernel::kinds() {
+  static const std::vector<double> degrees{1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 32, 64, 128};
+  static const std::vector<Kind> all{
+      {"dirichlet", "degree", 16, degrees, [](double shape) { return dirichlet(checked_degree("dirichlet", shape)); }},
+      {"fejer", "degree", 32, degrees, [](double shape) { return fejer(checked_degree("fejer", shape)); }},
+      {"poisson", "r", 0.8, {0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.87, 0.92, 0.96, 0.98}, poisson},
+      {"von-mises", "kappa", 20, {0.5, 1, 2, 3.5, 6, 10, 17, 30, 50, 100, 200, 500, 2000}, von_mises},
+      {"hat", "width", 0.13, {0.47, 0.37, 0.29, 0.21, 0.15, 0.11, 0.07, 0.045, 0.027, 0.013}, hat},
+      {"spline", "order", 1, {3, 2, 1}, [](double shape) { return spline(checked_order(shape)); }}};
+  return all;
 }
+
+const Kernel::Kind& Kernel::kind(const std::string& name) {
+  const auto found = std::ranges::find(kinds(), name, &Kind::name);
+  if (found != kinds().end()) return *found;
+  std::vector<std::string> names(kinds().size());
+  std::ranges::transform(kinds(), names.begin(), &Kind::name);
+  throw OptionError("kernel", detail::unknown("kernel", name, names));
+}
+
+Kernel Kernel::named(const std::string& name, double shape) { return kind(name).make(shape); }
 
 Kernel::Kernel(const PeriodicFunction<double>& h) {
   if (!(std::abs(h(0) - 1) <= 1e-12)) throw InputError(fmt::format("a kernel needs h(0) = 1, but h(0) = {}", h(0)));

@@ -5,13 +5,14 @@
 
 #include "core/resolve.hpp"
 #include "core/stopwatch.hpp"
+#include "studies/job_options.hpp"
 
 namespace kacz {
 
 Analysis analyze(const Model& model, const Settings& settings) {
   if (!model.analyze) throw InputError(fmt::format("the model {} has no analysis", model.name));
   detail::Stopwatch stopwatch;
-  Request request(detail::resolve(analyze_options(model), settings));
+  Request request(detail::resolve(analyze_options(model), settings), detail::own_analysis_names(model).names);
   Findings findings = model.analyze(request);
   return {model.name, request.settings(), std::move(findings), request.warnings(), {.measure = stopwatch.lap()}};
 }

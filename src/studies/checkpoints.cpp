@@ -2,6 +2,13 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+
+#include "solvers/schedule.hpp"
+
 namespace kacz::detail {
 
 std::vector<Index> log_spaced(Index last, double per_decade, Index sweep) {
@@ -13,9 +20,33 @@ std::vector<Index> log_spaced(Index last, double per_decade, Index sweep) {
     if (step < last) steps.push_back(step);
   }
   if (sweep > 0 && sweep < last) steps.push_back(sweep);
-  steps.push_back(last);
-  std::ranges::sort(steps);
-  steps.erase(std::unique(steps.begin(), steps.end()), steps.end());
+  return united(std::move(steps), {last});
+}
+
+std::vector<Index> united(std::vector<Index> a, const std::vector<Index>& b) {
+  a.insert(a.end(), b.begin(), b.end());
+  std::ranges::sort(a);
+  a.erase(std::unique(a.begin(), a.end()), a.end());
+  return a;
+}
+
+std::vector<Index> curve_steps(const Settings& settings, const SolverOptions& options, const RunExtent& list) {
+  if (!options.steps && options.sweeps > limits::steps / list.size) {
+    throw OptionError("sweeps", fmt::format("that is more than {} steps", limits::steps));
+  }
+  const Index last = step_limit(options, list.size);
+  if (settings.has("at")) {
+    std::vector<Index> steps = united({settings.list("at").begin(), settings.list("at").end()}, {});
+    if (steps.back() <= last) return steps;
+    throw OptionError("at",
+                      fmt::format("step {} is beyond the last one, {}; raise --steps or --sweeps", steps.back(), last));
+  }
+  const bool sweeps_alike = list.finite && options.order != Order::random && options.order != Order::weighted;
+  std::vector<Index> steps = log_spaced(last, 10, sweeps_alike ? list.size : 0);
+  // Where the iterate grows with the steps, so does the cost of measuring it: late on, every other point will do.
+  Index place = std::ssize(steps);
+  if (!list.finite && list.growing)
+    std::erase_if(steps, [&](Index step) { return --place % 2 == 1 && step > 100'000; });
   return steps;
 }
 

@@ -12,6 +12,7 @@
 #include "core/resolve.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
+#include "studies/job_options.hpp"
 
 namespace kacz {
 
@@ -36,9 +37,10 @@ Value of_type(Option option, const Value& value) {
 
 std::vector<Option> study_options(const Model& model) {
   std::vector<Option> options = run_options(model);
-  std::erase_if(options, [](const Option& option) {
-    return option.name == "seed" || option.name == "threads" || option.name == "compare";
-  });
+  const OwnNames own = own_run_names(model);
+  for (const char* name : {"seed", "threads", "compare"}) {
+    std::erase_if(options, [outside = own.outside(name)](const Option& option) { return option.name == outside; });
+  }
   return options;
 }
 
@@ -100,8 +102,9 @@ Settings Grid::for_trial(Settings resolved, Index trial) const {
       resolved.set(option.name, (study_.folder / resolved.text(option.name)).string());
     }
   }
-  resolved.set("seed", static_cast<std::int64_t>(trial_seed(study_, trial)));
-  resolved.set("threads", 1);
+  const OwnNames own = own_run_names(study_.model);
+  resolved.set(own.outside("seed"), static_cast<std::int64_t>(trial_seed(study_, trial)));
+  resolved.set(own.outside("threads"), 1);
   return resolved;
 }
 

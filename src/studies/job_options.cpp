@@ -52,7 +52,7 @@ Option engine_option() {
 SolverOptions solver_options(const Settings& settings) {
   SolverOptions options;
   options.step.relax = settings.real("relax");
-  options.step.threshold = settings.has("threshold") ? settings.real("threshold") : 0;
+
   options.step.engine = settings.is("engine", "reference") ? Engine::reference : Engine::automatic;
   options.step.threads = static_cast<int>(settings.integer("threads"));
   options.seed = settings.integer("seed");
@@ -61,6 +61,21 @@ SolverOptions solver_options(const Settings& settings) {
   if (settings.has("sweeps")) options.sweeps = settings.integer("sweeps");
   return options;
 }
+
+namespace {
+
+OwnNames names_of(const std::vector<Option>& shared, const std::vector<Option>& further) {
+  OwnNames own;
+  for (const auto* options : {&shared, &further}) {
+    std::ranges::transform(*options, std::back_inserter(own.names), &Option::name);
+  }
+  return own;
+}
+
+}  // namespace
+
+OwnNames own_run_names(const Model& model) { return names_of(model.options, model.run_options); }
+OwnNames own_analysis_names(const Model& model) { return names_of(model.options, model.analysis_options); }
 
 }  // namespace detail
 
@@ -108,13 +123,16 @@ std::vector<Option> signal_options(const Model& model) {
           {.name = "eval", .type = list, .help = "Points t at which to give the reconstruction"}};
 }
 
-void append_trailing_options(std::vector<Option>& options) {
+void append_trailing_options(std::vector<Option>& options, const detail::OwnNames& own) {
   std::vector<std::string> files;
   for (const Option& option : options) {
     if (option.type == file) files.push_back(option.name);
   }
-  if (!files.empty()) append(options, detail::table_options(files));
-  append(options, detail::common_options());
+  for (Option option : files.empty() ? std::vector<Option>() : detail::table_options(files)) {
+    option.name = own.outside(option.name);
+    options.push_back(std::move(option));
+  }
+  append(options, own.renamed(detail::common_options()));
 }
 
 }  // namespace
@@ -128,33 +146,38 @@ std::vector<Option> run_options(const Model& model) {
                            std::to_string(model.default_steps) + ")")};
   if (methods.size() > 1) options.push_back({.name = "compare", .type = flag, .help = "Run the other methods too"});
   append(options, leading_options(model));
+  const detail::OwnNames own = detail::own_run_names(model);
+  options = own.renamed(options);
   append(options, model.options);
   append(options, model.run_options);
 
-  Option sweeps = detail::sweeps_option("The number of passes over a finite list"), order = detail::order_option();
-  order.applies = model.finite;
+  std::vector<Option> passes =
+      own.renamed({detail::sweeps_option("The number of passes over a finite list"), detail::order_option()});
   if (model.finite.holds) {
-    sweeps.applies = {
-        "without --steps, and " + model.finite.description,
-        [finite = model.finite.holds](const Settings& settings) { return !settings.has("steps") && finite(settings); }};
+    passes[0].applies = {"without --steps, and " + model.finite.description,
+                         [finite = model.finite.holds, steps = own.outside("steps")](const Settings& settings) {
+                           return !settings.has(steps) && finite(settings);
+                         }};
+    passes[1].applies = model.finite;
   }
-  append(options, {sweeps,
-                   order,
-                   detail::relax_option(),
-                   {.name = "noise",
-                    .help = "The standard deviation of Gaussian noise on each measurement",
-                    .preset = 0.0,
-                    .range = {0, 1e100}}});
-  append(options, signal_options(model));
-  append(options, {{.name = "at",
-                    .type = list,
-                    .help = "The steps at which to measure the error (default: ten a decade)",
-                    .range = {0, limits::steps}},
-                   {.name = "target",
-                    .help = "Also count the steps to this relative error in L2, to within 2%",
-                    .range = {0, 1, true, true}},
-                   detail::engine_option()});
-  append_trailing_options(options);
+  append(options, passes);
+
+  std::vector<Option> rest{detail::relax_option(),
+                           {.name = "noise",
+                            .help = "The standard deviation of Gaussian noise on each measurement",
+                            .preset = 0.0,
+                            .range = {0, 1e100}}};
+  append(rest, signal_options(model));
+  append(rest, {{.name = "at",
+                 .type = list,
+                 .help = "The steps at which to measure the error (default: ten a decade)",
+                 .range = {0, limits::steps}},
+                {.name = "target",
+                 .help = "Also count the steps to this relative error in L2, to within 2%",
+                 .range = {0, 1, true, true}},
+                detail::engine_option()});
+  append(options, own.renamed(rest));
+  append_trailing_options(options, own);
   return options;
 }
 
@@ -164,9 +187,11 @@ std::vector<Option> analyze_options(const Model& model) {
     options.push_back(detail::steps_option("The length of the section"));
     options.back().preset = 256;
   }
+  const detail::OwnNames own = detail::own_analysis_names(model);
+  options = own.renamed(options);
   append(options, model.options);
   append(options, model.analysis_options);
-  append_trailing_options(options);
+  append_trailing_options(options, own);
   return options;
 }
 

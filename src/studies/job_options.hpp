@@ -2,6 +2,8 @@
 
 #include <kacz/models/model.hpp>
 
+#include "core/resolve.hpp"
+
 namespace kacz::detail {
 
 /// Options that several commands share.
@@ -11,8 +13,12 @@ Option order_option();
 Option relax_option();
 Option engine_option();
 
-/// The solver's options that the settings hold: order, relaxation, threshold, engine, threads, seed, steps, sweeps.
+/// The solver's options that the settings hold: order, relaxation, engine, threads, seed, steps, sweeps.
 SolverOptions solver_options(const Settings& settings);
+
+/// The names that the model declares for a run, and for an analysis.
+OwnNames own_run_names(const Model& model);
+OwnNames own_analysis_names(const Model& model);
 
 /// Whether the model's pairs are a finite list under these settings.
 inline bool is_finite_list(const Model& model, const Settings& settings) {

@@ -12,7 +12,7 @@
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
-#include "solvers/sweeper.hpp"
+#include "solvers/pair_course.hpp"
 
 namespace kacz {
 namespace {
@@ -77,6 +77,39 @@ void warn_of_times(const Samples& samples, const Points& points, double period, 
   }
 }
 
+// Also records each sample's residual just before its first step. That is c / ω, unless a threshold hides it: then the
+// steps are taken singly, and it is measured on the iterate before.
+class LearningCourse final : public detail::PairCourse<double> {
+ public:
+  LearningCourse(const KernelPair& pair, const Vector<double>& values, const SolverOptions& options)
+      : PairCourse(pair, options), hidden_(options.step.threshold > 0), visited_(pair.size()) {
+    sweeper_.watch([&, relax = options.step.relax](std::span<const Index> n, std::span<const double> c) {
+      for (std::size_t i = 0; i < n.size(); ++i) {
+        if (!visited_[n[i]]) surprises_.push_back(hidden_ ? values[n[i]] - pair.measure(n[i], before_) : c[i] / relax);
+        visited_[n[i]] = true;
+      }
+    });
+  }
+
+  bool advance(Index steps) override {
+    for (; steps > 0 && hidden_ && std::ssize(surprises_) < pair_.size(); --steps) {
+      before_ = sweeper_.stepper().x();
+      if (!PairCourse::advance(1)) return false;
+    }
+    return PairCourse::advance(steps);
+  }
+
+  double prediction_rms() const {
+    return surprises_.empty() ? 0 : rms(Eigen::Map<const Vector<double>>(surprises_.data(), std::ssize(surprises_)));
+  }
+
+ private:
+  bool hidden_;
+  std::vector<bool> visited_;
+  std::vector<double> surprises_;
+  Vector<double> before_;
+};
+
 }  // namespace
 
 Learned learn(const Samples& samples, const LearnOptions& options) {
@@ -84,41 +117,20 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
   const Data data(samples, options, all_of(samples, options));
   const KernelPair pair(options.kernel, Points(data.t));
   const SolverOptions solver = with_weights(options.solver, pair.points());
-  detail::Sweeper<double> sweeper(pair, solver);
+  LearningCourse course(pair, data.values, solver);
   Seconds seconds{.setup = stopwatch.lap()};
-
-  // The residual at a first visit is c / ω. A threshold hides it, and then it is measured on the iterate before.
-  const bool hidden = solver.step.threshold > 0;
-  std::vector<bool> visited(pair.size());
-  std::vector<double> surprises;
-  Vector<double> before;
-  sweeper.watch([&](std::span<const Index> n, std::span<const double> c) {
-    for (std::size_t i = 0; i < n.size(); ++i) {
-      if (!visited[n[i]]) {
-        surprises.push_back(hidden ? data.values[n[i]] - pair.measure(n[i], before) : c[i] / solver.step.relax);
-      }
-      visited[n[i]] = true;
-    }
-  });
-  const Index limit = detail::step_limit(solver, pair.size());
-  while (sweeper.steps() < limit) {
-    const bool singly = hidden && std::ssize(surprises) < pair.size();
-    if (singly) before = sweeper.stepper().x();
-    const Index count =
-        singly ? 1 : std::min(limit - sweeper.steps(), std::max(limit / 100, sweeper.stepper().batch()));
-    if (!sweeper.advance(count, detail::feed_from(data.values))) break;
-    if (solver.progress) solver.progress(static_cast<double>(sweeper.steps()) / static_cast<double>(limit));
-  }
+  const Solution<double> solution = course.solve(data.values);
   seconds.solve = stopwatch.lap();
 
-  const PeriodicFunction<double> shape = pair.function(sweeper.stepper().x());
+  const PeriodicFunction<double> shape = pair.function(solution.x);
   Learned learned{.function = (shape + PeriodicFunction<double>::constant(data.mean)).with_period(options.period),
                   .mean = data.mean,
                   .residual_rms = rms(data.values - shape(data.t)),
-                  .prediction_rms = rms(Eigen::Map<Vector<double>>(surprises.data(), std::ssize(surprises))),
-                  .steps = sweeper.steps(),
-                  .engine = std::string(sweeper.stepper().name()),
-                  .warnings = samples.warnings};
+                  .prediction_rms = course.prediction_rms(),
+                  .steps = solution.steps,
+                  .engine = solution.engine,
+                  .warnings = samples.warnings,
+                  .status = solution.status};
   if (samples.missing > 0) {
     learned.warnings.push_back(
         fmt::format("skipped {} with a missing time or value", detail::counted(samples.missing, "row")));

@@ -13,16 +13,18 @@ namespace {
 
 // The length, which has no default of its own since it depends on the list.
 void complete(const Model& model, Settings& settings) {
-  if (settings.has("at") &&
-      std::ranges::any_of(settings.list("at"), [](double step) { return step != std::round(step); })) {
-    throw OptionError("at", "expected whole numbers of steps, got " + detail::to_text(settings.list("at")));
+  const detail::OwnNames own = detail::own_run_names(model);
+  const Settings job = own.job_settings(settings);
+  if (job.has("at") && std::ranges::any_of(job.list("at"), [](double step) { return step != std::round(step); })) {
+    throw OptionError("at", "expected whole numbers of steps, got " + detail::to_text(job.list("at")));
   }
-  if (settings.has("steps") || settings.has("sweeps")) return;
+  if (job.has("steps") || job.has("sweeps")) return;
   if (detail::is_finite_list(model, settings)) {
-    settings.set("sweeps", 1);
+    settings.set(own.outside("sweeps"), 1);
   } else {
-    settings.set("steps", settings.has("at") ? std::max<Index>(1, std::llround(std::ranges::max(settings.list("at"))))
-                                             : model.default_steps);
+    settings.set(own.outside("steps"), job.has("at")
+                                           ? std::max<Index>(1, std::llround(std::ranges::max(job.list("at"))))
+                                           : model.default_steps);
   }
 }
 
@@ -36,8 +38,11 @@ RunResult run(const Model& model, const Settings& settings, const RunControl& co
   result.space = model.space;
   result.options = detail::resolve(options, settings);
   complete(model, result.options);
+  const detail::OwnNames own = detail::own_run_names(model);
+  result.model_options = own.names;
+  const bool compare = result.options.flag(own.outside("compare"));
 
-  const auto count = static_cast<double>(result.options.flag("compare") ? model.methods.size() : 1);
+  const auto count = static_cast<double>(compare ? model.methods.size() : 1);
   const auto run_one = [&](const Settings& resolved, double done) {
     RunControl part = control;
     if (control.progress) part.progress = [&, done](double fraction) { control.progress((done + fraction) / count); };
@@ -45,9 +50,9 @@ RunResult run(const Model& model, const Settings& settings, const RunControl& co
   };
   MethodResult chosen = run_one(result.options, 0);
   for (const Method method : model.methods) {
-    if (!result.options.flag("compare") || method == chosen.method) continue;
+    if (!compare || method == chosen.method) continue;
     Settings other = result.options;
-    other.set("method", std::string(name(method)));
+    other.set(own.outside("method"), std::string(name(method)));
     try {
       result.compared.push_back(run_one(detail::resolve(options, other, detail::Inapplicable::drop),
                                         1.0 + static_cast<double>(result.compared.size())));

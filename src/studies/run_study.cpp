@@ -146,11 +146,13 @@ class StudyRunner {
       point.point = grid_.point(index);
       detail::summarize(own, point);
       point.options = point.trials.empty() ? grid_.given(index) : grid_.resolved(index);
-      if (!point.trials.empty() && !point.options.has("steps") && !point.options.has("sweeps")) {
+      const detail::OwnNames names = detail::own_run_names(study_.model);
+      const std::string steps = names.outside("steps"), sweeps = names.outside("sweeps");
+      if (!point.trials.empty() && !point.options.has(steps) && !point.options.has(sweeps)) {
         const bool finite = detail::is_finite_list(study_.model, point.options);
-        point.options.set(finite ? "sweeps" : "steps", finite ? 1 : own[point.trials.front()].steps);
+        point.options.set(finite ? sweeps : steps, finite ? 1 : own[point.trials.front()].steps);
       }
-      point.options.set("seed", static_cast<std::int64_t>(study_.seed));
+      point.options.set(names.outside("seed"), static_cast<std::int64_t>(study_.seed));
     });
     const auto failed = [](const StudyRun& point) { return !point.failure.empty(); };
     if (std::ranges::all_of(result_.runs, [](const StudyRun& point) { return point.trials.empty(); })) {

@@ -2,6 +2,7 @@
 
 #include "core/numbers.hpp"
 #include "io/json.hpp"
+#include "studies/run_settings.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -44,11 +45,12 @@ Trial to_trial(Index task, const RunResult& result) {
               result.quantities,
               result.warnings,
               result.seconds};
-  if (result.options.has("target")) {
+  const Settings settings = run_settings(result);
+  if (settings.has("target")) {
     trial.quantities["steps_to_target"] =
         result.steps_to_target ? static_cast<double>(*result.steps_to_target) : infinity;
   }
-  for (Index i = 0; result.options.has("eval") && i < std::ssize(result.options.list("eval")); ++i) {
+  for (Index i = 0; settings.has("eval") && i < std::ssize(settings.list("eval")); ++i) {
     const Complex value = std::visit([i](const auto& values) { return Complex(values[i]); }, result.values);
     trial.quantities["value_" + std::to_string(i + 1)] = value.real();
     if (result.values.index() == 1) trial.quantities["value_" + std::to_string(i + 1) + "_imaginary"] = value.imag();

@@ -8,7 +8,8 @@ namespace kacz {
 ///
 /// An iterate is a vector of coordinates whose meaning the pair chooses: entries in Cᵈ, Fourier coefficients, or the
 /// c_k of Σ c_k ψ_k. Four functions make a pair. The subclasses in this folder also declare a structure, from which
-/// the solver picks a faster way to the same iterates.
+/// the solver picks a faster way to the same iterates. A subclass of those takes the plain recurrence, so that
+/// whatever it overrides is honoured.
 template <Scalar S>
 class Pair {
  public:

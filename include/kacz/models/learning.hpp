@@ -11,4 +11,7 @@ Model learning_model();
 std::vector<Option> kernel_options();
 Kernel requested_kernel(const Request& request);
 
+/// The option --threshold. A model that takes it passes its value on as Problem::threshold.
+Option threshold_option();
+
 }  // namespace kacz

@@ -22,17 +22,21 @@ std::string_view name(Method method);
 /// What a model is asked to build. Models work with the period 1: functions and points come scaled to it.
 class Request {
  public:
-  /// The settings hold every option that applies, checked, with its default filled in.
-  explicit Request(Settings settings);
+  /// The settings hold every option that applies, checked, with its default filled in. `own` names those that the
+  /// model declared.
+  explicit Request(Settings settings, const std::vector<std::string>& own = {});
 
   const Settings& settings() const { return settings_; }
+  /// The options of the run itself, such as "relax" and "noise", whatever the model calls its own.
+  const Settings& run_settings() const { return run_settings_; }
+
   /// The method, and the seed from which every random draw of the model must come.
   Method method() const;
-  std::uint64_t seed() const { return static_cast<std::uint64_t>(settings_.integer("seed")); }
+  std::uint64_t seed() const { return static_cast<std::uint64_t>(run_settings_.integer("seed")); }
   /// The user's period.
-  double period() const { return settings_.has("period") ? settings_.real("period") : 1; }
+  double period() const { return run_settings_.has("period") ? run_settings_.real("period") : 1; }
   /// How many pairs of an infinite sequence are needed.
-  Index steps() const { return settings_.integer("steps"); }
+  Index steps() const { return run_settings_.integer("steps"); }
   /// Whether the run is the paper's: no noise, relaxation 1, and the list in order.
   bool is_plain() const;
 
@@ -42,6 +46,8 @@ class Request {
   PeriodicFunction<double> function(const std::string& option) const;
   /// The file that an option names.
   MatrixFile file(const std::string& option);
+  /// The file of the run's --signal-file.
+  MatrixFile signal_file();
   /// What the run adds to measurement n.
   template <Scalar S>
   Measurements<S> noise() const;
@@ -51,7 +57,10 @@ class Request {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  MatrixFile read(const std::string& option, const std::string& path);
+
   Settings settings_;
+  Settings run_settings_;
   std::vector<std::string> warnings_;
 };
 
@@ -83,12 +92,16 @@ struct Problem {
   std::optional<Rate> theory_l2{};
   std::function<std::vector<double>(std::span<const Index> steps)> predicted_l2{};  ///< the exact root mean square
   std::map<std::string, double> quantities{};  ///< further figures to report, and for studies to average
+  double threshold = 0;                        ///< the solver's: see StepOptions
+  std::optional<PeriodicFunction<double>> signal_imaginary{};  ///< of a complex signal, whose real part is `signal`
 };
 
 /// A real or a complex problem.
 using AnyProblem = std::variant<Problem<double>, Problem<Complex>>;
 
 /// A family of problems, with its options declared once for the command line, study files and validation.
+///
+/// Those names are the model's alone. Where a run has an option of the same name, the run's is called "run-NAME".
 struct Model {
   /// What the signals are, and which norm measures the error.
   enum class Space { vectors, l2, c };

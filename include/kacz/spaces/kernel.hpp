@@ -24,6 +24,19 @@ class Kernel {
   static Kernel hat(double width);
   /// ĥ_0 = 1 and ĥ_k = |k|^(−2 order): a Bernoulli polynomial.
   static Kernel spline(int order);
+  /// One of the families above.
+  struct Kind {
+    std::string name;       ///< as on the command line, such as "von-mises"
+    std::string parameter;  ///< what its shape is
+    double usual_shape;
+    std::vector<double> shapes;  ///< those worth trying on data, from wide to narrow
+    Kernel (*make)(double shape);
+  };
+
+  /// All of them, and the one of a name.
+  static const std::vector<Kind>& kinds();
+  static const Kind& kind(const std::string& name);
+
   /// One of the above by its command-line name, such as "von-mises", and its parameter.
   static Kernel named(const std::string& name, double shape);
   /// Any function with h(0) = 1, scaled to period 1. It need not be even or positive definite.

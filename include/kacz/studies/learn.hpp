@@ -10,8 +10,9 @@ namespace kacz {
 struct LearnOptions {
   double period = 1;
   Kernel kernel = Kernel::von_mises(20);
-  bool center = true;      ///< learn the values less their mean, then add it back
-  SolverOptions solver{};  ///< order, relaxation, threshold and sweeps. Default weights are the points' cell widths
+  bool center = true;  ///< learn the values less their mean, then add it back
+  /// Order, relaxation, threshold and stopping, on the values as centred. Default weights are the points' cell widths.
+  SolverOptions solver{};
 };
 
 /// The outcome of `learn`.
@@ -24,6 +25,7 @@ struct Learned {
   std::string engine{};
   std::vector<std::string> warnings{};
   Seconds seconds{};
+  Status status = Status::limit;
 };
 
 /// The learning process on the samples, with the solver that every model uses.
@@ -44,7 +46,8 @@ struct Tuning {
   double rms = 0;  ///< on the held-out samples. Being the least of many, it is a little optimistic
 };
 
-/// Cross-validation over seeded folds: ten of them, or five from 500 samples on.
+/// Cross-validation over seeded folds: ten of them, or five from 500 samples on. It chooses the sweeps, so
+/// the options' own limit, tolerance and discrepancy play no part.
 Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptions& candidates);
 
 }  // namespace kacz

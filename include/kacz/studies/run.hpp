@@ -49,6 +49,7 @@ struct RunResult : MethodResult {
   Values drawn_signal;
   std::vector<std::string> warnings;
   Seconds seconds;
+  std::vector<std::string> model_options{};  ///< the names among `options` that are the model's own
 };
 
 /// How a run is carried out; nothing here changes its numbers.

@@ -27,9 +27,9 @@ struct Column {
   const SolverOptions& options;
 };
 
-/// Sweep after sweep. `linear` is false where the pair enforces bounds.
+/// Sweep after sweep.
 template <Scalar S>
-std::unique_ptr<Iteration<S>> plain_iteration(Column<S> column, bool linear);
+std::unique_ptr<Iteration<S>> plain_iteration(Column<S> column);
 
 /// The augmented algorithm's one sweep.
 template <Scalar S>

@@ -5,6 +5,7 @@
 #include <kacz/core/limits.hpp>
 #include <kacz/frames/augmented_pair.hpp>
 
+#include "solvers/augmented_rule.hpp"
 #include "solvers/system/row_pair.hpp"
 
 namespace kacz::detail {
@@ -32,12 +33,7 @@ std::unique_ptr<Pair<S>> augmented_pair(const ScaledRows<S>& rows, std::vector<s
   Rows<S> phi = Rows<S>::Zero(rows.rows(), rows.columns());
   for (Index i = 0; i < phi.rows(); ++i) rows.phi(i).add(1, phi.row(i).data());
   auto pair = std::make_unique<AugmentedPair<S>>(phi);
-  if (pair->amplification() > 1e6) {
-    warnings.push_back(
-        fmt::format("the auxiliary frame is badly conditioned: the augmented method magnifies rounding and noise up to "
-                    "{:.1e} times",
-                    pair->amplification()));
-  }
+  if (const auto warning = amplification_warning(pair->amplification())) warnings.push_back(*warning);
   return pair;
 }
 
@@ -77,7 +73,7 @@ Methods<S>::Methods(const ScaledSystem<S>& system, const Matrix<S>& b, SystemOpt
                      solver};
     auto& iteration = groups_.emplace_back(Group{j, 1, nullptr}).iteration;
     switch (options.method) {
-      case SystemMethod::dual: iteration = plain_iteration(std::move(column), !boxed); break;
+      case SystemMethod::dual: iteration = plain_iteration(std::move(column)); break;
       case SystemMethod::augmented: iteration = augmented_iteration(std::move(column)); break;
       case SystemMethod::extended: iteration = extended(std::move(column), j, b); break;
       case SystemMethod::accelerated:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "frames/pair_types.hpp"
 #include "solvers/system/scaled_rows.hpp"
 
 namespace kacz::detail {
@@ -9,7 +10,7 @@ namespace kacz::detail {
 /// With λ > 0 an iterate is (x, v) for the system [A, √λ I] (x, v) = b, whose solution of least norm has the x that
 /// minimises ‖Ax − b‖² + λ‖x‖².
 template <Scalar S>
-class RowPair final : public Pair<S> {
+class RowPair final : public Pair<S>, public LinearSteps {
  public:
   RowPair(const ScaledRows<S>& rows, double tikhonov, std::optional<Bounds> box) : rows_(rows), box_(box) {
     if (tikhonov == 0) return;
@@ -21,6 +22,7 @@ class RowPair final : public Pair<S> {
     }
   }
 
+  bool is_linear() const override { return !box_; }
   Index size() const override { return rows_.rows(); }
   Index dimension() const override { return rows_.columns() + ridge_.size(); }
 

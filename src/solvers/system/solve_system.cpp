@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "solvers/driver.hpp"
 #include "solvers/monitor.hpp"
 #include "solvers/schedule.hpp"
 #include "solvers/system/methods.hpp"
@@ -14,8 +15,6 @@
 
 namespace kacz {
 namespace {
-
-using detail::Monitor;
 
 // The iterates as last measured. A column that has met its target stays as it is, and so does one that overflowed.
 template <Scalar S>
@@ -103,47 +102,61 @@ std::string advice(Status status, const SystemOptions<S>& options) {
                      options.method == SystemMethod::dual ? ", or try --method accelerated" : "");
 }
 
-// Advances and measures in turn, until there is a reason to stop.
+// The methods at work on all columns. It keeps the result's steps, curve and seconds.
 template <Scalar S>
-Status iterate(detail::Methods<S>& methods, Columns<S>& columns, const SystemOptions<S>& options, double data_size,
-               Index rows, SystemSolution<S>& result) {
-  using Residual = typename Columns<S>::Residual;
-  const SolverOptions& solver = options.solver;
-  Index limit = detail::step_limit(solver, rows);
-  if (options.method == SystemMethod::augmented) limit = std::min(limit, rows);
-  if (options.method == SystemMethod::accelerated) limit -= limit % (methods.stride() * rows);
-  Monitor monitor(solver, limit / rows, std::max(columns.total(&Residual::balanced), data_size));
-  result.curve.push_back({0, columns.total(&Residual::plain)});
+class SystemCourse final : public detail::Course {
+ public:
+  SystemCourse(detail::Methods<S>& methods, Columns<S>& columns, SystemSolution<S>& result)
+      : methods_(methods), columns_(columns), result_(result) {}
 
-  detail::Stopwatch stopwatch;
-  while (columns.excess() > 1 && result.steps < limit) {
-    const Index gap = (monitor.next_gap(result.steps / rows, columns.excess()) + methods.stride() - 1) /
-                      methods.stride() * methods.stride();
-    const Index steps = std::min(gap * rows, limit - result.steps);
-    const auto for_open_groups = [&](const auto& work) {
-      detail::parallel_for(std::ssize(methods.groups()), methods.threads(), [&](Index g) {
-        if (!columns.is_done(methods.groups()[g])) work(methods.groups()[g]);
-      });
-    };
+  bool advance(Index steps) override {
     for_open_groups([&](auto& group) { group.iteration->advance(steps); });
-    result.seconds.solve += stopwatch.lap();
-    for_open_groups([&](auto& group) { columns.update(group); });
-    if (columns.overflowed()) return Status::diverged;
-
-    result.steps += steps;
-    if (result.curve.size() > 100 && result.steps < result.curve.end()[-2].step / 100 * 101) {
-      result.curve.pop_back();  // one point a percent
-    }
-    result.curve.push_back({result.steps, columns.total(&Residual::plain)});
-    const auto status =
-        monitor.look(result.steps / rows, detail::flattened(columns.x()), columns.total(&Residual::balanced));
-    result.seconds.measure += stopwatch.lap();
-    if (status && columns.excess() > 1) return *status;
-    if (solver.progress) solver.progress(static_cast<double>(result.steps) / static_cast<double>(limit));
+    result_.seconds.solve += stopwatch_.lap();
+    unmeasured_ += steps;
+    return true;
   }
-  if (columns.excess() <= 1) return Status::converged;
-  const bool can_diverge = options.method != SystemMethod::accelerated && (options.synthesis || solver.step.relax > 2);
-  return can_diverge && monitor.is_rising() ? Status::diverged : Status::limit;
+
+  std::optional<Look> look() override {
+    using Residual = typename Columns<S>::Residual;
+    if (unmeasured_ > 0) for_open_groups([&](auto& group) { columns_.update(group); });
+    if (columns_.overflowed()) return std::nullopt;
+    result_.steps += std::exchange(unmeasured_, 0);
+    auto& curve = result_.curve;
+    if (curve.size() > 100 && result_.steps < curve.end()[-2].step / 100 * 101)
+      curve.pop_back();  // one point a percent
+    curve.push_back({result_.steps, columns_.total(&Residual::plain)});
+    result_.seconds.measure += stopwatch_.lap();
+    return Look{columns_.excess(), [balanced = columns_.total(&Residual::balanced)] { return balanced; },
+                detail::flattened(columns_.x())};
+  }
+
+ private:
+  template <class Work>
+  void for_open_groups(const Work& work) {
+    detail::parallel_for(std::ssize(methods_.groups()), methods_.threads(), [&](Index g) {
+      if (!columns_.is_done(methods_.groups()[g])) work(methods_.groups()[g]);
+    });
+  }
+
+  detail::Methods<S>& methods_;
+  Columns<S>& columns_;
+  SystemSolution<S>& result_;
+  detail::Stopwatch stopwatch_;
+  Index unmeasured_ = 0;
+};
+
+template <Scalar S>
+detail::Course::Plan plan_of(const SystemOptions<S>& options, const detail::ScaledSystem<S>& system, Index stride) {
+  const Index rows = system.b().rows();
+  const bool krylov = options.method == SystemMethod::accelerated;
+  Index limit = detail::step_limit(options.solver, rows);
+  if (options.method == SystemMethod::augmented) limit = std::min(limit, rows);
+  if (krylov) limit -= limit % (stride * rows);
+  return {.sweep = rows,
+          .limit = limit,
+          .stride = stride,
+          .can_diverge = !krylov && (options.synthesis || options.solver.step.relax > 2),
+          .data_size = [&system] { return system.b().norm(); }};
 }
 
 }  // namespace
@@ -162,9 +175,9 @@ SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Ma
   Columns<S> columns(system);
   result.seconds.setup = stopwatch.lap();
 
-  result.status = iterate(methods, columns, options, system.b().norm(), b.rows(), result);
-  const bool has_target = options.solver.tolerance > 0 || options.solver.discrepancy > 0;
-  if (result.status == Status::diverged || (has_target && result.status != Status::converged)) {
+  SystemCourse<S> course(methods, columns, result);
+  result.status = detail::drive(course, plan_of(options, system, methods.stride()), options.solver);
+  if (result.status == Status::diverged || (detail::has_target(options.solver) && result.status != Status::converged)) {
     result.warnings.push_back(advice(result.status, options));
   }
 

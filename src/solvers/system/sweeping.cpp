@@ -8,7 +8,7 @@ namespace {
 template <Scalar S>
 class Plain : public Iteration<S> {
  public:
-  Plain(Column<S> column, bool linear) : b_(std::move(column.b)), sweeper_(column.pair, column.options, linear) {
+  explicit Plain(Column<S> column) : b_(std::move(column.b)), sweeper_(column.pair, column.options) {
     if (!column.start.isZero(0)) sweeper_.stepper().restart(column.start);
   }
 
@@ -24,7 +24,7 @@ class Plain : public Iteration<S> {
 template <Scalar S>
 class Augmented final : public Plain<S> {
  public:
-  explicit Augmented(Column<S> column) : Plain<S>(std::move(column), true) {}
+  explicit Augmented(Column<S> column) : Plain<S>(std::move(column)) {}
 
   void read(Eigen::Ref<Matrix<S>> x) override { x = this->sweeper_.stepper().x().tail(x.rows()); }
 };
@@ -35,7 +35,7 @@ class Extended final : public Plain<S> {
  public:
   Extended(Column<S> column, const Pair<S>& columns, const Vector<S>& data, std::vector<int> exponents,
            const StepOptions& step)
-      : Plain<S>(std::move(column), true),
+      : Plain<S>(std::move(column)),
         data_(columns.measure_all(data)),
         columns_(columns, {.step = step}),
         exponents_(std::move(exponents)) {}
@@ -65,8 +65,8 @@ class Extended final : public Plain<S> {
 }  // namespace
 
 template <Scalar S>
-std::unique_ptr<Iteration<S>> plain_iteration(Column<S> column, bool linear) {
-  return std::make_unique<Plain<S>>(std::move(column), linear);
+std::unique_ptr<Iteration<S>> plain_iteration(Column<S> column) {
+  return std::make_unique<Plain<S>>(std::move(column));
 }
 
 template <Scalar S>
@@ -82,7 +82,7 @@ std::unique_ptr<Iteration<S>> extended_iteration(Column<S> column, const Pair<S>
 }
 
 #define KACZ_INSTANTIATE(S)                                                                              \
-  template std::unique_ptr<Iteration<S>> plain_iteration(Column<S>, bool);                               \
+  template std::unique_ptr<Iteration<S>> plain_iteration(Column<S>);                                     \
   template std::unique_ptr<Iteration<S>> augmented_iteration(Column<S>);                                 \
   template std::unique_ptr<Iteration<S>> extended_iteration(Column<S>, const Pair<S>&, const Vector<S>&, \
                                                             std::vector<int>);

@@ -5,6 +5,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "solvers/augmented_rule.hpp"
 #include "solvers/system/scaled_rows.hpp"
 
 namespace kacz::detail {
@@ -66,13 +67,10 @@ void validate_system(const SystemMatrix<S>& a, const Matrix<S>& b, const SystemO
   refuse_if(solver.step.threshold != 0 && options.method != SystemMethod::dual, "threshold",
             "applies only with --method dual");
   if (options.method == SystemMethod::augmented) {
-    const std::string once =
-        "the augmented method takes one cyclic sweep from 0 at relaxation 1, along its own sequence";
-    refuse_if(solver.order != Order::cyclic, "order", once);
-    refuse_if(solver.step.relax != 1, "relax", once);
-    refuse_if(solver.steps.value_or(0) > b.rows(), "steps", once);
-    refuse_if(options.x0.has_value(), "x0", once);
-    refuse_if(options.synthesis.has_value(), "synthesis", once);
+    // A limit on the sweeps is met by the one that the method takes.
+    require_one_sweep({.step = solver.step, .order = solver.order, .steps = solver.steps}, b.rows());
+    refuse_if(options.x0.has_value(), "x0", one_sweep);
+    refuse_if(options.synthesis.has_value(), "synthesis", one_sweep);
   } else if (options.method == SystemMethod::accelerated) {
     refuse_if(solver.order != Order::cyclic && solver.order != Order::symmetric, "order",
               "a Krylov method needs the same sweep each time: cyclic or symmetric");

@@ -1,0 +1,59 @@
+#include "studies/error_log.hpp"
+
+#include <algorithm>
+
+#include "core/numbers.hpp"
+#include "studies/checkpoints.hpp"
+
+namespace kacz::detail {
+
+ErrorLog::ErrorLog(std::vector<Index> curve_steps, Index last_step, std::optional<double> target, const Error& start)
+    : curve_steps_(std::move(curve_steps)), last_step_(last_step), target_(target), start_(start) {
+  if (curve_steps_.front() == 0) record(0, start);
+}
+
+std::vector<Index> ErrorLog::candidates() const {
+  constexpr double per_decade = 120;  // 2% apart
+  return united(curve_steps_, target_ ? log_spaced(last_step_, per_decade) : std::vector{last_step_});
+}
+
+bool ErrorLog::wants(Index step) const {
+  return std::ranges::binary_search(curve_steps_, step) || (target_ && !steps_to_target_) || step == last_step_;
+}
+
+void ErrorLog::add(Index step, const Error& error) {
+  last_ = error;
+  if (std::ranges::binary_search(curve_steps_, step)) record(step, error);
+  if (target_ && !steps_to_target_ && error.l2.value_or(error.norm) <= *target_ * start_.l2.value_or(start_.norm)) {
+    steps_to_target_ = step;
+  }
+  highest_ = std::max(highest_, error.norm);
+  if (error.norm <= least_.norm) {
+    least_ = error;
+    highest_before_least_ = highest_;
+  }
+}
+
+void ErrorLog::overflow() {
+  last_ = {infinity, start_.l2 ? std::optional(infinity) : std::nullopt};
+  while (curve_.step.size() < curve_steps_.size()) record(curve_steps_[curve_.step.size()], last_);
+}
+
+void ErrorLog::record(Index step, const Error& error) {
+  curve_.step.push_back(step);
+  curve_.error.push_back(error.norm);
+  if (error.l2) curve_.error_l2.push_back(*error.l2);
+}
+
+void ErrorLog::describe(MethodResult& result) const {
+  result.curve = curve_;
+  result.error = last_.norm;
+  result.error_l2 = last_.l2;
+  result.steps_to_target = steps_to_target_;
+  // Each step rounds the iterate, and those errors add up like a random walk until later steps remove them. An error
+  // that rose before it fell has magnified them as well.
+  result.error_floor =
+      least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(last_step_));
+}
+
+}  // namespace kacz::detail

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <limits>
+
+#include <kacz/studies/run.hpp>
+
+namespace kacz::detail {
+
+/// The errors of one run as they are measured, and what follows from them: the curve, the floor and the steps to a
+/// target.
+class ErrorLog {
+ public:
+  /// `start` is the error of x = 0; `target` is relative to it.
+  ErrorLog(std::vector<Index> curve_steps, Index last_step, std::optional<double> target, const Error& start);
+
+  /// Every step at which `wants` can be true.
+  std::vector<Index> candidates() const;
+  bool wants(Index step) const;
+  void add(Index step, const Error& error);
+  /// Makes all that has yet to be measured infinite.
+  void overflow();
+
+  /// Fills in the errors, the curve, the floor and the steps to the target.
+  void describe(MethodResult& result) const;
+
+ private:
+  void record(Index step, const Error& error);
+
+  std::vector<Index> curve_steps_;
+  Index last_step_;
+  std::optional<double> target_;
+  std::optional<Index> steps_to_target_;
+  Curve curve_;
+  Error start_;
+  Error last_;
+  Error least_{std::numeric_limits<double>::infinity()};
+  double highest_ = 0;
+  double highest_before_least_ = 0;
+};
+
+}  // namespace kacz::detail
