@@ -4,13 +4,13 @@ find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
+find_package(pegtl 3.2 REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(LAPACK REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
-pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 if(KACZ_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI COMPONENTS CXX)
@@ -18,7 +18,7 @@ endif()
 
 set(kacz_private_libraries
   Boost::headers fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus OpenMP::OpenMP_CXX LAPACK::LAPACK
-  PkgConfig::FFTW PkgConfig::HIGHWAY PkgConfig::MUPARSER ${CMAKE_DL_LIBS})
+  PkgConfig::FFTW PkgConfig::HIGHWAY taocpp::pegtl ${CMAKE_DL_LIBS})
 
 # Both sides of the library's boundary must align and free vectors alike, whatever -march each is built with. The second
 # definition must match the first, or Eigen's stableNorm fails its own alignment assertion.

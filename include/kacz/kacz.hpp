@@ -6,6 +6,7 @@
 #include <kacz/analysis/learning.hpp>
 #include <kacz/analysis/rates.hpp>
 #include <kacz/analysis/sections.hpp>
+#include <kacz/core/definitions.hpp>
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 #include <kacz/core/options.hpp>

@@ -99,6 +99,13 @@ struct Grid {
 void spread(const Grid& grid, const double* t, const double* strengths, Count count, double* values);
 void interpolate(const Grid& grid, const double* values, const double* t, Count count, double* out);
 
+/// Functions of padded arrays. The first two return false, having done nothing, where an argument is out of their
+/// range.
+bool sines_and_cosines(const double* angles, Count count, double* sines, double* cosines);
+bool exponentials(const double* x, Count count, double* out);
+/// x less the nearest whole number, in [−1/2, 1/2).
+void wrap(const double* x, Count count, double* out);
+
 /// Repeats v ← (1 − decay) v + gain (Σv + noise) on padded arrays, and returns the last Σv.
 double mean_square_steps(const double* decay, const double* gain, double noise, Count size, Count steps, double* v);
 

@@ -113,6 +113,14 @@ double integrate_cells(const Representation<S>& f, const Representation<S>& g, P
 }
 
 template <Scalar S>
+double unbounded_l2_distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
+  const PeriodicFunction<S> difference = f - g;
+  const Quadrature rule = difference.quadrature(0);
+  const Eigen::Map<const Vector<double>> weights(rule.weights.data(), std::ssize(rule.weights));
+  return std::sqrt(std::max(difference(rule.nodes).cwiseAbs2().dot(weights), 0.0));
+}
+
+template <Scalar S>
 std::optional<Vector<Complex>> series_difference(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
   detail::require_same_period(f.period(), g.period());
   if (!f.degree() || !g.degree()) return std::nullopt;
@@ -138,6 +146,10 @@ PeakFinder::Point series_peak(const Vector<Complex>& coefficients) {
 template <Scalar S>
 Distance distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
   const Distance overflow{detail::infinity, detail::infinity, 0};
+  for (const auto* h : {&f, &g}) {
+    if (!h->is_bounded())
+      return {l2_distance(f, g), detail::infinity, Representation<S>::of(*h)->smoothness.poles[0].at * f.period()};
+  }
   if (const auto difference = series_difference(f, g)) {
     const double l2 = difference->norm();
     if (!std::isfinite(l2)) return overflow;
@@ -155,6 +167,7 @@ Distance distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
 template <Scalar S>
 double l2_distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
   if (const auto difference = series_difference(f, g)) return difference->norm();
+  if (!f.is_bounded() || !g.is_bounded()) return unbounded_l2_distance(f, g);
   return std::sqrt(integrate_cells(*Representation<S>::of(f), *Representation<S>::of(g), nullptr));
 }
 

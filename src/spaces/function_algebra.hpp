@@ -7,6 +7,7 @@
 
 #include "core/numbers.hpp"
 #include "fft/fft.hpp"
+#include "spaces/poles.hpp"
 #include "spaces/representation.hpp"
 
 namespace kacz {
@@ -17,19 +18,38 @@ template <Scalar S>
 double rough_size(const Representation<S>& f) {
   if (f.series.size() > 0) return f.series.norm();
   double size = 0;
-  for (int j = 0; j < 16; ++j) size = std::max(size, std::abs(f.at((j - 7.6) / 16)));
+  for (int j = 0; j < 16; ++j) size = std::max(size, std::abs(f.at((j - 7.618034) / 16)));
   return size;
 }
 
-// `known` brings the degree, bandwidth and error of the combination; the edges are those of both parts.
-template <Scalar S>
-typename Representation<S>::Pointer combined(const Smoothness& a, const Smoothness& b, std::function<S(double)> f,
+// `known` brings the degree, bandwidth, error and poles of the combination; the edges are those of both parts.
+template <Scalar S, class Join>
+typename Representation<S>::Pointer combined(const typename Representation<S>::Pointer& f,
+                                             const typename Representation<S>::Pointer& g, Join join,
                                              Smoothness known) {
+  const Smoothness &a = f->smoothness, &b = g->smoothness;
+  const std::function<S(double)> value = [f, g, join](double u) { return join(f->at(u), g->at(u)); };
+  const auto batch = [f, g, join](std::span<const double> u, std::span<S> values) {
+    f->sample(u, values);
+    std::ranges::transform(values, values_at(*g, u), values.begin(), join);
+  };
   known.edges = merged(a.edges, b.edges);
   known.singularities = merged(a.singularities, b.singularities);
   known.jumps = merged(a.jumps, b.jumps);
-  std::erase_if(known.jumps, [&](double u) { return !jumps_at(f, u, 0); });  // they may cancel
-  return std::make_shared<Formula<S>>(std::move(f), std::move(known));
+  std::erase_if(known.jumps, [&](double u) { return !jumps_at(value, u, 0); });  // they may cancel
+  return std::make_shared<Formula<S>>(value, std::move(known), Vector<Complex>(), batch);
+}
+
+// Re(factor · f), for a factor of size 1.
+inline PeriodicFunction<double> real_part(const PeriodicFunction<Complex>& f, Complex factor) {
+  const auto& form = Representation<Complex>::of(f);
+  const Vector<Complex> turned = factor * form->series, series = (turned + turned.reverse().conjugate()) / 2;
+  const auto part = pointwise<double>(
+      form, [imaginary = factor != 1.0](Complex z) { return imaginary ? z.imag() : z.real(); }, form->smoothness,
+      series);
+  const std::function<double(double)> value = [&](double u) { return part->at(u); };
+  std::erase_if(part->smoothness.jumps, [&](double u) { return !jumps_at(value, u, rough_size(*form)); });
+  return Representation<double>::wrap(part, f.period());
 }
 
 inline std::vector<double> moved(std::vector<double> points, double shift) {
@@ -49,10 +69,11 @@ PeriodicFunction<S> PeriodicFunction<S>::operator+(const PeriodicFunction& other
     const Index top = std::max(*degree(), *other.degree());
     return {detail::make_series<S>(coefficients(top) + other.coefficients(top), a.error + b.error), period_};
   }
-  return {detail::combined<S>(a, b, [f, g](double u) { return f->at(u) + g->at(u); },
+  return {detail::combined<S>(f, g, std::plus<S>(),
                               {.degree = std::max(a.degree, b.degree),
                                .bandwidth = std::max(a.bandwidth, b.bandwidth),
-                               .error = a.error + b.error}),
+                               .error = a.error + b.error,
+                               .poles = detail::poles_of_sum(a.poles, b.poles)}),
           period_};
 }
 
@@ -67,10 +88,11 @@ PeriodicFunction<S> PeriodicFunction<S>::operator*(const PeriodicFunction& other
   }
   // A degree beyond that of a panel counts as oscillation.
   const int excess = std::max(a.degree + b.degree - detail::resolved_degree, 0);
-  return {detail::combined<S>(a, b, [f, g](double u) { return f->at(u) * g->at(u); },
+  return {detail::combined<S>(f, g, [](S p, S q) { return detail::times(p, q); },
                               {.degree = a.degree + b.degree - excess,
                                .bandwidth = a.bandwidth + b.bandwidth + excess / 2.0,
-                               .error = error}),
+                               .error = error,
+                               .poles = detail::poles_of_product(a.poles, b.poles)}),
           period_};
 }
 
@@ -92,23 +114,55 @@ PeriodicFunction<S> PeriodicFunction<S>::shifted(double shift) const {
     smoothness.edges.insert(smoothness.edges.end(), {jump - by - 0x1p-50, jump - by + 0x1p-50});
   }
   smoothness.edges = detail::merged(detail::moved(smoothness.edges, by), std::array{-0.5, 0.5});
+  for (detail::Pole& pole : smoothness.poles) {
+    pole = detail::moved_pole(pole, pole.at);
+    smoothness.error +=
+        detail::pole_error(*detail::Representation<Complex>::of(to_complex()), pole, detail::epsilon / pole.reach);
+    pole.at = fold(pole.at + by);
+  }
   const auto f = [original = representation_, by](double u) { return original->at(fold(u - by)); };
-  return {std::make_shared<detail::Formula<S>>(f, std::move(smoothness)), period_};
+  const auto batch = [original = representation_, by](std::span<const double> u, std::span<S> values) {
+    std::vector<double> back(u.size());
+    std::ranges::transform(u, back.begin(), [by](double point) { return fold(point - by); });
+    original->sample(back, values);
+  };
+  return {std::make_shared<detail::Formula<S>>(f, std::move(smoothness), Vector<Complex>(), batch), period_};
 }
 
 template <Scalar S>
 PeriodicFunction<S> PeriodicFunction<S>::conjugate() const {
-  const auto f = [original = representation_](double u) { return detail::conjugate(original->at(u)); };
-  return {std::make_shared<detail::Formula<S>>(f, representation_->smoothness,
-                                               representation_->series.reverse().conjugate()),
+  if (is_real()) return *this;
+  return {detail::pointwise<S>(
+              representation_, [](S z) { return detail::conjugate(z); }, representation_->smoothness,
+              representation_->series.reverse().conjugate()),
           period_};
 }
 
 template <Scalar S>
+PeriodicFunction<double> PeriodicFunction<S>::real() const {
+  if constexpr (detail::is_complex<S>) {
+    return is_real() ? detail::Representation<double>::wrap(representation_->real_original, period_)
+                     : detail::real_part(*this, 1);
+  } else {
+    return *this;
+  }
+}
+
+template <Scalar S>
+PeriodicFunction<double> PeriodicFunction<S>::imag() const {
+  return is_real() ? PeriodicFunction<double>::constant(0, period_) : detail::real_part(to_complex(), Complex(0, -1));
+}
+
+template <Scalar S>
 PeriodicFunction<Complex> PeriodicFunction<S>::to_complex() const {
-  const auto f = [original = representation_](double u) { return Complex(original->at(u)); };
-  return detail::Representation<Complex>::wrap(
-      std::make_shared<detail::Formula<Complex>>(f, representation_->smoothness, representation_->series), period_);
+  if constexpr (detail::is_complex<S>) {
+    return *this;
+  } else {
+    const auto f = detail::pointwise<Complex>(
+        representation_, [](double x) { return Complex(x); }, representation_->smoothness, representation_->series);
+    f->real_original = representation_;
+    return detail::Representation<Complex>::wrap(f, period_);
+  }
 }
 
 }  // namespace kacz

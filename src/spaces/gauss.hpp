@@ -23,6 +23,9 @@ using RuleSink = std::function<void(Quadrature& piece)>;
 /// gauss_panels, piece by piece.
 void stream_panels(std::span<const double> edges, double frequency, const RuleSink& sink);
 
+/// The whole of a streamed rule.
+Quadrature collected(const std::function<void(const RuleSink&)>& rule);
+
 /// Σ w_j f(t_j) exp(−2πik t_j) over a streamed rule, for k = 0, …, degree; with `both_sides`, from k = −degree.
 template <Scalar S>
 Vector<Complex> streamed_sums(const std::function<void(const RuleSink&)>& rule, const Representation<S>& f,

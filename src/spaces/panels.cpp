@@ -6,6 +6,7 @@
 #include <kacz/core/error.hpp>
 
 #include "core/numbers.hpp"
+#include "spaces/poles.hpp"
 #include "spaces/representation.hpp"
 
 namespace kacz::detail {
@@ -47,8 +48,8 @@ class PanelFinder {
  public:
   PanelFinder(const std::function<S(double)>& f, double scale, double period) : f_(f), scale_(scale), period_(period) {}
 
-  Smoothness find() const {
-    const std::vector<Panel> panels = merge(bisect());
+  Smoothness find(std::span<const double> hints) const {
+    const std::vector<Panel> panels = merge(bisect(hints));
     Smoothness result{.edges = {}, .degree = resolved_degree};
     double squared_error = 0;
     for (const Panel& panel : panels) {
@@ -102,11 +103,15 @@ class PanelFinder {
   }
 
   // Breadth first, so that running out of panels leaves the error spread evenly.
-  std::vector<Panel> bisect() const {
-    std::deque<Panel> open;
-    for (int i = 0; i < first_panels; ++i) {
-      open.push_back(fit(-0.5 + 1.0 * i / first_panels, -0.5 + (i + 1.0) / first_panels));
+  std::vector<Panel> bisect(std::span<const double> hints) const {
+    std::vector<double> edges, crowded;  // the even panels see whatever is as wide as they are
+    for (int i = 0; i <= first_panels; ++i) edges.push_back(-0.5 + 1.0 * i / first_panels);
+    for (std::size_t i = 1; i < hints.size(); ++i) {
+      if (hints[i] - hints[i - 1] < 0.5 / first_panels) crowded.insert(crowded.end(), {hints[i - 1], hints[i]});
     }
+    edges = merged(edges, crowded);
+    std::deque<Panel> open;
+    for (std::size_t i = 1; i < edges.size(); ++i) open.push_back(fit(edges[i - 1], edges[i]));
     std::vector<Panel> done;
     for (; !open.empty(); open.pop_front()) {
       const Panel panel = open.front();
@@ -176,10 +181,7 @@ class PanelFinder {
       for (int digits = 6; digits <= 10; ++digits) {
         grows = grows && std::real(gain(digits) * conjugate(gain(digits - 1))) > 0.98 * std::norm(gain(digits - 1));
       }
-      if (grows) {
-        throw InputError(
-            fmt::format("the function is not finite at t = {:.6g}: it grows without bound there", u * period_));
-      }
+      if (grows) refuse_pole(u * period_);
     }
   }
 
@@ -191,11 +193,11 @@ class PanelFinder {
 }  // namespace
 
 template <Scalar S>
-Smoothness find_panels(const std::function<S(double)>& f, double scale, double period) {
-  return PanelFinder<S>(f, scale, period).find();
+Smoothness find_panels(const std::function<S(double)>& f, double scale, double period, std::span<const double> hints) {
+  return PanelFinder<S>(f, scale, period).find(hints);
 }
 
-template Smoothness find_panels(const std::function<double(double)>&, double, double);
-template Smoothness find_panels(const std::function<Complex(double)>&, double, double);
+template Smoothness find_panels(const std::function<double(double)>&, double, double, std::span<const double>);
+template Smoothness find_panels(const std::function<Complex(double)>&, double, double, std::span<const double>);
 
 }  // namespace kacz::detail

@@ -6,10 +6,12 @@
 #include <kacz/core/limits.hpp>
 
 #include "core/numbers.hpp"
-#include "spaces/expression.hpp"
+#include "core/text.hpp"
 #include "spaces/function_algebra.hpp"
 #include "spaces/gauss.hpp"
 #include "spaces/piecewise.hpp"
+#include "spaces/poles.hpp"
+#include "spaces/written.hpp"
 
 namespace kacz {
 namespace {
@@ -27,6 +29,16 @@ double folded(double t, double period) {
 void require_degree(Index degree) {
   if (degree < 0) throw InputError(fmt::format("a degree cannot be negative, as {} is", degree));
   require_memory(32.0 * static_cast<double>(degree), fmt::format("a Fourier series of degree {}", degree));
+}
+
+template <Scalar S>
+PeriodicFunction<S> written(const std::string& text, double period, const Definitions& definitions,
+                            detail::Growth growth) {
+  const detail::Expression expression = detail::compile_expression(text, definitions, checked_period(period));
+  if (!detail::is_complex<S> && !expression.is_real()) {
+    throw InputError(fmt::format("{} has complex values, where real ones are needed", detail::quote(text)));
+  }
+  return detail::narrowed<S>(detail::written_function(expression, growth, period)).with_period(period);
 }
 
 std::vector<double> scaled(std::vector<double> points, double period) {
@@ -58,10 +70,25 @@ PeriodicFunction<S>::PeriodicFunction(std::function<S(double)> f, double period)
 
 template <Scalar S>
 PeriodicFunction<S> PeriodicFunction<S>::from_expression(const std::string& expression, double period) {
-  const auto f = [compiled = detail::compile_expression(expression), length = checked_period(period)](double u) {
-    return S(compiled(u * length));
-  };
-  return {detail::resolve_function<S>(f, period, detail::has_branches(expression)), period};
+  return from_expression(expression, period, {});
+}
+
+template <Scalar S>
+PeriodicFunction<S> PeriodicFunction<S>::from_expression(const std::string& expression, double period,
+                                                         const Definitions& definitions) {
+  return written<S>(expression, period, definitions, detail::Growth::bounded);
+}
+
+template <Scalar S>
+PeriodicFunction<S> PeriodicFunction<S>::square_integrable(const std::string& expression, double period,
+                                                           const Definitions& definitions) {
+  return written<S>(expression, period, definitions, detail::Growth::square_integrable);
+}
+
+template <Scalar S>
+PeriodicFunction<S> PeriodicFunction<S>::square_integrable(std::function<S(double)> f, double period) {
+  const auto unit = [f = std::move(f), length = checked_period(period)](double u) { return Complex(f(u * length)); };
+  return detail::narrowed<S>(detail::square_integrable_function(unit, period)).with_period(period);
 }
 
 template <Scalar S>
@@ -120,6 +147,16 @@ Vector<S> PeriodicFunction<S>::operator()(std::span<const double> t) const {
 }
 
 template <Scalar S>
+bool PeriodicFunction<S>::is_bounded() const {
+  return representation_->smoothness.poles.empty();
+}
+
+template <Scalar S>
+bool PeriodicFunction<S>::is_real() const {
+  return !detail::is_complex<S> || representation_->real_original;
+}
+
+template <Scalar S>
 std::optional<Index> PeriodicFunction<S>::degree() const {
   const Index size = representation_->series.size();
   return size > 0 ? std::optional(size / 2) : std::nullopt;
@@ -131,7 +168,7 @@ Vector<Complex> PeriodicFunction<S>::coefficients(Index degree) const {
   if (this->degree()) return detail::with_degree(representation_->series, degree);
   const detail::Smoothness& smoothness = representation_->smoothness;
   const auto rule = [&](const detail::RuleSink& sink) {
-    detail::stream_panels(smoothness.edges, static_cast<double>(degree) + smoothness.bandwidth, sink);
+    detail::stream_rule(smoothness.edges, smoothness.poles, static_cast<double>(degree) + smoothness.bandwidth, sink);
   };
   return detail::streamed_sums(rule, *representation_, degree, true);
 }
@@ -162,7 +199,12 @@ Quadrature PeriodicFunction<S>::quadrature(double frequency, std::span<const dou
   const detail::Smoothness& smoothness = representation_->smoothness;
   std::vector<double> sorted(more_edges.begin(), more_edges.end());
   std::ranges::sort(sorted);
-  return gauss_panels(detail::merged(smoothness.edges, sorted), frequency + 2 * smoothness.bandwidth);
+  sorted = detail::merged(smoothness.edges, sorted);
+  if (is_bounded()) return gauss_panels(sorted, frequency + 2 * smoothness.bandwidth);
+  return detail::collected([&](const detail::RuleSink& sink) {
+    detail::stream_rule(sorted, detail::poles_of_product(smoothness.poles, smoothness.poles),
+                        frequency + 2 * smoothness.bandwidth, sink);
+  });
 }
 
 template <Scalar S>

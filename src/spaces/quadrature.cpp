@@ -97,6 +97,18 @@ void stream_panels(std::span<const double> edges, double frequency, const RuleSi
   sink(piece);
 }
 
+Quadrature collected(const std::function<void(const RuleSink&)>& rule) {
+  Quadrature whole;
+  rule([&](const Quadrature& piece) {
+    if (const std::size_t size = whole.nodes.size() + piece.nodes.size(); size > whole.nodes.capacity()) {
+      require_memory(48.0 * static_cast<double>(size), "the quadrature");
+    }
+    whole.nodes.insert(whole.nodes.end(), piece.nodes.begin(), piece.nodes.end());
+    whole.weights.insert(whole.weights.end(), piece.weights.begin(), piece.weights.end());
+  });
+  return whole;
+}
+
 template <Scalar S>
 Vector<Complex> streamed_sums(const std::function<void(const RuleSink&)>& rule, const Representation<S>& f,
                               Index degree, bool both_sides) {
@@ -119,14 +131,7 @@ Quadrature gauss_panels(std::span<const double> edges, double frequency) {
   const double panels =
       static_cast<double>(edges.size()) + detail::pi * frequency * (edges.back() - edges.front()) / detail::panel_phase;
   require_memory(24 * panels * detail::panel_nodes, "the quadrature");
-  Quadrature rule;
-  rule.nodes.reserve(static_cast<std::size_t>(panels + 1) * detail::panel_nodes);
-  rule.weights.reserve(rule.nodes.capacity());
-  detail::stream_panels(edges, frequency, [&](const Quadrature& piece) {
-    rule.nodes.insert(rule.nodes.end(), piece.nodes.begin(), piece.nodes.end());
-    rule.weights.insert(rule.weights.end(), piece.weights.begin(), piece.weights.end());
-  });
-  return rule;
+  return detail::collected([&](const detail::RuleSink& sink) { detail::stream_panels(edges, frequency, sink); });
 }
 
 template <Scalar S>

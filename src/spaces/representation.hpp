@@ -1,11 +1,24 @@
 #pragma once
 
+#include <algorithm>
+
 #include <kacz/spaces/periodic_function.hpp>
 
 namespace kacz::detail {
 
 /// The degree of the polynomials that stand for a function on its panels.
 inline constexpr int resolved_degree = 22;
+
+/// One side of a point at which a function is unbounded. At the distance d it is a sum of multiples of d^power, for
+/// some of the powers listed, and that model stands in for it within the reach.
+struct Pole {
+  double at = 0;
+  int side = 1;
+  double reach = 0;
+  std::vector<double> powers{};  ///< ascending
+
+  double point(double distance) const { return fold(at + side * distance); }
+};
 
 /// What quadrature must know of a function of period 1: between consecutive edges it is a polynomial of some degree
 /// times a Fourier series of some bandwidth.
@@ -16,6 +29,7 @@ struct Smoothness {
   std::vector<double> singularities{};
   std::vector<double> jumps{};
   double error = 0;  ///< of that description, in L²
+  std::vector<Pole> poles{};
 };
 
 /// A function of period 1, read on [−1/2, 1/2).
@@ -37,31 +51,72 @@ class Representation {
   }
 
   Smoothness smoothness;
-  Vector<Complex> series;  ///< the coefficients for |k| ≤ K where they resolve the function; else empty
+  Vector<Complex> series;     ///< the coefficients for |k| ≤ K where they resolve the function; else empty
+  Bounds support{-0.5, 0.5};  ///< outside this it is 0
+  /// For a complex function that is a real one in disguise: that one.
+  std::shared_ptr<const Representation<double>> real_original;
 };
+
+/// Computes many values at once.
+template <Scalar S>
+using Batch = std::function<void(std::span<const double> u, std::span<S> values)>;
 
 /// A function that is evaluated by a callable and whose smoothness is known.
 template <Scalar S>
 class Formula final : public Representation<S> {
  public:
-  Formula(std::function<S(double)> f, Smoothness known, Vector<Complex> coefficients = {}) : f_(std::move(f)) {
+  Formula(std::function<S(double)> f, Smoothness known, Vector<Complex> coefficients = {}, Batch<S> batch = {})
+      : f_(std::move(f)), batch_(std::move(batch)) {
     this->smoothness = std::move(known);
     this->series = std::move(coefficients);
   }
+
   S at(double u) const override { return f_(u); }
+  void sample(std::span<const double> u, std::span<S> values) const override {
+    batch_ ? batch_(u, values) : Representation<S>::sample(u, values);
+  }
 
  private:
   std::function<S(double)> f_;
+  Batch<S> batch_;
 };
 
-/// Finds the smoothness of f. `period` only serves the error messages. A `suspect` function may hide a narrow pulse,
-/// and gets the finest grid at once.
+/// The values at many points.
 template <Scalar S>
-typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, bool suspect = false);
+Vector<S> values_at(const Representation<S>& f, std::span<const double> u) {
+  Vector<S> values(std::ssize(u));
+  f.sample(u, {values.data(), u.size()});
+  return values;
+}
+
+/// map(f(u)).
+template <Scalar To, Scalar S, class Map>
+std::shared_ptr<Formula<To>> pointwise(const std::shared_ptr<const Representation<S>>& f, Map map, Smoothness known,
+                                       Vector<Complex> coefficients = {}) {
+  const auto batch = [f, map](std::span<const double> u, std::span<To> values) {
+    std::ranges::transform(values_at(*f, u), values.begin(), map);
+  };
+  return std::make_shared<Formula<To>>([f, map](double u) { return map(f->at(u)); }, std::move(known),
+                                       std::move(coefficients), batch);
+}
+
+/// What is known of a function before it is resolved.
+struct Hints {
+  bool suspect = false;         ///< it may hide a narrow pulse, and gets the finest grid at once
+  std::vector<double> edges{};  ///< ascending points between which it hides nothing
+};
+
+/// Finds the smoothness of a bounded f. `period` only serves the error messages.
+template <Scalar S>
+typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, const Hints& hints = {},
+                                                     Batch<S> batch = {});
 
 /// Panels on which f is a polynomial to rounding. `scale` is the size of f's typical values.
 template <Scalar S>
-Smoothness find_panels(const std::function<S(double)>& f, double scale, double period);
+Smoothness find_panels(const std::function<S(double)>& f, double scale, double period, std::span<const double> hints);
+
+/// Throws unless a value is finite and at most 1e100.
+void require_moderate(Complex value, double t);
 
 /// Whether f jumps at u, which is known to 1e-12: the gap across it stays as it is a thousand times further out.
 template <Scalar S>

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include <fmt/format.h>
 
@@ -17,7 +18,8 @@ constexpr Index last_grid = 65536;
 // The series of the samples, if their spectrum has sunk to the rounding of the values and their arguments.
 template <Scalar S>
 std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::function<S(double)>& f,
-                                                                  const Vector<S>& samples) {
+                                                                  const Vector<S>& samples,
+                                                                  std::span<const double> edges) {
   const Index n = samples.size();
   const double size = samples.cwiseAbs().maxCoeff();
   const double slope = (samples.tail(n - 1) - samples.head(n - 1)).cwiseAbs().maxCoeff() * static_cast<double>(n);
@@ -40,38 +42,53 @@ std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::fun
     const double u = random.uniform(i) - 0.5;
     if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
   }
+  for (std::size_t i = 1; i < edges.size(); ++i) {  // nor is a feature between two of its points
+    const double u = std::midpoint(edges[i - 1], edges[i]);
+    if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
+  }
   return std::pair{c, dropped};
 }
 
 }  // namespace
 
+void require_moderate(Complex value, double t) {
+  if (std::norm(value) < 1e200) return;
+  throw InputError(fmt::format("the function is {} at t = {:.6g}", is_finite(value) ? "above 1e100" : "not finite", t));
+}
+
 template <Scalar S>
-typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, bool suspect) {
+typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, const Hints& hints,
+                                                     Batch<S> batch) {
   const std::function<S(double)> finite = [f = std::move(f), period](double u) {
     const S value = f(u);
-    if (std::norm(value) < 1e200) return value;
-    throw InputError(
-        fmt::format("the function is {} at t = {:.6g}", is_finite(value) ? "above 1e100" : "not finite", u * period));
+    require_moderate(value, u * period);
+    return value;
   };
+  const Formula<S> unresolved(finite, {}, {}, batch);
   Vector<S> samples;
-  for (Index n = suspect ? last_grid : first_grid; n <= last_grid; n *= 4) {
-    samples = Vector<S>::NullaryExpr(
-        n, [&](Index j) { return finite(fold(static_cast<double>(j) / static_cast<double>(n))); });
+  for (Index n = hints.suspect ? last_grid : first_grid; n <= last_grid; n *= 4) {
+    std::vector<double> grid(n);
+    for (Index j = 0; j < n; ++j) grid[j] = fold(static_cast<double>(j) / static_cast<double>(n));
+    samples = values_at(unresolved, grid);
+    for (Index j = 0; j < n; ++j) require_moderate(samples[j], grid[j] * period);
     const double size = samples.cwiseAbs().maxCoeff();
     if (size > 0 && size < 1e-100) throw InputError("the function stays below 1e-100, where squares underflow");
-    if (auto series = resolved_series(finite, samples)) {
+    if (auto series = resolved_series(finite, samples, hints.edges)) {
       const Index degree = series->first.size() / 2;
       const Smoothness smoothness{.bandwidth = static_cast<double>(degree), .error = series->second};
-      return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->first));
+      return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->first), batch);
     }
   }
   Vector<double> sizes = samples.cwiseAbs();
   const auto typical = sizes.begin() + sizes.size() * 9 / 10;  // not the maximum, which a spike would set
   std::nth_element(sizes.begin(), typical, sizes.end());
-  return std::make_shared<Formula<S>>(finite, find_panels(finite, *typical, period));
+  return std::make_shared<Formula<S>>(finite, find_panels(finite, *typical, period, hints.edges), Vector<Complex>(),
+                                      batch);
 }
 
-template Representation<double>::Pointer resolve_function(std::function<double(double)>, double, bool);
-template Representation<Complex>::Pointer resolve_function(std::function<Complex(double)>, double, bool);
+template Representation<double>::Pointer resolve_function(std::function<double(double)>, double, const Hints&,
+                                                          Batch<double>);
+template Representation<Complex>::Pointer resolve_function(std::function<Complex(double)>, double, const Hints&,
+                                                           Batch<Complex>);
 
 }  // namespace kacz::detail

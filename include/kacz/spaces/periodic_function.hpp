@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include <kacz/core/definitions.hpp>
 #include <kacz/spaces/quadrature.hpp>
 
 namespace kacz {
@@ -13,11 +14,12 @@ template <Scalar S>
 class Representation;
 }
 
-/// A bounded periodic function: an element of L² (with dt / period) and, where it is continuous, of C.
+/// A periodic function: an element of L² (with dt / period) and, where it is continuous, of C.
 ///
 /// A smooth function resolves itself as a Fourier series; any other as polynomial panels that locate its jumps,
-/// kinks and cusps. Norms and coefficients are those of the function itself, whatever grid was needed. A feature
-/// that leaves no trace around it can be missed if it is narrower than period / 4096; in an expression, period / 40000.
+/// kinks and cusps. Norms and coefficients are those of the function itself, whatever grid was needed. An expression
+/// shows its narrow features. In a callable, one that leaves no trace around it can be missed if it is narrower than
+/// period / 4096.
 ///
 /// Functions are immutable, cheap to copy and safe to share between threads. Fourier coefficients are listed for
 /// k = −K, …, K and belong to e_k(t) = exp(2πikt / period).
@@ -26,8 +28,16 @@ class PeriodicFunction {
  public:
   /// Reads f on [−period/2, period/2) and repeats it. Throws where f is not finite or not bounded.
   explicit PeriodicFunction(std::function<S(double)> f, double period = 1);
-  /// A real expression in t, with pi, ^, abs, sign and the usual functions.
+  /// A bounded expression in t, with pi, i, ^, abs, sign, sums and the usual functions.
   static PeriodicFunction from_expression(const std::string& expression, double period = 1);
+  static PeriodicFunction from_expression(const std::string& expression, double period, const Definitions& definitions);
+
+  /// An expression or a callable that may grow like a power or a logarithm towards a few points. Throws where it is not
+  /// in L².
+  static PeriodicFunction square_integrable(const std::string& expression, double period = 1,
+                                            const Definitions& definitions = {});
+  static PeriodicFunction square_integrable(std::function<S(double)> f, double period = 1);
+
   /// The trigonometric interpolant of N values at t = j · period / N, j = 0, …, N − 1.
   static PeriodicFunction from_samples(const Vector<S>& samples, double period = 1);
   /// Σ c_k e_k, for an odd number of coefficients. A real function keeps the real part.
@@ -43,6 +53,12 @@ class PeriodicFunction {
   Vector<S> operator()(std::span<const double> t) const;
 
   double period() const { return period_; }
+  /// False where the function has a pole.
+  bool is_bounded() const;
+
+  /// Whether it is known to be real: by its type, or as an expression without i, or as the result of `to_complex`.
+  bool is_real() const;
+
   /// The degree K where a Fourier series resolves the function to rounding.
   std::optional<Index> degree() const;
   /// The Fourier coefficients for |k| ≤ degree, free of aliasing.
@@ -56,7 +72,7 @@ class PeriodicFunction {
   /// Where in [−period/2, period/2) it is not smooth: its jumps, kinks and cusps.
   std::vector<double> singularities() const;
   /// A rule in t / period for the function, or its square, times anything that oscillates up to `frequency` times a
-  /// period and is smooth between the further edges.
+  /// period and is smooth between the further edges. Beside a pole, some weights are negative.
   Quadrature quadrature(double frequency, std::span<const double> more_edges = {}) const;
 
   /// t ↦ f(t − shift).
@@ -65,6 +81,10 @@ class PeriodicFunction {
   PeriodicFunction with_period(double period) const;
   /// t ↦ the complex conjugate of f(t).
   PeriodicFunction conjugate() const;
+  /// The real and the imaginary part.
+  PeriodicFunction<double> real() const;
+  PeriodicFunction<double> imag() const;
+
   /// The same function with complex values.
   PeriodicFunction<Complex> to_complex() const;
 

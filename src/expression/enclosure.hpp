@@ -1,0 +1,35 @@
+#pragma once
+
+#include "expression/expression.hpp"
+
+namespace kacz::detail {
+
+/// What may happen to an expression on an interval. With none of these, it is smooth there and hides nothing that
+/// samples across the interval would miss.
+namespace hazard {
+inline constexpr unsigned switches = 1;  ///< it changes from one formula to another, as abs and comparisons do
+inline constexpr unsigned steep = 2;     ///< an argument crosses the whole range over which its function changes
+inline constexpr unsigned singular = 4;  ///< an argument comes near a pole or a branch point
+inline constexpr unsigned divides = 8;   ///< that argument is a denominator, so the singularity may be removable
+}  // namespace hazard
+
+/// Bounds on the values as they are computed, not on their exact counterparts: the ends are rounded to nearest. So they
+/// close in on the very double at which a computed value jumps. Both are NaN where every value is.
+struct Interval {
+  double lower = 0;
+  double upper = 0;
+  unsigned hazards = 0;
+};
+
+struct Enclosure {
+  Interval re;
+  Interval im;
+
+  unsigned hazards() const { return re.hazards | im.hazards; }
+  bool is_zero() const { return re.lower == 0 && re.upper == 0 && im.lower == 0 && im.upper == 0; }
+};
+
+/// Bounds an expression over lower ≤ x ≤ upper.
+Enclosure enclose(const Expression& expression, double lower, double upper);
+
+}  // namespace kacz::detail

@@ -1,0 +1,55 @@
+#include "expression/indexed.hpp"
+
+#include <algorithm>
+
+namespace kacz::detail {
+namespace {
+
+Expression at_index(const Source& source, Index n, bool has_time) {
+  Compiler compiler(source);
+  if (has_time) compiler.bind_time("t", Op::x);
+  compiler.bind_index(compiler.graph().constant(static_cast<double>(n)));
+  return compiler.expression(source.syntax);
+}
+
+}  // namespace
+
+IndexedNumbers::IndexedNumbers(Source source) : source_(std::move(source)) {
+  Compiler compiler(source_);
+  compiler.bind_index(compiler.graph().make(Op::y));
+  try {
+    in_n_ = compiler.expression(source_.syntax).exchanged();
+  } catch (const NeedsParameter&) {
+    at_index(source_, 2, false);  // refuses a wrong name at once
+  }
+}
+
+Complex IndexedNumbers::operator[](Index n) const {
+  return in_n_ ? (*in_n_)(static_cast<double>(n)) : at_index(source_, n, false)(0);
+}
+
+Vector<Complex> IndexedNumbers::first(Index count) const {
+  if (in_n_) return in_n_->tabulate(0, count);
+  return Vector<Complex>::NullaryExpr(count, [this](Index n) { return (*this)[n]; });
+}
+
+IndexedFunctions::IndexedFunctions(Source source) : source_(std::move(source)) {
+  Compiler compiler(source_);
+  compiler.bind_time("t", Op::x);
+  compiler.bind_index(compiler.graph().make(Op::y));
+  try {
+    in_n_ = compiler.expression(source_.syntax);
+    real_ = in_n_->is_real();
+    waves_ = wave_form(compiler, source_.syntax);
+  } catch (const NeedsParameter&) {
+    // Sums may be empty at some n, so it takes a few to tell. A later complex value is refused when it comes.
+    real_ = std::ranges::all_of(std::array<Index, 6>{0, 1, 2, 3, 4, 9},
+                                [this](Index n) { return at_index(source_, n, true).is_real(); });
+  }
+}
+
+Expression IndexedFunctions::operator[](Index n) const {
+  return in_n_ ? in_n_->at_parameter(static_cast<double>(n)) : at_index(source_, n, true);
+}
+
+}  // namespace kacz::detail

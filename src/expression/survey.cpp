@@ -1,0 +1,137 @@
+#include "expression/survey.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "expression/enclosure.hpp"
+
+namespace kacz::detail {
+namespace {
+
+// Bounds that stay too wide, as those of abs(t − t) do, show as a run of open cells that doubles at each level. No run
+// counts as one while its cells are wide enough to hold a true break each.
+constexpr std::ptrdiff_t longest_run = 64;
+constexpr double densest_breaks = 0x1p-17;
+constexpr double widest_blur = 1e-5;
+constexpr double most_operations = 1e8;  // about a second
+constexpr double same_point = 0x1p-46;
+
+struct Cell {
+  double lower;
+  double upper;
+  unsigned hazards = 0;
+
+  double width() const { return upper - lower; }
+  double middle() const { return std::midpoint(lower, upper); }
+};
+
+// A break that a simple fraction fits is meant to be there.
+double simplest_point(const Cell& cell) {
+  const double simple = std::round(cell.middle() * 0x1p30) * 0x1p-30 + 0.0;
+  return std::abs(simple - cell.middle()) <= cell.width() / 2 + 0x1p-51 ? simple : cell.middle();
+}
+
+// Halves the cells that have a hazard, level by level.
+class Surveyor {
+ public:
+  explicit Surveyor(const Expression& expression) : expression_(expression) {}
+
+  Survey finish() {
+    double operations = 0;
+    for (std::vector<Cell> open{{-0.5, 0.5}}; !open.empty();) {
+      operations += static_cast<double>(open.size() * expression_.nodes().size());
+      std::erase_if(open, [this](Cell& cell) { return settles(cell); });
+      open = halved(open, operations > most_operations);
+    }
+    collect_breaks();
+    collect_features();
+    return std::move(survey_);
+  }
+
+ private:
+  void cover(const Cell& cell) {
+    survey_.support = {std::min(survey_.support.lower, cell.lower), std::max(survey_.support.upper, cell.upper)};
+  }
+
+  bool settles(Cell& cell) {
+    const Enclosure values = enclose(expression_, cell.lower, cell.upper);
+    cell.hazards = values.hazards();
+    const bool last = cell.width() <= ((cell.hazards & hazard::singular) != 0 ? 0x1p-62 : 0x1p-52) ||
+                      cell.middle() == cell.lower || cell.middle() == cell.upper;
+    if (cell.hazards != 0 && !last) return false;
+    if (cell.hazards != 0) points_.push_back(cell);
+    if (!values.is_zero()) cover(cell);
+    return true;
+  }
+
+  std::vector<Cell> halved(const std::vector<Cell>& open, bool exhausted) {
+    std::vector<Cell> halves;
+    for (auto first = open.begin(), end = first; first != open.end(); first = end) {
+      Cell run = *first;
+      for (++end; end != open.end() && end->lower == run.upper; ++end)
+        run = {run.lower, end->upper, run.hazards | end->hazards};
+      if (exhausted || (end - first > longest_run && first->width() <= densest_breaks)) {
+        abandon(run);
+        continue;
+      }
+      for (const Cell& cell : std::span(first, end)) {
+        if ((cell.hazards & (hazard::steep | hazard::singular)) != 0) split_.push_back(cell);
+        halves.insert(halves.end(), {{cell.lower, cell.middle()}, {cell.middle(), cell.upper}});
+      }
+    }
+    return halves;
+  }
+
+  void abandon(const Cell& run) {
+    cover(run);
+    if ((run.hazards & hazard::singular) != 0 && run.width() < widest_blur) {
+      const bool at_end = run.lower == -0.5 || run.upper == 0.5;
+      const double at = at_end ? std::copysign(0.5, run.lower) : simplest_point({run.middle(), run.middle()});
+      survey_.breaks.push_back({at, run.hazards, run.width()});
+      return;
+    }
+    survey_.incomplete = true;
+    if (run.width() > 0x1p-6) wide_runs_.push_back(run);
+  }
+
+  void collect_breaks() {
+    std::ranges::sort(points_, {}, &Cell::lower);
+    for (auto next = points_.begin(); next != points_.end();) {
+      Cell cluster = *next;
+      for (++next; next != points_.end() && next->lower - cluster.upper < same_point; ++next) {
+        cluster = {cluster.lower, next->upper, cluster.hazards | next->hazards};
+      }
+      survey_.breaks.push_back({simplest_point(cluster), cluster.hazards});
+    }
+    std::ranges::sort(survey_.breaks, {}, &Survey::Break::at);
+  }
+
+  // The cells that only closed in on a singular break mark no feature of their own, and nor do those of a run that
+  // covers much of the period.
+  void collect_features() {
+    std::vector<double> singular;
+    for (const Survey::Break& point : survey_.breaks) {
+      if ((point.hazards & hazard::singular) != 0) singular.push_back(point.at);
+    }
+    for (const Cell& cell : split_) {
+      const auto next = std::ranges::lower_bound(singular, cell.lower - 4 * cell.width());
+      const bool approaches =
+          (cell.hazards & hazard::steep) == 0 && next != singular.end() && *next <= cell.upper + 4 * cell.width();
+      const auto holds = [&](const Cell& run) { return run.lower < cell.middle() && cell.middle() < run.upper; };
+      if (!approaches && std::ranges::none_of(wide_runs_, holds)) survey_.features.push_back(cell.middle());
+    }
+    std::ranges::sort(survey_.features);
+  }
+
+  const Expression& expression_;
+  Survey survey_;
+  std::vector<Cell> points_;
+  std::vector<Cell> split_;
+  std::vector<Cell> wide_runs_;
+};
+
+}  // namespace
+
+Survey survey(const Expression& expression) { return Surveyor(expression).finish(); }
+
+}  // namespace kacz::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "expression/expression.hpp"
+
+namespace kacz::detail {
+
+/// What an expression's tree shows of it over −1/2 ≤ x ≤ 1/2, before a single value is sampled.
+struct Survey {
+  /// A point at which it may not be smooth.
+  struct Break {
+    double at = 0;
+    unsigned hazards = 0;
+    double blur = 0;  ///< how far to either side rounding keeps a denominator at 0
+  };
+
+  std::vector<Break> breaks;  ///< ascending
+  /// Ascending points that close in on narrow features, so that samples between any two see all there is.
+  std::vector<double> features;
+  Bounds support{0.5, -0.5};  ///< outside this it is exactly 0
+  /// Whether the bounds were too wide somewhere to settle anything. Only samples can tell what happens there.
+  bool incomplete = false;
+};
+
+Survey survey(const Expression& expression);
+
+}  // namespace kacz::detail

@@ -1,0 +1,201 @@
+#include "spaces/written.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+
+#include "core/numbers.hpp"
+#include "expression/enclosure.hpp"
+#include "expression/survey.hpp"
+#include "spaces/poles.hpp"
+
+namespace kacz::detail {
+namespace {
+
+// Adds the poles on both sides of a point to f's smoothness.
+void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period) {
+  for (const int side : {-1, 1}) {
+    const std::optional<MeasuredPole> found = side * at == 0.5 ? std::nullopt : measure_pole(f, at, side, blur);
+    if (!found) continue;
+    if (growth == Growth::bounded) refuse_pole(at * period);
+    const bool squared = growth == Growth::square_integrable;
+    const double power = found->pole.powers.front(), margin = 1 + (squared ? 2 : 1) * power;
+    if (!(margin > 8 * found->doubt + 1e-12)) {
+      throw InputError(
+          fmt::format("the function is not in {}: it is not finite at t = {:.6g}, and grows like the "
+                      "distance to the power {:.3g}",
+                      squared ? "L2" : "L1", at * period, power));
+    }
+    Pole root = found->pole;
+    if (!squared) root.powers = {0};  // its own integral counts, not that of its square
+    const double error = pole_error(f, root, 4 * found->doubt / margin);
+    f.smoothness.error += squared ? error : error * std::sqrt(root.reach) / margin;
+    f.smoothness.poles.push_back(found->pole);
+  }
+}
+
+class Written final : public Representation<Complex> {
+ public:
+  Written(Expression expression, Growth growth, double period, Precision precision)
+      : expression_(std::move(expression)), precision_(precision) {
+    const Survey found = survey(expression_);
+    support = found.support;
+    suspect = found.incomplete || !found.breaks.empty();
+    std::vector<double> edges = found.features;
+    for (std::size_t i = 0; i < found.breaks.size(); ++i) {
+      const Survey::Break& point = found.breaks[i];
+      if ((point.hazards & hazard::divides) != 0 && bridge(found, i)) {
+        edges.insert(edges.end(), {point.at - bridges_.back().reach, point.at + bridges_.back().reach});
+        continue;
+      }
+      breaks_.push_back(point.at);
+      if ((point.hazards & hazard::singular) == 0) continue;
+      has_cusps = true;
+      find_poles(*this, point.at, point.blur, growth, period);
+    }
+    std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
+    std::ranges::sort(edges);
+    smoothness.edges = merged(merged(edges, breaks_), smoothness.edges);
+    smoothness.singularities = merged(breaks_, continues() ? std::vector<double>() : std::vector{-0.5});
+    std::erase(smoothness.singularities, 0.5);
+  }
+
+  Complex at(double u) const override { return mended(u, expression_(u)); }
+
+  void sample(std::span<const double> u, std::span<Complex> values) const override {
+    expression_.sample(u, values, precision_);
+    if (breaks_.empty() && bridges_.empty()) return;
+    for (std::size_t i = 0; i < u.size(); ++i) {
+      if (!bridges_.empty() || std::isnan(values[i].real() + values[i].imag())) values[i] = mended(u[i], values[i]);
+    }
+  }
+
+  bool suspect = false;
+  bool has_cusps = false;
+
+ private:
+  // Around a removable singularity the values cancel to noise. A polynomial through those further out replaces them.
+  struct Bridge {
+    double at;
+    double reach;  // half of the polynomial's panel
+    PanelValues coefficients;
+  };
+
+  bool bridge(const Survey& found, std::size_t which) {
+    const Survey::Break& point = found.breaks[which];
+    double room = 1;
+    if (which > 0) room = point.at - found.breaks[which - 1].at;
+    if (which + 1 < found.breaks.size()) room = std::min(room, found.breaks[which + 1].at - point.at);
+    double least = 1e-11;  // of the tail, relative to the values
+    std::optional<Bridge> best;
+    for (int level = 1; level < 30 && least > epsilon; ++level) {
+      const double radius = std::ldexp(1.0, -level);
+      const auto first = std::ranges::lower_bound(found.features, point.at - radius),
+                 last = std::ranges::upper_bound(found.features, point.at + radius);
+      if (radius >= room ||
+          std::adjacent_find(first, last, [&](double a, double b) { return b - a < radius / 8; }) != last)
+        continue;
+      std::array<double, panel_nodes> nodes{};
+      for (int j = 0; j < panel_nodes; ++j) nodes[j] = point.at + 2 * radius * gauss_rule(panel_nodes).nodes[j];
+      PanelValues values;
+      expression_.sample(nodes, {values.data(), nodes.size()});
+      const double tail = values.allFinite() ? chebyshev_tail(values.data()) / values.cwiseAbs().maxCoeff() : infinity;
+      if (tail < least / 4) {
+        least = tail;
+        best = Bridge{point.at, radius / 2, chebyshev_coefficients(values)};
+      } else if (best) {
+        break;  // further in there is only more noise
+      }
+    }
+    if (!best) return false;
+    smoothness.error += least * best->coefficients.norm() * std::sqrt(2 * best->reach);
+    bridges_.push_back(*best);
+    return true;
+  }
+
+  // At a break itself, what is not a number takes the limit from beside it.
+  Complex mended(double u, Complex value) const {
+    const auto bridge = std::ranges::lower_bound(bridges_, u, {}, [](const Bridge& b) { return b.at + b.reach; });
+    if (bridge != bridges_.end() && u >= bridge->at - bridge->reach) {
+      sum_chebyshev(bridge->coefficients, {bridge->at - 2 * bridge->reach, bridge->at + 2 * bridge->reach}, {&u, 1},
+                    &value);
+    }
+    if (!std::isnan(value.real() + value.imag())) return value;
+    const auto next = std::ranges::lower_bound(breaks_, u - 0x1p-50);
+    if (next == breaks_.end() || *next > u + 0x1p-50) return value;
+    return expression_(*next == 0 ? std::copysign(0x1p-200, u) : *next + (u < *next ? -0x1p-48 : 0x1p-48));
+  }
+
+  // Whether the formula beyond the end of the period is the one from its start.
+  bool continues() const {
+    return std::ranges::all_of(std::array{0.00037, 0.0113, -0.00029}, [this](double offset) {
+      const Complex before = expression_(offset - 0.5), after = expression_(offset + 0.5);
+      return std::abs(before - after) <= 1e-10 * std::abs(before);
+    });
+  }
+
+  Expression expression_;
+  Precision precision_;
+  std::vector<double> breaks_;
+  std::vector<Bridge> bridges_;
+};
+
+template <Scalar S>
+ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, double period) {
+  const auto value = [f](double u) { return narrow<S>(f->at(u)); };
+  const auto batch = [f](std::span<const double> u, std::span<S> values) {
+    std::ranges::transform(values_at(*f, u), values.begin(), narrow<S>);
+  };
+  return Representation<S>::wrap(resolve_function<S>(value, period, {f->suspect, f->smoothness.edges}, batch))
+      .to_complex();
+}
+
+// Where |f| is largest between two points, to the last double.
+double summit(const std::function<Complex(double)>& f, double lower, double upper) {
+  if (lower <= 0 && upper >= 0) return 0;
+  if (lower == -0.5 || upper == 0.5) return std::copysign(0.5, lower);
+  const auto height = [&](double u) { return is_finite(f(u)) ? std::abs(f(u)) : infinity; };
+  for (int round = 0; round < 100; ++round) {
+    const double left = std::lerp(lower, upper, 0.4), right = std::lerp(lower, upper, 0.6);
+    (height(left) < height(right) ? lower : upper) = height(left) < height(right) ? left : right;
+  }
+  return height(lower) < height(upper) ? upper : lower;
+}
+
+}  // namespace
+
+Probe written_probe(const Expression& expression, Growth growth, double period, Precision precision) {
+  return std::make_shared<Written>(expression, growth, period, precision);
+}
+
+ComplexFunction written_function(const Expression& expression, Growth growth, double period) {
+  const auto f = std::make_shared<const Written>(expression, growth, period, Precision::standard);
+  if (growth == Growth::bounded || !f->has_cusps) {
+    return expression.is_real() ? resolved_if_bounded<double>(f, period) : resolved_if_bounded<Complex>(f, period);
+  }
+  const ComplexFunction function = resolved(f, period).with_period(1);
+  return expression.is_real() ? function.real().to_complex() : function;
+}
+
+ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period) {
+  const Formula<Complex> tamed([&f](double u) { return is_finite(f(u)) ? f(u) : 0; }, {.bandwidth = 64});
+  const std::vector<double> edges = tabulate(tamed, {.period = period})->smoothness.edges;
+  const auto probe = std::make_shared<Formula<Complex>>(f, Smoothness{.bandwidth = 64, .singularities = {-0.5}});
+  constexpr double close = 0x1p-30;  // panels this narrow have closed in on something
+  for (auto first = edges.begin(), last = first; last + 1 != edges.end(); first = last = std::max(last, first + 1)) {
+    while (last + 1 != edges.end() && last[1] - last[0] < close) ++last;
+    if (last == first) continue;
+    const double at = summit(f, *first, *last);
+    const std::size_t before = probe->smoothness.poles.size();
+    find_poles(*probe, at, 0, Growth::square_integrable, period);
+    if (probe->smoothness.poles.size() > before && std::abs(at) < 0.5) probe->smoothness.singularities.push_back(at);
+  }
+  if (probe->smoothness.poles.empty())
+    return Representation<Complex>::wrap(resolve_function<Complex>(std::move(f), period));
+  return resolved(probe, period).with_period(1);
+}
+
+}  // namespace kacz::detail
