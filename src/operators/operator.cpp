@@ -1,5 +1,3 @@
-#include <map>
-#include <mutex>
 
 #include <kacz/core/limits.hpp>
 #include <kacz/core/random.hpp>
@@ -8,6 +6,8 @@
 #include "kernels/lanczos.hpp"
 #include "kernels/lapack.hpp"
 #include "operators/basis.hpp"
+#include "operators/inverse.hpp"
+#include "operators/symbols.hpp"
 
 namespace kacz {
 namespace {
@@ -19,32 +19,11 @@ void require_same(const Space& a, const Space& b) {
   if (a != b) throw InputError("the operators' spaces do not match");
 }
 
-// Solves A x = y on Fourier sections, and believes only the residual of the whole operator.
-template <class Space>
-typename Operator<Space>::Map section_solver(const Operator<Space>& a) {
-  using S = typename Space::Field;
-  struct Factors {
-    std::mutex mutex;
-    std::map<Index, detail::Lu<S>> by_size;
-  };
-  return [a, factors = std::make_shared<Factors>()](const typename Space::Element& y) {
-    const double size = a.range().norm(y);
-    double residual = size;
-    const std::scoped_lock lock(factors->mutex);
-    for (Index degree = 16; degree <= 512; degree *= 2) {
-      const Index n = 2 * degree + 1;
-      if (!factors->by_size.contains(n)) factors->by_size.emplace(n, a.section(n, n));
-      const detail::Lu<S>& lu = factors->by_size.at(n);
-      if (lu.reciprocal_condition() < detail::epsilon) continue;
-      auto x = detail::element(a.domain(), Vector<S>(lu.solve(detail::coordinates(a.range(), y, n))));
-      residual = a.range().norm(a(x) - y);
-      if (residual <= (degree < 512 ? 1e-13 : 1e-11) * size) return x;
-    }
-    throw InputError(
-        fmt::format("no Fourier section up to degree 512 inverts the operator on this function: the "
-                    "relative residual is {:.1e}",
-                    residual / size));
-  };
+// The multiplier and the symbol of a sum or a product, where both parts have them.
+template <class Known, class Join>
+void join_forms(const Known& a, const Known& b, Join join, Known& result) {
+  if (a.multiplier && b.multiplier) result.multiplier = join(*a.multiplier, *b.multiplier);
+  result.symbol = detail::joined(a.symbol, b.symbol, [join](Complex p, Complex q) { return join(p, q); });
 }
 
 // A lower bound on the norm, and whether it is the norm.
@@ -82,8 +61,12 @@ Operator<Space>::Operator(Space domain, Space range, Map apply, Map adjoint, Kno
 template <class Space>
 Operator<Space> Operator<Space>::identity(const Space& space) {
   const Map same = [](const Element& x) { return x; };
-  return {
-      space, space, same, same, {.inverse = [space] { return identity(space); }, .norm = [] { return Bounds{1, 1}; }}};
+  Known known{.inverse = [space] { return identity(space); }, .norm = [] { return Bounds{1, 1}; }};
+  if constexpr (!is_euclidean<Space>) {
+    known.multiplier = Element::constant(1, space.period);
+    known.symbol = Symbol{[](Index degree) -> Vector<Complex> { return Vector<Complex>::Ones(2 * degree + 1); }, 1};
+  }
+  return {space, space, same, same, std::move(known)};
 }
 
 template <class Space>
@@ -96,7 +79,10 @@ auto Operator<Space>::operator()(const Element& x) const -> Element {
 
 template <class Space>
 Operator<Space> Operator<Space>::adjoint() const {
-  Known known{.norm = known_->norm};
+  Known known{.norm = known_->norm,
+              .symbol = detail::mapped_symbol(known_->symbol, [](Complex z) { return std::conj(z); }),
+              .compact = known_->compact};
+  if (known_->multiplier) known.multiplier = known_->multiplier->conjugate();
   if (known_->inverse) known.inverse = [a = *this] { return a.inverse().adjoint(); };
   return {range_, domain_, *adjoint_, *apply_, std::move(known)};
 }
@@ -107,7 +93,12 @@ Operator<Space> Operator<Space>::inverse() const {
   if constexpr (is_euclidean<Space>) {
     return dense_operator(section(range_.dimension, domain_.dimension)).inverse();
   } else {
-    return {range_, domain_, section_solver(*this), section_solver(adjoint()), {.inverse = [a = *this] { return a; }}};
+    if (known_->multiplier) return multiplication(domain_, *known_->multiplier).inverse();
+    if (known_->compact) throw InputError("the operator is compact, and has no bounded inverse");
+    if (known_->symbol) return detail::symbol_inverse(*this);
+    return {range_, domain_, detail::inverse_map(*this), detail::inverse_map(adjoint()), {.inverse = [a = *this] {
+              return a;
+            }}};
   }
 }
 
@@ -131,9 +122,10 @@ Operator<Space> Operator<Space>::operator+(const Operator& other) const {
   const auto sum = [](const auto& f, const auto& g) {
     return [f, g](const Element& x) -> Element { return (*f)(x) + (*g)(x); };
   };
-  return {domain_, range_, sum(apply_, other.apply_), sum(adjoint_, other.adjoint_), {.norm = [a = *this, other] {
-            return Bounds{0, a.norm_bound() + other.norm_bound()};
-          }}};
+  Known known{.norm = [a = *this, other] { return Bounds{0, a.norm_bound() + other.norm_bound()}; },
+              .compact = known_->compact && other.known_->compact};
+  if constexpr (!is_euclidean<Space>) join_forms(*known_, *other.known_, std::plus(), known);
+  return {domain_, range_, sum(apply_, other.apply_), sum(adjoint_, other.adjoint_), std::move(known)};
 }
 
 template <class Space>
@@ -144,6 +136,8 @@ Operator<Space> Operator<Space>::operator*(const Operator& other) const {
     const double first = a.norm_bound(), second = other.norm_bound();
     return Bounds{0, first == 0 || second == 0 ? 0 : first * second};
   }};
+  known.compact = known_->compact || other.known_->compact;
+  if constexpr (!is_euclidean<Space>) join_forms(*known_, *other.known_, std::multiplies(), known);
   if (domain_ == range_ && domain_ == other.domain_) {
     known.inverse = [a = *this, other] { return other.inverse() * a.inverse(); };
   }
@@ -163,7 +157,12 @@ Operator<Space> Operator<Space>::scaled(Field factor) const {
     const Bounds bounds = known->norm ? known->norm() : Bounds{0, detail::infinity};
     return size == 0 ? Bounds{} : Bounds{size * bounds.lower, size * bounds.upper};
   };
-  return {domain_, range_, times(factor, apply_), times(detail::conjugate(factor), adjoint_), {inverse, norm}};
+  Known known{.inverse = inverse,
+              .norm = norm,
+              .symbol = detail::mapped_symbol(known_->symbol, [factor](Complex z) { return factor * z; }),
+              .compact = known_->compact};
+  if (known_->multiplier) known.multiplier = factor * *known_->multiplier;
+  return {domain_, range_, times(factor, apply_), times(detail::conjugate(factor), adjoint_), std::move(known)};
 }
 
 template <class Space>

@@ -2,6 +2,9 @@
 #include <kacz/operators/periodic.hpp>
 
 #include "operators/basis.hpp"
+#include "operators/symbols.hpp"
+#include "spaces/poles.hpp"
+#include "spaces/tabulated.hpp"
 
 namespace kacz {
 namespace {
@@ -16,7 +19,9 @@ PeriodicFunction<S> convolved(const PeriodicFunction<S>& h, const PeriodicFuncti
   const bool cut = !h.degree() && !x.degree();
   const Index degree =
       cut ? convolution_degree : std::min(h.degree().value_or(limits::steps), x.degree().value_or(limits::steps));
-  const double error = cut ? h.truncation_error(degree) * x.truncation_error(degree) : 0;
+  const PeriodicL2<S> l2{x.period()};
+  const double error = (cut ? h.truncation_error(degree) * x.truncation_error(degree) : 0) +
+                       l2.norm(h) * x.resolution_error() + h.resolution_error() * l2.norm(x);
   return detail::Representation<S>::wrap(
       detail::make_series<S>(h.coefficients(degree).cwiseProduct(x.coefficients(degree)), error), x.period());
 }
@@ -25,7 +30,36 @@ PeriodicFunction<S> convolved(const PeriodicFunction<S>& h, const PeriodicFuncti
 template <Scalar S>
 PeriodicFunction<S> mirrored(const PeriodicFunction<S>& h) {
   if (h.degree()) return PeriodicFunction<S>::from_coefficients(h.coefficients(*h.degree()).conjugate(), h.period());
-  return PeriodicFunction<S>([h](double t) { return detail::conjugate(h(-t)); }, h.period());
+  const auto& form = detail::Representation<S>::of(h);
+  detail::Smoothness known = form->smoothness;
+  for (std::vector<double>* points : {&known.edges, &known.singularities, &known.jumps}) {
+    for (double& point : *points) point = points == &known.edges ? -point : fold(-point);
+    std::ranges::sort(*points);
+  }
+  for (detail::Pole& pole : known.poles) pole = {fold(-pole.at), -pole.side, pole.reach, pole.powers};
+  const auto value = [form](double u) { return detail::conjugate(form->at(fold(-u))); };
+  return detail::Representation<S>::wrap(std::make_shared<detail::Formula<S>>(value, std::move(known)), h.period());
+}
+
+// 1 / g. That of a rough g starts from g's own panels, which know its jumps and its narrow features.
+template <Scalar S>
+PeriodicFunction<S> reciprocal(const PeriodicFunction<S>& g) {
+  if (g.degree()) return PeriodicFunction<S>([g](double t) { return 1.0 / g(t); }, g.period());
+  const auto& form = detail::Representation<S>::of(g);
+  const detail::Smoothness& own = form->smoothness;
+  const auto probe =
+      detail::pointwise<Complex>(form, [](S z) { return Complex(1.0 / z); },
+                                 {.edges = own.edges, .bandwidth = own.bandwidth, .singularities = own.singularities});
+  for (const double point : own.singularities) {
+    if (detail::measure_pole(*probe, point, -1) || detail::measure_pole(*probe, point, 1))
+      detail::refuse_pole(point * g.period());
+  }
+  const auto inverse =
+      detail::Representation<Complex>::wrap(detail::tabulate(*probe, {.period = g.period()}), g.period());
+  const Distance peak = distance(inverse, detail::ComplexFunction::constant(0, g.period()));
+  if (peak.sup * PeriodicL2<S>{g.period()}.norm(g) > 1e11) detail::refuse_pole(peak.where);  // a zero, up to rounding
+  const double size = PeriodicL2<Complex>{g.period()}.norm(inverse);
+  return detail::narrowed<S>(detail::with_error(inverse, inverse.resolution_error() + peak.sup * size * own.error));
 }
 
 template <class Space>
@@ -47,12 +81,14 @@ template <class Space>
 Operator<Space> multiplication(const Space& space, const typename Space::Element& g) {
   using Function = typename Space::Element;
   detail::require_member(space, g);
-  if (is_continuous<Space> && !g.jumps().empty()) throw InputError("a multiplier with a jump leads out of C");
+  if (is_continuous<Space> && !(g.jumps().empty() && g.is_bounded()))
+    throw InputError("a multiplier with a jump or a pole leads out of C");
   const auto inverse = [space, g] {
     try {
-      return multiplication(space, Function([g](double t) { return 1.0 / g(t); }, g.period()));
+      return multiplication(space, reciprocal(g));
     } catch (const InputError& error) {
-      throw InputError(fmt::format("the multiplier has no bounded reciprocal: {}", error.what()));
+      throw InputError(
+          fmt::format("the operator has no inverse, since its multiplier has no bounded reciprocal: {}", error.what()));
     }
   };
   const auto norm = [g] {
@@ -60,7 +96,7 @@ Operator<Space> multiplication(const Space& space, const typename Space::Element
     return Bounds{sup, sup};
   };
   const auto times = [](const Function& by) { return [by](const Function& x) { return by * x; }; };
-  return {space, space, times(g), times(g.conjugate()), {inverse, norm}};
+  return {space, space, times(g), times(g.conjugate()), {inverse, norm, g}};
 }
 
 template <class Space>
@@ -74,7 +110,9 @@ Operator<Space> convolution(const Space& space, const typename Space::Element& h
       with(h),
       with(mirrored(h)),
       {.inverse = []() -> Operator<Space> { throw InputError("a convolution is compact, and has no bounded inverse"); },
-       .norm = [h] { return convolution_norm<Space>(h); }}};
+       .norm = [h] { return convolution_norm<Space>(h); },
+       .symbol = detail::SymbolOf<Space>{[h](Index degree) { return h.coefficients(degree); }, 0},
+       .compact = true}};
 }
 
 template <class Space>
@@ -82,11 +120,18 @@ Operator<Space> shift(const Space& space, double by) {
   const auto move = [](double length) {
     return [length](const typename Space::Element& x) { return x.shifted(length); };
   };
+  const auto turns = [unit = fold(by, space.period)](Index degree) -> Vector<Complex> {
+    return Vector<Complex>::NullaryExpr(2 * degree + 1, [&](Index j) {
+      return std::polar(1.0, -2 * detail::pi * fold(static_cast<double>(j - degree) * unit));
+    });
+  };
   return {space,
           space,
           move(by),
           move(-by),
-          {.inverse = [=] { return shift(space, -by); }, .norm = [] { return Bounds{1, 1}; }}};
+          {.inverse = [=] { return shift(space, -by); },
+           .norm = [] { return Bounds{1, 1}; },
+           .symbol = detail::SymbolOf<Space>{turns}}};
 }
 
 #define KACZ_INSTANTIATE(Space)                                                 \

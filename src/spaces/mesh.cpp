@@ -75,6 +75,18 @@ void sum_chebyshev(const PanelValues& coefficients, const Bounds& span, std::spa
   }
 }
 
+PanelValues spread_weights(const Bounds& span, std::span<const double> u, const PanelValues& weights) {
+  using Points = Eigen::Array<double, panel_nodes, 1>;
+  const Points s = (Points(u.data()) - std::midpoint(span.lower, span.upper)) * 2 / (span.upper - span.lower);
+  Points previous = s, current = Points::Ones();
+  PanelValues moments;
+  for (Complex& moment : moments) {
+    moment = (weights.array() * current).sum();
+    previous = std::exchange(current, Points(2 * s * current - previous));
+  }
+  return to_chebyshev().lazyProduct(moments);
+}
+
 // The nodes are symmetric, so one of the two takes sums of mirrored values and the other their differences.
 double chebyshev_tail(const Complex* values) {
   const Transform& matrix = to_chebyshev();

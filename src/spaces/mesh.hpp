@@ -20,6 +20,9 @@ PanelValues chebyshev_coefficients(const PanelValues& values);
 /// That polynomial, at points of its panel or near it.
 void sum_chebyshev(const PanelValues& coefficients, const Bounds& span, std::span<const double> u, Complex* values);
 
+/// The weights at the nodes of a panel that do to each of its polynomials what the given ones do at points within it.
+PanelValues spread_weights(const Bounds& span, std::span<const double> u, const PanelValues& weights);
+
 /// The size of the last two coefficients.
 double chebyshev_tail(const Complex* values);
 
@@ -59,6 +62,9 @@ class Refiner {
   /// Samples panels, panel_nodes values each, and raises the scale to what they show.
   void sample(std::span<const Bounds> spans, Vector<Complex>& values);
 
+  /// Whether one polynomial serves on a panel, given the tail of its values.
+  bool is_resolved(const Bounds& span, const Complex* values, double tail) const;
+
   /// Shows the resolved parts of those panels to `accept`, in no particular order.
   void refine(std::span<const Bounds> spans, const Vector<Complex>& values,
               const std::function<void(const Bounds&, const Complex* values, bool whole)>& accept);
@@ -67,7 +73,6 @@ class Refiner {
   double error() const { return std::sqrt(squared_error_); }
 
  private:
-  bool is_resolved(const Bounds& span, const Complex* values, double tail) const;
   bool agrees_with_witnesses(const Bounds& span, const Complex* values, double tolerance) const;
   bool is_last(const MeshPanel& panel) const;
 

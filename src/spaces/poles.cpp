@@ -125,6 +125,12 @@ bool is_within_reach(const std::vector<Pole>& poles, double u) {
   });
 }
 
+Quadrature last_stretches(const std::vector<Pole>& poles) {
+  Quadrature rule;
+  for (const Pole& pole : poles) add_last_stretch(pole, rule);
+  return rule;
+}
+
 void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, double frequency,
                  const RuleSink& sink) {
   if (poles.empty()) return stream_panels(edges, frequency, sink);
@@ -137,8 +143,7 @@ void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, 
     }
     sink(kept);
   });
-  Quadrature last;
-  for (const Pole& pole : poles) add_last_stretch(pole, last);
+  Quadrature last = last_stretches(poles);
   sink(last);
 }
 

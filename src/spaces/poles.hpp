@@ -31,6 +31,9 @@ std::vector<double> pole_edges(const std::vector<Pole>& poles);
 /// Whether a point lies within the reach of a pole.
 bool is_within_reach(const std::vector<Pole>& poles, double u);
 
+/// A rule for what lies within the reach of the poles. Its nodes lie outside.
+Quadrature last_stretches(const std::vector<Pole>& poles);
+
 /// A rule for a function with these edges and poles, times anything that oscillates up to `frequency`. Throws where
 /// a pole cannot be integrated. Beside a pole, some weights are negative.
 void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, double frequency, const RuleSink& sink);

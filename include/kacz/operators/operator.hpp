@@ -13,10 +13,20 @@ class Operator {
   using Element = typename Space::Element;
   using Map = std::function<Element(const Element&)>;
 
-  /// What is known in closed form. Whatever is left empty is computed from sections of the operator.
+  /// The factors m(k) by which an operator multiplies the Fourier coefficients.
+  struct Symbol {
+    std::function<Vector<Complex>(Index degree)> values;  ///< for k = −degree, …, degree
+    std::optional<Complex> limit{};                       ///< as |k| grows, if there is one
+  };
+
+  /// What is known in closed form. Whatever is left empty is computed from the two maps. The last three are for
+  /// function spaces, and pass through sums, products, adjoints and inverses.
   struct Known {
     std::function<Operator()> inverse{};
-    std::function<Bounds()> norm{};  ///< of the operator and of its adjoint
+    std::function<Bounds()> norm{};       ///< of the operator and of its adjoint
+    std::optional<Element> multiplier{};  ///< the g of an operator x ↦ g x
+    std::optional<Symbol> symbol{};
+    bool compact = false;
   };
 
   /// `adjoint` maps the range to the domain; `adjoint_defect` checks it.
@@ -26,13 +36,15 @@ class Operator {
 
   const Space& domain() const { return domain_; }
   const Space& range() const { return range_; }
+  const Known& known() const { return *known_; }
   /// A x. Throws for an x outside the domain.
   Element operator()(const Element& x) const;
 
   /// A*, with ⟨Ax, y⟩ = ⟨x, A*y⟩.
   Operator adjoint() const;
-  /// Throws where there is none. Without a closed form, the inverse on a function space solves Fourier sections of
-  /// growing degree, and applying it throws unless the true residual falls below 1e-11 by degree 512.
+  /// Throws where there is none. Without a closed form, the inverse on a function space is found by iteration each time
+  /// that it is applied, and judged by its true residual: what is left of that counts in the result's resolution_error,
+  /// and above 1e-6 it throws.
   Operator inverse() const;
   /// Bounds on the norm. They coincide where a closed form or the whole matrix gives it; else the lower one comes
   /// from a section and the upper one from the triangle inequality.
