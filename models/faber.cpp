@@ -1,9 +1,11 @@
 #include <bit>
+#include <map>
 
 #include <fmt/format.h>
 
 #include <kacz/core/limits.hpp>
 #include <kacz/models/faber.hpp>
+#include <kacz/models/system_model.hpp>
 
 namespace kacz {
 namespace {
@@ -61,44 +63,48 @@ Function polygon(const Vector<double>& x, Index count) {
   return Function::from_polygon(t, Eigen::Map<Vector<double>>(values.data(), std::ssize(values)));
 }
 
-AnyProblem faber_problem(Request& request) {
-  require_memory(100.0 * static_cast<double>(request.steps()), fmt::format("a run of {} steps", request.steps()));
-  const Function x = request.signal();
-  const auto error = [x](const Vector<double>& c, Index step) {
-    const Distance apart = distance(x, polygon(c, step));
-    return Error{apart.sup, apart.l2, x.resolution_error()};
-  };
-  Problem<double> problem{
-      .pair = std::make_shared<Hats>(request.steps()),
-      .measurements = [x](Index n) { return x(Hats::node(n)); },
-      .error = error,
-      .values = [](const Vector<double>& c, std::span<const double> t) { return polygon(c, c.size())(t); },
-      .signal = x};
-  if (request.is_plain() && x.degree().value_or(0) > 0) problem.theory = problem.theory_l2 = {Rate::Kind::algebraic, 2};
-  return problem;
+Function hat(Index n) {
+  if (n == 0) return Function::constant(1);
+  const double half = 0.5 / static_cast<double>(std::bit_floor(static_cast<std::size_t>(n)));
+  const std::map<double, double> corners{
+      {fold(Hats::node(n) - half), 0}, {fold(Hats::node(n)), 1}, {fold(Hats::node(n) + half), 0}};
+  std::vector<double> t;
+  Vector<double> values(std::ssize(corners));
+  for (const auto& [point, value] : corners) {
+    values[std::ssize(t)] = value;
+    t.push_back(point);
+  }
+  return Function::from_polygon(t, values);
 }
 
-Findings analyze_faber(Request& request) {
-  // x_n interpolates x linearly, so it is never larger, and equals it for a constant.
-  BasisFindings found;
-  for (Index size = request.steps(); size > 0; size /= 2) found.sizes.insert(found.sizes.begin(), size);
-  found.partial_sum_norms.assign(found.sizes.size(), 1);
-  return {found,
-          {"The hats are a Schauder basis of C (Faber, Schauder), so the pair is effective.",
-           "x_n interpolates x linearly, so the map from x to x_n has norm 1.",
-           "After n = 2^j steps the error is at most sup |x''| / (8 n^2), for period 1."}};
+ModelSystem build_faber(Request& request) {
+  const PeriodicC<double> space;
+  const auto tree = [](Index count) {
+    require_memory(100.0 * static_cast<double>(count), fmt::format("a run of {} steps", count));
+    return StructuredPair<double>{std::make_shared<Hats>(count), polygon};
+  };
+  const auto prediction = [&request](const PeriodicFunction<Complex>& x) {
+    const Rate rate{Rate::Kind::algebraic, 2};
+    return request.is_plain() && x.degree().value_or(0) > 0 ? Prediction{rate, rate} : Prediction{};
+  };
+  return {.system = System<PeriodicC<double>>(evaluations(space, Hats::node), {space, hat}).with_pair(tree),
+          .theorems = {"The hats are a Schauder basis of C (Faber, Schauder), so the pair is effective.",
+                       "x_n interpolates x linearly, so the map from x to x_n has norm 1.",
+                       "After n = 2^j steps the error is at most sup |x''| / (8 n^2), for period 1."},
+          .prediction = prediction,
+          .partial_sum_norm = [](Index) { return 1.0; }};
 }
 
 }  // namespace
 
 Model faber_model() {
-  return {.name = "faber",
-          .summary = "The Faber-Schauder hats in C, with point evaluations",
-          .space = Model::Space::c,
-          .finite = infinite_sequence(),
-          .default_steps = 4096,
-          .problem = faber_problem,
-          .analyze = analyze_faber};
+  Model model =
+      system_model("faber", "The Faber-Schauder hats in C, with point evaluations", Model::Space::c, {}, build_faber);
+  model.methods = {Method::dual};
+  model.swappable = false;
+  model.finite = infinite_sequence();
+  model.default_steps = 4096;
+  return model;
 }
 
 }  // namespace kacz

@@ -6,6 +6,7 @@
 #include <kacz/core/limits.hpp>
 #include <kacz/frames/kernel_pair.hpp>
 #include <kacz/models/learning.hpp>
+#include <kacz/models/system_model.hpp>
 
 namespace kacz {
 namespace {
@@ -17,31 +18,45 @@ bool is_finite_list(const Settings& settings) {
 }
 
 // Each point is where the error is largest, which only whoever knows the signal can tell. So the process is run here
-// to find them, and the solver then gets them as any other list.
-Points greedy_points(const Request& request, const Kernel& kernel, const Function& x) {
-  const Settings& settings = request.settings();
-  const Measurements<double> noise = request.noise<double>();
+// to find them, and the solver then gets them as any other list. The kernel is real, so each part of a complex signal
+// has an iterate of its own.
+Points greedy_points(Request& request, const Kernel& kernel) {
+  const PeriodicFunction<Complex> x = request.signal_in(Model::Space::c);
+  const double relax = request.settings().real("relax"), threshold = request.settings().real("threshold");
+  const Measurements<Complex> noise =
+      x.is_real() ? Measurements<Complex>(request.noise<double>()) : request.noise<Complex>();
   require_memory(200.0 * static_cast<double>(request.steps()), fmt::format("a list of {} points", request.steps()));
   std::vector<double> points;
-  Vector<double> iterate;
-  Function learned = Function::constant(0);
+  std::vector<Complex> steps;
+  std::array<Vector<double>, 2> parts;
+  std::array<Function, 2> learned{Function::constant(0), Function::constant(0)};
   for (Index n = 0; n < request.steps(); ++n) {
-    points.push_back(distance(x, learned).where);
-    const auto pair = std::make_shared<KernelPair>(kernel, Points(points));
-    Kaczmarz<double> solver(
-        pair, {.relax = settings.real("relax"), .threshold = settings.real("threshold"), .engine = Engine::reference});
+    points.push_back(x.is_real()
+                         ? distance(x.real(), learned[0]).where
+                         : distance(x, learned[0].to_complex() + Complex(0, 1) * learned[1].to_complex()).where);
+    const KernelPair pair(kernel, Points(points));
     // The last iterate carries over, unless the longer list has changed what its coordinates mean.
-    const bool carries_over = iterate.size() == (pair->modes().size() > 0 ? pair->dimension() : n);
-    iterate.conservativeResizeLike(Vector<double>::Zero(pair->dimension()));
-    if (carries_over) solver.restart(iterate);
-    for (Index k = carries_over ? n : 0; k <= n; ++k) solver.step(k, x(points[k]) + noise(k));
-    iterate = solver.x();
-    learned = pair->function(iterate);
+    const bool carries_over = parts[0].size() == (pair.modes().size() > 0 ? pair.dimension() : n);
+    for (Vector<double>& part : parts) {
+      if (!carries_over) part.resize(0);
+      part.conservativeResizeLike(Vector<double>::Zero(pair.dimension()));
+    }
+    const auto add = [&](Index k) {
+      pair.add(k, steps[k].real(), parts[0]);
+      if (!x.is_real()) pair.add(k, steps[k].imag(), parts[1]);
+    };
+    for (Index k = 0; !carries_over && k < n; ++k) add(k);
+    const Complex residual =
+        x(points[n]) + noise(n) - Complex(pair.measure(n, parts[0]), x.is_real() ? 0 : pair.measure(n, parts[1]));
+    steps.push_back(
+        std::abs(residual) <= threshold ? 0 : relax * (std::abs(residual) - threshold) / std::abs(residual) * residual);
+    add(n);
+    for (std::size_t j = 0; j < (x.is_real() ? 1 : 2); ++j) learned[j] = pair.function(parts[j]);
   }
   return Points(points);
 }
 
-Points requested_points(Request& request, const Kernel& kernel, const Function& x) {
+Points requested_points(Request& request, const Kernel& kernel) {
   const Settings& settings = request.settings();
   if (settings.has("points-file")) {
     const Vector<double> t = request.file("points-file").vector<double>().unaryExpr([&](double point) {
@@ -63,7 +78,7 @@ Points requested_points(Request& request, const Kernel& kernel, const Function& 
   if (settings.is("points", "rotation")) return Points::rotation(settings.real("angle"), request.steps());
   if (settings.is("points", "van-der-corput")) return Points::van_der_corput(request.steps());
   return settings.is("points", "random") ? Points::random(request.seed(), request.steps())
-                                         : greedy_points(request, kernel, x);
+                                         : greedy_points(request, kernel);
 }
 
 // The L² norm of what the kernel can never learn, as far as it shows below degree 4096 or beyond the kernel's own.
@@ -78,44 +93,48 @@ double unlearned_part(const Kernel& kernel, const Function& x) {
   return std::sqrt(squared);
 }
 
-AnyProblem learning_problem(Request& request) {
-  const Settings& settings = request.settings();
-  const Kernel kernel = requested_kernel(request);
-  const Function x = request.signal();
-  const auto pair = std::make_shared<KernelPair>(kernel, requested_points(request, kernel, x));
-  const auto error = [x, pair](const Vector<double>& iterate, Index) {
-    const Distance apart = distance(x, pair->function(iterate));
-    return Error{apart.sup, apart.l2, x.resolution_error()};
-  };
-  Problem<double> problem{
-      .pair = pair,
-      .measurements = [x, pair](Index n) { return x(pair->points()[n]); },
-      .error = error,
-      .values = [pair](const Vector<double>& iterate, std::span<const double> t) { return pair->function(iterate)(t); },
-      .signal = x};
-  problem.threshold = settings.real("threshold");
-  if (settings.is("order", "weighted")) problem.weights = pair->points().cell_widths();
+// The mean squares of a complex signal's parts add up, and so do those of the noise, whichever part carries it.
+std::vector<double> exact_rms(const Kernel& kernel, const PeriodicFunction<Complex>& x, std::span<const Index> steps,
+                              double relax, double noise) {
+  if (x.is_real()) return predicted_l2(kernel, x.real(), steps, relax, noise);
+  std::vector<double> curve = predicted_l2(kernel, x.real(), steps, relax, noise);
+  std::ranges::transform(curve, predicted_l2(kernel, x.imag(), steps, relax, 0), curve.begin(),
+                         [](double a, double b) { return std::hypot(a, b); });
+  return curve;
+}
 
+Prediction learning_prediction(Request& request, const Kernel& kernel, const PeriodicFunction<Complex>& x) {
+  const Settings& settings = request.settings();
   const double relax = settings.real("relax"), noise = settings.real("noise");
   const bool exact_curve = settings.is("points", "random") && settings.real("threshold") == 0;
-  if (exact_curve) {
-    problem.predicted_l2 = [=](std::span<const Index> steps) { return predicted_l2(kernel, x, steps, relax, noise); };
-  }
-  if (const double lost = unlearned_part(kernel, x); lost > 1e-13 * l2_distance(x, Function::constant(0))) {
+  Prediction prediction;
+  if (exact_curve)
+    prediction.l2 = [=](std::span<const Index> steps) { return exact_rms(kernel, x, steps, relax, noise); };
+  const double lost = std::hypot(unlearned_part(kernel, x.real()), x.is_real() ? 0 : unlearned_part(kernel, x.imag()));
+  if (lost > 1e-13 * PeriodicL2<Complex>().norm(x)) {
     request.warn(
         fmt::format("the kernel has no weight on some of the signal's modes, which are never learned: the L2 error "
                     "stays above {:.2e}",
                     lost));
-    problem.theory_l2 = {Rate::Kind::stalled};
+    prediction.rate_l2 = {Rate::Kind::stalled};
   } else if (exact_curve && noise == 0 && relax < 2 && settings.is("kernel", "spline") && x.degree()) {
-    problem.theory_l2 = {Rate::Kind::algebraic, 1 - 0.25 / settings.real("shape")};
+    prediction.rate_l2 = {Rate::Kind::algebraic, 1 - 0.25 / settings.real("shape")};
   }
-  if (settings.has("kernel-expression") && !kernel.degree()) {
+  return prediction;
+}
+
+ModelSystem build_learning(Request& request) {
+  const Kernel kernel = requested_kernel(request);
+  const Points points = requested_points(request, kernel);
+  if (request.settings().has("kernel-expression") && !kernel.degree()) {
     request.warn(
         "the kernel is not smooth, so its shifts are summed one by one at a cost of n^2, and errors are measured to "
         "about four digits");
   }
-  return problem;
+  return {.system = System<PeriodicC<double>>(evaluations(points), shifts(kernel, points)),
+          .prediction = [&request, kernel](
+                            const PeriodicFunction<Complex>& x) { return learning_prediction(request, kernel, x); },
+          .threshold = request.settings().real("threshold")};
 }
 
 Findings analyze_learning(Request& request) {
@@ -203,17 +222,18 @@ Kernel requested_kernel(const Request& request) {
 Model learning_model() {
   std::vector<Option> options = kernel_options();
   std::ranges::move(point_options(), std::back_inserter(options));
-  return {.name = "learning",
-          .summary = "Learning a function in C from its values, with shifts of a kernel (Kwapien and Mycielski)",
-          .space = Model::Space::c,
-          .options = std::move(options),
-          .analysis_options = {{.name = "relax",
-                                .help = "The relaxation at which to judge stability",
-                                .preset = 1.0,
-                                .range = {.lower = 0, .open_lower = true}}},
-          .finite = {"to a finite list of points: --points grid or sorted, or --points-file", is_finite_list},
-          .problem = learning_problem,
-          .analyze = analyze_learning};
+  Model model = system_model(
+      "learning", "Learning a function in C from its values, with shifts of a kernel (Kwapien and Mycielski)",
+      Model::Space::c, std::move(options), build_learning);
+  model.analysis_options = {{.name = "relax",
+                             .help = "The relaxation at which to judge stability",
+                             .preset = 1.0,
+                             .range = {.lower = 0, .open_lower = true}}};
+  model.methods = {Method::dual};
+  model.swappable = false;
+  model.finite = {"to a finite list of points: --points grid or sorted, or --points-file", is_finite_list};
+  model.analyze = analyze_learning;
+  return model;
 }
 
 }  // namespace kacz

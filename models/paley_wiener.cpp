@@ -2,46 +2,48 @@
 
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
-#include <kacz/models/families.hpp>
 #include <kacz/models/paley_wiener.hpp>
+#include <kacz/models/system_model.hpp>
 #include <kacz/operators/matrices.hpp>
+#include <kacz/operators/periodic.hpp>
 
 namespace kacz {
 namespace {
 
-using Function = PeriodicFunction<double>;
+using Riesz = System<PeriodicL2<Complex>>;
 
-// φ_k = w e_k and ψ_k = e_k / w, for w = 1 + ε g.
-BiorthogonalSystem by_multiplier(const Function& g, double epsilon, Index modes) {
+// P multiplies by g / sup |g|.
+Riesz by_multiplier(const PeriodicFunction<double>& g, double epsilon, Index count) {
+  const PeriodicL2<Complex> space;
   const double size = PeriodicC<double>().norm(g);
   if (size == 0) throw OptionError("multiplier", "it is zero, and cannot be scaled to norm 1");
-  const auto weight = [=](double power) {
-    try {
-      return bounded_weight(Function([=](double t) { return std::pow(1 + epsilon * g(t) / size, power); }));
-    } catch (const InputError&) {
-      throw OptionError("epsilon", "it is so close to 1 that 1 + epsilon g cannot be told from zero");
-    }
-  };
-  return {.phi = [=] { return weighted_family(modes, weight(1)); },
-          .psi = [=] { return weighted_family(modes, weight(-1)); }};
+  try {
+    return fourier(space).first(count).transformed(Operator<PeriodicL2<Complex>>::identity(space) +
+                                                   epsilon / size * multiplication(space, g.to_complex()));
+  } catch (const InputError&) {
+    throw OptionError("epsilon", "it is so close to 1 that 1 + epsilon g cannot be told from zero");
+  }
 }
 
-// The columns of T = I + ε P and of T⁻*.
-BiorthogonalSystem by_random_matrix(const Random& random, double epsilon, Index modes) {
-  const Index m = 2 * modes + 1;
-  require_memory(80 * std::pow(m, 2), fmt::format("a random operator on {} modes", modes));
+// P acts within the modes, so the columns of T = I + ε P and of T⁻* are the vectors.
+Riesz by_random_matrix(const Random& random, double epsilon, Index m) {
+  require_memory(80 * std::pow(m, 2), fmt::format("a random operator on {} modes", m / 2));
   const Matrix<double> p = random.matrix(m, m);
   const auto t = dense_operator<double>(Matrix<double>::Identity(m, m) + epsilon / dense_operator(p).norm().lower * p);
-  return {.phi = [=] { return trigonometric_family(t.section(m, m).cast<Complex>()); },
-          .psi = [=] { return trigonometric_family(t.inverse().section(m, m).transpose().cast<Complex>()); }};
+  const auto columns = [m](const std::function<Matrix<double>()>& matrix) {
+    return Sequence<PeriodicL2<Complex>>::from_family(
+        {}, m, [matrix] { return trigonometric_family(matrix().cast<Complex>()); });
+  };
+  return {columns([=] { return t.section(m, m); }),
+          columns([=]() -> Matrix<double> { return t.inverse().section(m, m).transpose(); })};
 }
 
-BiorthogonalSystem build_paley_wiener(Request& request) {
+ModelSystem build_paley_wiener(Request& request) {
   const double epsilon = request.settings().real("epsilon");
-  const Index modes = request.settings().integer("modes");
-  BiorthogonalSystem system = request.settings().is("operator", "random")
-                                  ? by_random_matrix(Random(request.seed(), "operator"), epsilon, modes)
-                                  : by_multiplier(request.function("multiplier"), epsilon, modes);
+  const Index count = 2 * request.settings().integer("modes") + 1;
+  ModelSystem system{request.settings().is("operator", "random")
+                         ? by_random_matrix(Random(request.seed(), "operator"), epsilon, count)
+                         : by_multiplier(request.function("multiplier"), epsilon, count)};
   system.riesz_bounds = {std::pow(1 - epsilon, 2), std::pow(1 + epsilon, 2)};
   system.theorems = {
       "For epsilon < 1, phi is a Riesz basis with bounds in [(1 - epsilon)^2, (1 + epsilon)^2] (Paley and Wiener).",
@@ -54,8 +56,8 @@ BiorthogonalSystem build_paley_wiener(Request& request) {
 
 Model paley_wiener_model() {
   using enum Option::Type;
-  return biorthogonal_model(
-      "paley-wiener", "The Fourier basis of L2 under I + epsilon P, with its dual basis",
+  return system_model(
+      "paley-wiener", "The Fourier basis of L2 under I + epsilon P, with its dual basis", Model::Space::l2,
       {{.name = "operator",
         .type = choice,
         .help = "P: multiplication by a function, or a Gaussian matrix on the modes",

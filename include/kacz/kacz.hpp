@@ -27,14 +27,17 @@
 #include <kacz/models/babenko.hpp>
 #include <kacz/models/faber.hpp>
 #include <kacz/models/families.hpp>
+#include <kacz/models/formula.hpp>
 #include <kacz/models/fourier.hpp>
 #include <kacz/models/gaussian.hpp>
 #include <kacz/models/kadec.hpp>
 #include <kacz/models/learning.hpp>
 #include <kacz/models/matrix.hpp>
+#include <kacz/models/measures.hpp>
 #include <kacz/models/model.hpp>
 #include <kacz/models/paley_wiener.hpp>
 #include <kacz/models/stationary.hpp>
+#include <kacz/models/system_model.hpp>
 #include <kacz/models/vectors.hpp>
 #include <kacz/operators/matrices.hpp>
 #include <kacz/operators/operator.hpp>
@@ -52,3 +55,7 @@
 #include <kacz/studies/learn.hpp>
 #include <kacz/studies/run.hpp>
 #include <kacz/studies/study.hpp>
+#include <kacz/systems/contract.hpp>
+#include <kacz/systems/family.hpp>
+#include <kacz/systems/sequence.hpp>
+#include <kacz/systems/system.hpp>

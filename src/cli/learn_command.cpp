@@ -27,6 +27,7 @@ std::vector<Option> learn_options() {
        .preset = "days",
        .choices = {"days", "hours", "minutes", "seconds"}}};
   detail::append(options, kernel_options());
+  options.push_back(detail::let_option());
   detail::append(options,
                  {{.name = "sweeps",
                    .type = integer,

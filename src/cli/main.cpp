@@ -72,7 +72,7 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
   for (const Option& option : options) {
     names.push_back("--" + option.name);
     option.type == Option::Type::flag ? app.add_flag(names.back())->disable_flag_override()
-                                      : app.add_option(names.back());
+                                      : app.add_option(names.back())->take_all();
   }
   std::ranges::reverse(words);
   app.parse(words);
@@ -104,10 +104,10 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
 
   for (const Option& option : options) {
     const CLI::Option* parsed = app.get_option("--" + option.name);
-    if (parsed->count() > 1 && option.type != Option::Type::flag) {
+    if (parsed->count() > 1 && option.type != Option::Type::flag && !option.repeatable) {
       throw OptionError(option.name, "it is given more than once");
     }
-    if (parsed->count() > 0) invocation.options[option.name] = parsed->results().back();
+    if (parsed->count() > 0) invocation.options[option.name] = fmt::to_string(fmt::join(parsed->results(), "; "));
   }
   invocation.json = invocation.options.erase("json") > 0;
   invocation.overwrite = invocation.options.erase("overwrite") > 0;

@@ -159,6 +159,13 @@ std::vector<Definition> parse_definitions(std::string_view let) {
   return definitions;
 }
 
+std::string joined_definitions(const std::vector<Definition>& definitions) {
+  std::string let;
+  for (const Definition& definition : definitions)
+    let += fmt::format("{}{}={}", let.empty() ? "" : "; ", definition.name, definition.text);
+  return let;
+}
+
 Source::Source(std::string written, const Definitions& given, double length)
     : text(std::move(written)),
       syntax(parse_syntax(text)),

@@ -36,6 +36,9 @@ struct Definition {
 /// Throws an OptionError on "let".
 std::vector<Definition> parse_definitions(std::string_view let);
 
+/// The way back.
+std::string joined_definitions(const std::vector<Definition>& definitions);
+
 /// An expression with all that gives it a meaning.
 struct Source {
   explicit Source(std::string written, const Definitions& given = {}, double length = 1);

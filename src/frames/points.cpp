@@ -26,7 +26,7 @@ double bit_reversed(Index n) {
 }  // namespace
 
 Points::Points(std::function<double(Index)> point, Index size, bool rotation)
-    : point_(std::move(point)), size_(size), rotation_(rotation) {
+    : point_(std::make_shared<const std::function<double(Index)>>(std::move(point))), size_(size), rotation_(rotation) {
   if (size < 1) throw InputError(fmt::format("expected at least one point, not {}", size));
 }
 
@@ -48,12 +48,26 @@ Points::Points(std::vector<double> points) : Points({}, std::ssize(points), fals
     if (!std::isfinite(point)) throw InputError("a point is not finite");
     point = fold(point);
   }
-  point_ = [stored = std::make_shared<const std::vector<double>>(std::move(points))](Index n) { return (*stored)[n]; };
+  point_ =
+      std::make_shared<const std::function<double(Index)>>([stored = std::move(points)](Index n) { return stored[n]; });
+}
+
+Points Points::first(Index count) const {
+  if (count < 1 || count > size_) throw InputError(fmt::format("there are {} points, not {}", size_, count));
+  Points part = *this;
+  part.size_ = count;
+  return part;
+}
+
+bool Points::operator==(const Points& other) const {
+  Index n = 0;
+  while (point_ != other.point_ && n < std::min(size_, other.size_) && (*this)[n] == other[n]) ++n;
+  return size_ == other.size_ && (point_ == other.point_ || n == size_);
 }
 
 std::vector<double> Points::cell_widths() const {
   std::vector<std::pair<double, Index>> sorted(size_);
-  for (Index n = 0; n < size_; ++n) sorted[n] = {point_(n), n};
+  for (Index n = 0; n < size_; ++n) sorted[n] = {(*this)[n], n};
   std::ranges::sort(sorted);
   std::vector<double> widths(size_, 0.0);
   for (Index i = 0; i < size_; ++i) {

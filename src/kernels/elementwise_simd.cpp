@@ -42,6 +42,24 @@ void nearest_turn(const double* x, Count count, double* out) {
   }
 }
 
+void complex_products(const double* weights, const double* f, const double* g, Count count, double* total) {
+  Pack real = zero(), imaginary = zero();
+  Count i = 0;
+  for (; i + lanes() <= count; i += lanes()) {
+    Pack f_re, f_im, g_re, g_im;
+    hn::LoadInterleaved2(tag, f + 2 * i, f_re, f_im);
+    hn::LoadInterleaved2(tag, g + 2 * i, g_re, g_im);
+    real = hn::MulAdd(load(weights + i), hn::MulAdd(f_re, g_re, hn::Mul(f_im, g_im)), real);
+    imaginary = hn::MulAdd(load(weights + i), hn::NegMulAdd(f_re, g_im, hn::Mul(f_im, g_re)), imaginary);
+  }
+  total[0] = sum(real);
+  total[1] = sum(imaginary);
+  for (; i < count; ++i) {
+    total[0] += weights[i] * (f[2 * i] * g[2 * i] + f[2 * i + 1] * g[2 * i + 1]);
+    total[1] += weights[i] * (f[2 * i + 1] * g[2 * i] - f[2 * i] * g[2 * i + 1]);
+  }
+}
+
 }  // namespace kacz::detail::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -51,6 +69,13 @@ namespace kacz::detail::simd {
 HWY_EXPORT(circle);
 HWY_EXPORT(growth);
 HWY_EXPORT(nearest_turn);
+HWY_EXPORT(complex_products);
+
+std::array<double, 2> weighted_products(const double* weights, const double* f, const double* g, Count count) {
+  std::array<double, 2> total{};
+  HWY_DYNAMIC_DISPATCH(complex_products)(weights, f, g, count, total.data());
+  return total;
+}
 
 bool sines_and_cosines(const double* angles, Count count, double* sines, double* cosines) {
   return HWY_DYNAMIC_DISPATCH(circle)(angles, count, sines, cosines);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 // Inner loops, compiled for every SIMD target and chosen at run time. Eigen stays out of them: its inline functions
@@ -98,6 +99,9 @@ struct Grid {
 /// Adds strengths[i] times the window around t[i] to the grid, and the transpose of that. |t| ≤ 1/2.
 void spread(const Grid& grid, const double* t, const double* strengths, Count count, double* values);
 void interpolate(const Grid& grid, const double* values, const double* t, Count count, double* out);
+
+/// Σ weights[i] · f[i] · conj(g[i]), as {re, im}, for interleaved complex numbers.
+std::array<double, 2> weighted_products(const double* weights, const double* f, const double* g, Count count);
 
 /// Functions of padded arrays. The first two return false, having done nothing, where an argument is out of their
 /// range.

@@ -17,6 +17,7 @@ const std::vector<Model>& built_in_models() {
       fourier_model(),       //
       stationary_model(),    //
       learning_model(),      //
+      formula_model(),       //
   };
   return models;
 }

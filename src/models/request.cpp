@@ -26,14 +26,13 @@ PeriodicFunction<double> random_signal(const Random& random, Index degree, doubl
   return PeriodicFunction<double>::from_coefficients(c.normalized());
 }
 
-// Puts the option's name in front of whatever goes wrong.
-template <class Read>
-auto for_option(const std::string& option, const Read& read) {
-  try {
-    return read();
-  } catch (const InputError& error) {
-    throw OptionError(option, error.what());
-  }
+template <Scalar S>
+PeriodicFunction<Complex> interpolated(const MatrixFile& samples) {
+  const Vector<S> values = samples.vector<S>();
+  const double size = values.cwiseAbs().maxCoeff();
+  if (size > 1e100 || (size > 0 && size < 1e-100))
+    throw InputError("the samples' size is outside [1e-100, 1e100]: rescale them");
+  return PeriodicFunction<S>::from_samples(values).to_complex();
 }
 
 }  // namespace
@@ -68,8 +67,8 @@ Condition infinite_sequence() {
   return {"to a finite list, and this model is an infinite sequence", [](const Settings&) { return false; }};
 }
 
-Request::Request(Settings settings, const std::vector<std::string>& own)
-    : settings_(std::move(settings)), run_settings_(detail::OwnNames{own}.job_settings(settings_)) {}
+Request::Request(Settings settings, const std::vector<std::string>& own, bool finite)
+    : settings_(std::move(settings)), run_settings_(detail::OwnNames{own}.job_settings(settings_)), finite_(finite) {}
 
 Method Request::method() const {
   if (run_settings_.is("method", "classical")) return Method::classical;
@@ -83,34 +82,45 @@ bool Request::is_plain() const {
   return at("noise", 0) && at("relax", 1) && (!run_settings_.has("order") || run_settings_.is("order", "cyclic"));
 }
 
-PeriodicFunction<double> Request::signal() {
+PeriodicFunction<Complex> Request::signal_in(SignalSpace space) {
+  using Function = PeriodicFunction<Complex>;
+  if (signal_ && (space == SignalSpace::l2 || signal_->is_bounded())) return *signal_;
   if (run_settings_.has("signal-file")) {
     const MatrixFile samples = signal_file();
-    return for_option("signal-file", [&] {
-      const Vector<double> values = samples.vector<double>();
-      const double size = values.cwiseAbs().maxCoeff();
-      if (size > 1e100 || (size > 0 && size < 1e-100)) {
-        throw InputError("the samples' size is outside [1e-100, 1e100]: rescale them");
-      }
-      return PeriodicFunction<double>::from_samples(values);
-    });
+    signal_ = for_option(
+        "signal-file", [&] { return (samples.is_complex() ? interpolated<Complex> : interpolated<double>)(samples); });
+  } else if (run_settings_.is("signal", "random")) {
+    signal_ = random_signal(Random(seed(), "signal"), run_settings_.integer("degree"), run_settings_.real("smoothness"))
+                  .to_complex();
+  } else {
+    signal_ = for_option("signal", [&] {
+                const std::string& text = run_settings_.text("signal");
+                return space == SignalSpace::l2 ? Function::square_integrable(text, period(), definitions())
+                                                : Function::from_expression(text, period(), definitions());
+              }).with_period(1);
+    if (signal_->resolution_error() > 1e-10 * PeriodicL2<Complex>().norm(*signal_)) {
+      warn(fmt::format("the signal is resolved only to {:.1e}, so errors near or below that are not its own",
+                       signal_->resolution_error()));
+    }
   }
-  if (run_settings_.is("signal", "random")) {
-    return random_signal(Random(seed(), "signal"), run_settings_.integer("degree"), run_settings_.real("smoothness"));
-  }
-  PeriodicFunction<double> x = for_option("signal", [&] {
-    return PeriodicFunction<double>::from_expression(run_settings_.text("signal"), period()).with_period(1);
-  });
-  if (x.resolution_error() > 1e-10 * PeriodicL2<double>().norm(x)) {
-    warn(fmt::format("the signal is resolved only to {:.1e}, so errors near or below that are not its own",
-                     x.resolution_error()));
-  }
-  return x;
+  return *signal_;
+}
+
+PeriodicFunction<double> Request::signal() {
+  const PeriodicFunction<Complex> x = signal_in(SignalSpace::c);
+  if (x.is_real()) return x.real();
+  throw OptionError(run_settings_.has("signal-file") ? "signal-file" : "signal",
+                    "it is complex, and this model takes real signals only");
+}
+
+Definitions Request::definitions() const {
+  return {run_settings_.has("let") ? run_settings_.text("let") : "", run_settings_.has("seed") ? seed() : 1};
 }
 
 PeriodicFunction<double> Request::function(const std::string& option) const {
   const std::string& text = settings_.text(option);
-  return for_option(option, [&] { return PeriodicFunction<double>::from_expression(text, period()).with_period(1); });
+  return for_option(
+      option, [&] { return PeriodicFunction<double>::from_expression(text, period(), definitions()).with_period(1); });
 }
 
 MatrixFile Request::file(const std::string& option) { return read(option, settings_.text(option)); }

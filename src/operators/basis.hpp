@@ -42,6 +42,9 @@ typename Space::Element element(const Space& space, const Vector<S>& a) {
   }
 }
 
+/// The same for every space that systems live in.
+#define KACZ_FOR_EACH_FUNCTION_SPACE(INSTANTIATE) KACZ_FOR_EACH_PERIODIC_SPACE(INSTANTIATE) INSTANTIATE(MeasureL2)
+
 }  // namespace kacz::detail
 
 /// Expands a list of explicit instantiations for every space that operators act on.

@@ -160,11 +160,17 @@ void add_findings(Document& document, const SequenceFindings& found) {
   const Section& last = found.sections.back();
   document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   document.json["riesz_bounds_theory"] = to_json(found.riesz_bounds_theory);
-  document.json["partial_isometry_defect"] = found.biorthogonal ? 0 : last.classical_defect;
+  document.json["biorthogonal"] = found.biorthogonal;
+  const double defect = found.biorthogonal ? 0 : found.dual_defect.value_or(last.classical_defect);
+  document.json["partial_isometry_defect"] = to_json(defect);
+  document.facts.emplace_back("biorthogonal", std::isnan(defect)
+                                                  ? "no: there is no psi"
+                                                  : yes_no(found.biorthogonal) + ", as measured on the section");
   add_sections(document, found.sections, "riesz", found.riesz_bounds_theory);
-  document.facts.emplace_back("partial isometry defect",
-                              (found.biorthogonal ? "0 for the dual pair, whose V is 0; classical: " : "") +
-                                  figure_text(last.classical_defect));
+  const bool has_dual = (found.biorthogonal || found.dual_defect) && !std::isnan(defect);
+  document.facts.emplace_back(
+      "partial isometry defect",
+      (has_dual ? figure_text(defect) + " for the dual pair; classical: " : "") + figure_text(last.classical_defect));
   for (std::size_t back = 1; back < std::min<std::size_t>(found.sections.size(), 4); ++back) {
     const Section& section = found.sections[found.sections.size() - 1 - back];
     document.facts.emplace_back(
@@ -178,6 +184,14 @@ void add_findings(Document& document, const SequenceFindings& found) {
 }
 
 void add_findings(Document& document, const BasisFindings& found) {
+  document.json["biorthogonal"] = found.biorthogonal;
+  document.json["partial_sum_norm"] = to_json(found.partial_sum_norms.back());
+  document.facts.emplace_back("biorthogonal", yes_no(found.biorthogonal) + ", as measured on the section");
+  if (found.searched) {
+    document.notes.emplace_back(
+        "Each norm is the largest value that a search over t found, so the true one is no smaller. Finite sections are "
+        "evidence about an infinite sequence, never proof.");
+  }
   document.json["sections"] = Json::array();
   for (std::size_t i = 0; i < found.sizes.size(); ++i) {
     document.json["sections"].push_back({{"size", found.sizes[i]}, {"partial_sum_norm", found.partial_sum_norms[i]}});
@@ -194,7 +208,7 @@ void add_findings(Document& document, const BasisFindings& found) {
        .y_label = "norm in C",
        .log_x = true,
        .series = {{"partial sums", doubles(found.sizes), found.partial_sum_norms, Series::Style::line_points}},
-       .caption = "These norms stay bounded exactly for a Schauder basis."});
+       .caption = "An effective pair keeps these norms bounded."});
 }
 
 void add_findings(Document& document, const KernelAnalysis& found) {

@@ -1,8 +1,11 @@
 #include "report/phrases.hpp"
 
+#include <set>
+
 #include <fmt/format.h>
 
 #include "core/numbers.hpp"
+#include "studies/job_options.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -81,6 +84,14 @@ std::vector<double> parts(const Values& values, bool imaginary) {
 std::string error_name(Model::Space space) {
   if (space == Model::Space::vectors) return "error";
   return space == Model::Space::c ? "sup error" : "L2 error";
+}
+
+std::string error_name(const StudyResult& result) {
+  std::set<Model::Space> spaces;
+  for (const StudyRun& run : result.runs) {
+    if (!run.trials.empty()) spaces.insert(space_of(result.study.model, run.options));
+  }
+  return spaces.size() == 1 ? error_name(*spaces.begin()) : "error";
 }
 
 Series error_series(std::string label, const std::vector<Index>& steps, std::vector<double> errors, double floor,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kacz/models/model.hpp>
+#include <kacz/studies/study.hpp>
 
 #include "report/document.hpp"
 
@@ -30,6 +31,8 @@ std::vector<double> doubles(const Range& range) {
 
 /// What the error is called in a model's space.
 std::string error_name(Model::Space space);
+/// The same for a study, in which the space may differ between grid points.
+std::string error_name(const StudyResult& result);
 
 /// An error curve for logarithmic axes, on which 0 has no place: it is drawn a hundred times below the floor.
 Series error_series(std::string label, const std::vector<Index>& steps, std::vector<double> errors, double floor,

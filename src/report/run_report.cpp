@@ -130,7 +130,7 @@ void add_reconstruction(Document& document, const RunResult& result) {
         table.add("step", static_cast<double>(snapshot.step));
         table.add(figure.x_label, result.drawn_at[i]);
         table.add("signal", signal[i]);
-        if (complex && vectors) table.add("signal_imaginary", signal_imaginary[i]);
+        if (vectors ? complex : result.drawn_signal.index() == 1) table.add("signal_imaginary", signal_imaginary[i]);
         table.add("value", real[i]);
         if (result.snapshots.front().values.index() == 1) table.add("value_imaginary", imaginary[i]);
       }

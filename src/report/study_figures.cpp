@@ -45,7 +45,7 @@ std::vector<Group> grouped(const Group& runs, const Axes& axes) {
 
 class StudyDrawer {
  public:
-  explicit StudyDrawer(const StudyResult& result) : study_(result.study) {
+  explicit StudyDrawer(const StudyResult& result) : study_(result.study), error_name_(error_name(result)) {
     for (const StudyRun& run : result.runs) runs_.push_back(&run);
     for (std::size_t a = 0; a < study_.vary.size(); ++a) {
       if (study_.vary[a].values.size() > 1) axes_.push_back(a);
@@ -81,7 +81,7 @@ class StudyDrawer {
     return l2 ? &*run.error_l2 : &run.error;
   }
 
-  std::string y_label(bool l2) const { return l2 ? "L2 error" : error_name(study_.model.space); }
+  std::string y_label(bool l2) const { return l2 ? "L2 error" : error_name_; }
   std::string spread() const {
     return study_.trials > 1 ? fmt::format(" Bands hold the middle 90% of {} trials.", study_.trials) : "";
   }
@@ -264,6 +264,7 @@ class StudyDrawer {
   }
 
   const Study& study_;
+  std::string error_name_;
   Group runs_;
   Axes axes_;  // those with more than one value
   bool l2_ = false;

@@ -7,6 +7,7 @@
 #include "core/resolve.hpp"
 #include "core/text.hpp"
 #include "report/study_parts.hpp"
+#include "studies/job_options.hpp"
 
 namespace kacz {
 namespace detail {
@@ -90,7 +91,8 @@ void add_facts(Document& document, const StudyResult& result, const ReportTable*
                                     : run.error;
     document.facts.emplace_back(
         axes.empty() ? "result" : point_text(study, run, axes),
-        fmt::format("median {} {}; {}", &errors == &run.error ? error_name(study.model.space) : "L2 error",
+        fmt::format("median {} {}; {}",
+                    &errors == &run.error ? error_name(space_of(study.model, run.options)) : "L2 error",
                     figure_text(errors.last.median), rate_text(errors.rate, errors.theory)));
   }
   for (std::size_t row = 0; published != nullptr && row < published->rows(); ++row) {

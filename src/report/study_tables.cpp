@@ -82,7 +82,7 @@ ReportTable runs_table(const StudyResult& result, const Layout& layout) {
 // The same for reading.
 ReportTable overview_table(const StudyResult& result, const Layout& layout) {
   ReportTable table{.name = "overview", .caption = "Last errors and rates"};
-  const std::string error = error_name(result.study.model.space);
+  const std::string error = error_name(result);
   for (const StudyRun& run : result.runs) {
     add_point(table, result, run);
     const bool ran = !run.trials.empty();

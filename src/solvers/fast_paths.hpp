@@ -4,6 +4,7 @@
 #include <kacz/frames/kernel_pair.hpp>
 #include <kacz/frames/matrix_pair.hpp>
 
+#include "frames/complexified_pair.hpp"
 #include "solvers/stepper.hpp"
 
 // One stepper for each structure that a pair can declare.
@@ -30,5 +31,8 @@ std::unique_ptr<Stepper<double>> mode_stepper(const KernelPair& pair, const Step
 
 /// Running sums, for a piecewise polynomial kernel.
 std::unique_ptr<Stepper<double>> spline_stepper(const KernelPair& pair, const StepOptions& options);
+
+/// The real pair's own path, once for each part. Null with a threshold, which ties the parts together.
+std::unique_ptr<Stepper<Complex>> complexified_stepper(const ComplexifiedPair& pair, const StepOptions& options);
 
 }  // namespace kacz::detail

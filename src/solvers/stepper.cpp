@@ -31,6 +31,8 @@ std::unique_ptr<Stepper<S>> fast_path(const Pair<S>& pair, const StepOptions& op
   }
   if constexpr (!is_complex<S>) {
     if (const auto* shifts = exactly<KernelPair>(pair)) return kernel_stepper(*shifts, options);
+  } else if (const auto* doubled = exactly<ComplexifiedPair>(pair)) {
+    return complexified_stepper(*doubled, options);
   }
   return nullptr;
 }

@@ -12,7 +12,6 @@
 namespace kacz::detail {
 namespace {
 
-constexpr std::size_t most_halves = 1 << 17;
 constexpr double sliver = 0x1p-44;  // a jump that is misplaced by rounding spoils a panel this narrow, and no integral
 
 // A panel resolves exp(iωs), |s| ≤ 1, up to ω = 8: this many periods.

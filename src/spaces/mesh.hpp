@@ -59,6 +59,9 @@ class Refiner {
   /// Ascending points at which the polynomials must agree with the function, too.
   std::vector<double> witnesses;
 
+  /// How many panels may be halved.
+  std::size_t most_halves = 1 << 17;
+
   /// Samples panels, panel_nodes values each, and raises the scale to what they show.
   void sample(std::span<const Bounds> spans, Vector<Complex>& values);
 

@@ -81,6 +81,16 @@ class Formula final : public Representation<S> {
   Batch<S> batch_;
 };
 
+/// A function that is best evaluated many points at a time.
+inline std::shared_ptr<Formula<Complex>> batched(const Batch<Complex>& batch, Smoothness known) {
+  const auto single = [batch](double u) {
+    Complex value;
+    batch({&u, 1}, {&value, 1});
+    return value;
+  };
+  return std::make_shared<Formula<Complex>>(single, std::move(known), Vector<Complex>(), batch);
+}
+
 /// The values at many points.
 template <Scalar S>
 Vector<S> values_at(const Representation<S>& f, std::span<const double> u) {

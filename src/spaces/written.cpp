@@ -165,6 +165,24 @@ double summit(const std::function<Complex(double)>& f, double lower, double uppe
   return height(lower) < height(upper) ? upper : lower;
 }
 
+// Tabulates f without what is not finite, and looks for a pole wherever the panels have closed in on a point.
+Probe discover_poles(Representation<Complex>& f, double period) {
+  const auto finite = [](Complex z) { return is_finite(z) ? z : 0; };
+  const Probe unowned(Probe(), &f);
+  const Probe tamed = tabulate(*pointwise<Complex>(unowned, finite, f.smoothness), {.period = period});
+  const std::vector<double>& edges = tamed->smoothness.edges;
+  constexpr double close = 0x1p-30;
+  for (auto first = edges.begin(), last = first; last + 1 != edges.end(); first = last = std::max(last, first + 1)) {
+    while (last + 1 != edges.end() && last[1] - last[0] < close) ++last;
+    if (last == first) continue;
+    const double at = summit([&](double u) { return f.at(u); }, *first, *last);
+    const std::size_t before = f.smoothness.poles.size();
+    find_poles(f, at, 0, Growth::square_integrable, period);
+    if (f.smoothness.poles.size() > before && std::abs(at) < 0.5) f.smoothness.singularities.push_back(at);
+  }
+  return tamed;
+}
+
 }  // namespace
 
 Probe written_probe(const Expression& expression, Growth growth, double period, Precision precision) {
@@ -181,21 +199,17 @@ ComplexFunction written_function(const Expression& expression, Growth growth, do
 }
 
 ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period) {
-  const Formula<Complex> tamed([&f](double u) { return is_finite(f(u)) ? f(u) : 0; }, {.bandwidth = 64});
-  const std::vector<double> edges = tabulate(tamed, {.period = period})->smoothness.edges;
   const auto probe = std::make_shared<Formula<Complex>>(f, Smoothness{.bandwidth = 64, .singularities = {-0.5}});
-  constexpr double close = 0x1p-30;  // panels this narrow have closed in on something
-  for (auto first = edges.begin(), last = first; last + 1 != edges.end(); first = last = std::max(last, first + 1)) {
-    while (last + 1 != edges.end() && last[1] - last[0] < close) ++last;
-    if (last == first) continue;
-    const double at = summit(f, *first, *last);
-    const std::size_t before = probe->smoothness.poles.size();
-    find_poles(*probe, at, 0, Growth::square_integrable, period);
-    if (probe->smoothness.poles.size() > before && std::abs(at) < 0.5) probe->smoothness.singularities.push_back(at);
-  }
+  discover_poles(*probe, period);
   if (probe->smoothness.poles.empty())
     return Representation<Complex>::wrap(resolve_function<Complex>(std::move(f), period));
   return resolved(probe, period).with_period(1);
+}
+
+ComplexFunction tabulated_in_l2(const Batch<Complex>& f, double bandwidth) {
+  const auto probe = batched(f, {.bandwidth = std::max(bandwidth, 64.0), .singularities = {-0.5}});
+  const Probe bounded = discover_poles(*probe, 1);
+  return Representation<Complex>::wrap(probe->smoothness.poles.empty() ? bounded : tabulate(*probe));
 }
 
 }  // namespace kacz::detail

@@ -20,4 +20,8 @@ ComplexFunction written_function(const Expression& expression, Growth growth, do
 /// A callable in L², whose poles are found by closing in on them. The result has the period 1.
 ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period);
 
+/// The same for a function that computes many values at once and oscillates up to about that frequency. The result
+/// keeps its values, and no reference to it.
+ComplexFunction tabulated_in_l2(const Batch<Complex>& f, double bandwidth);
+
 }  // namespace kacz::detail

@@ -12,7 +12,8 @@ namespace kacz {
 Analysis analyze(const Model& model, const Settings& settings) {
   if (!model.analyze) throw InputError(fmt::format("the model {} has no analysis", model.name));
   detail::Stopwatch stopwatch;
-  Request request(detail::resolve(analyze_options(model), settings), detail::own_analysis_names(model).names);
+  const Settings resolved = detail::resolve(analyze_options(model), settings);
+  Request request(resolved, detail::own_analysis_names(model).names, detail::is_finite_list(model, resolved));
   Findings findings = model.analyze(request);
   return {model.name, request.settings(), std::move(findings), request.warnings(), {.measure = stopwatch.lap()}};
 }

@@ -33,6 +33,12 @@ Value of_type(Option option, const Value& value) {
   return checked_value(option, value);
 }
 
+std::vector<Definition> definitions_of(const Study& study) {
+  const std::string let = own_run_names(study.model).outside("let");
+  const bool defines = study.options.has(let) && std::holds_alternative<std::string>(study.options.values().at(let));
+  return defines ? parse_definitions(study.options.text(let)) : std::vector<Definition>();
+}
+
 }  // namespace
 
 std::vector<Option> study_options(const Model& model) {
@@ -44,10 +50,23 @@ std::vector<Option> study_options(const Model& model) {
   return options;
 }
 
-Grid::Grid(const Study& study) : study_(study), options_(study_options(study.model)) {
+std::vector<Option> variable_options(const Study& study) {
+  std::vector<Option> options = study_options(study.model);
+  for (const Definition& definition : definitions_of(study)) {
+    if (std::ranges::count(options, definition.name, &Option::name) == 0) {
+      options.push_back(
+          {.name = definition.name, .applies = {"where it is defined", [](const Settings&) { return false; }}});
+    } else if (std::ranges::count(study.vary, definition.name, &Study::Axis::name) > 0) {
+      throw OptionError(definition.name, "it is varied, and is both an option and a name of [let]; rename the second");
+    }
+  }
+  return options;
+}
+
+Grid::Grid(const Study& study) : study_(study), options_(variable_options(study)), definitions_(definitions_of(study)) {
   std::set<std::string> unused;
   for (const auto& [name, value] : study.options.values()) {
-    checked_value(find_option(options_, name), value);
+    checked_value(find_option(study_options(study.model), name), value);
     unused.insert(name);
   }
   auto runs = static_cast<double>(study.trials);
@@ -62,6 +81,7 @@ Grid::Grid(const Study& study) : study_(study), options_(study_options(study.mod
     throw OptionError("trials", fmt::format("a study has 1 to {} runs, and this one {:.0f}", limits::study_runs, runs));
   }
   size_ = std::llround(runs) / study.trials;
+  std::erase_if(unused, [this](const std::string& name) { return is_defined(name) && !study_.options.has(name); });
 
   bool any = false;
   for (Index index = 0; index < size_ && !unused.empty(); ++index) {
@@ -87,10 +107,25 @@ std::vector<Value> Grid::point(Index index) const {
   return values;
 }
 
+bool Grid::is_defined(const std::string& name) const {
+  return std::ranges::count(definitions_, name, &Definition::name) > 0;
+}
+
 Settings Grid::given(Index index) const {
   Settings settings = study_.options;
   const std::vector<Value> values = point(index);
-  for (std::size_t a = 0; a < values.size(); ++a) settings.set(study_.vary[a].name, values[a]);
+  std::vector<Definition> definitions = definitions_;
+  bool redefined = false;
+  for (std::size_t a = 0; a < values.size(); ++a) {
+    const std::string& name = study_.vary[a].name;
+    if (is_defined(name)) {
+      std::ranges::find(definitions, name, &Definition::name)->text = to_text(values[a]);
+      redefined = true;
+    } else {
+      settings.set(name, values[a]);
+    }
+  }
+  if (redefined) settings.set(own_run_names(study_.model).outside("let"), joined_definitions(definitions));
   return settings;
 }
 

@@ -49,6 +49,13 @@ Option engine_option() {
           .choices = {"auto", "reference"}};
 }
 
+Option let_option() {
+  return {.name = "let",
+          .type = text,
+          .help = "NAME=EXPR: names a number or a sub-expression for the expressions; may be repeated",
+          .repeatable = true};
+}
+
 SolverOptions solver_options(const Settings& settings) {
   SolverOptions options;
   options.step.relax = settings.real("relax");
@@ -90,8 +97,9 @@ std::vector<Option> leading_options(const Model& model) {
   if (model.space != Model::Space::vectors) {
     options.push_back({.name = "period",
                        .help = "The period T; expressions are read on [-T/2, T/2)",
-                       .preset = 1.0,
+                       .preset = model.default_period,
                        .range = {1e-100, 1e100}});
+    options.push_back(detail::let_option());
   }
   return options;
 }

@@ -12,6 +12,7 @@ Option sweeps_option(std::string help);
 Option order_option();
 Option relax_option();
 Option engine_option();
+Option let_option();
 
 /// The solver's options that the settings hold: order, relaxation, engine, threads, seed, steps, sweeps.
 SolverOptions solver_options(const Settings& settings);
@@ -19,6 +20,11 @@ SolverOptions solver_options(const Settings& settings);
 /// The names that the model declares for a run, and for an analysis.
 OwnNames own_run_names(const Model& model);
 OwnNames own_analysis_names(const Model& model);
+
+/// The model's space under these settings.
+inline Model::Space space_of(const Model& model, const Settings& settings) {
+  return model.space_under ? model.space_under(settings) : model.space;
+}
 
 /// Whether the model's pairs are a finite list under these settings.
 inline bool is_finite_list(const Model& model, const Settings& settings) {

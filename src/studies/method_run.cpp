@@ -68,10 +68,10 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     options.weights = problem.weights.empty() ? std::vector<double>(pair.size(), 1) : problem.weights;
   }
   if (request.method() == Method::augmented) require_one_sweep(options, pair.size());
-  if (model.space == Model::Space::c) warn_of_jumps(request, problem);
+  if (shared.space == Model::Space::c) warn_of_jumps(request, problem);
 
-  std::vector<Index> steps = curve_steps(
-      settings, options, {pair.size(), is_finite_list(model, request.settings()), pair.dimension() == pair.size()});
+  std::vector<Index> steps =
+      curve_steps(settings, options, {pair.size(), request.is_finite(), pair.dimension() == pair.size()});
   MethodResult result;
   result.method = request.method();
   result.steps = step_limit(options, pair.size());
@@ -126,7 +126,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
 
 MethodResult run_method(const Model& model, const Settings& settings, const RunControl& control, RunResult& shared) {
   Stopwatch stopwatch;
-  Request request(settings, shared.model_options);
+  Request request(settings, shared.model_options, is_finite_list(model, settings));
   if (request.method() == Method::augmented) require_one_sweep(solver_options(request.run_settings()));
   const AnyProblem problem = model.problem(request);
   shared.seconds.setup += stopwatch.lap();

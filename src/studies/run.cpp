@@ -35,9 +35,10 @@ RunResult run(const Model& model, const Settings& settings, const RunControl& co
   const std::vector<Option> options = run_options(model);
   RunResult result;
   result.model = model.name;
-  result.space = model.space;
+
   result.options = detail::resolve(options, settings);
   complete(model, result.options);
+  result.space = detail::space_of(model, result.options);
   const detail::OwnNames own = detail::own_run_names(model);
   result.model_options = own.names;
   const bool compare = result.options.flag(own.outside("compare"));

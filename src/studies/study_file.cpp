@@ -14,6 +14,7 @@
 #include "io/files.hpp"
 #include "io/json.hpp"
 #include "studies/grid.hpp"
+#include "studies/job_options.hpp"
 
 namespace kacz {
 namespace detail {
@@ -58,7 +59,7 @@ class StudyReader {
                                 {.name = "model", .type = choice, .choices = names},
                                 {.name = "trials", .type = integer, .range = {1, limits::study_runs}},
                                 common_options().front()},
-                               {"options", "vary", "marks", "published"});
+                               {"options", "let", "vary", "marks", "published"});
     for (const char* key : {"format", "model"}) require(root_, key);
     study_.model = find_model(top.text("model"), models);
     if (top.has("title")) study_.title = top.text("title");
@@ -68,6 +69,7 @@ class StudyReader {
 
     options_ = study_options(study_.model);
     study_.options = plain(section(root_, "options"), options_);
+    read_definitions();
     for (const auto& [name, node] : in_file_order(section(root_, "vary"))) {
       study_.vary.push_back({name, axis(known(options_, name, *node), *node)});
     }
@@ -160,6 +162,34 @@ class StudyReader {
       if (std::ranges::count(nested, name) == 0) settings.set(name, typed(*node, known(options, name, *node, nested)));
     }
     return settings;
+  }
+
+  // The table [let] becomes the option of that name, and its names can then be varied.
+  void read_definitions() {
+    std::vector<Definition> definitions;
+    for (const auto& [name, node] : in_file_order(section(root_, "let"))) {
+      if (!node->is_number() && !node->is_string())
+        refuse(*node, name + ": expected a number, or an expression in quotes");
+      definitions.push_back({name, to_text(typed(*node, {.name = name, .type = node->is_string() ? text : real})), {}});
+      try {
+        if (parse_definitions(joined_definitions(definitions)).size() != definitions.size())
+          refuse(*node, name + ": expected one expression");
+      } catch (const OptionError& error) {
+        refuse(*node, error);
+      }
+    }
+    const std::string let = own_run_names(study_.model).outside("let");
+    if (!definitions.empty()) {
+      if (std::ranges::count(options_, let, &Option::name) == 0)
+        refuse(*root_.get("let"), "this model has no expressions, so [let] has no use");
+      if (study_.options.has(let)) refuse(*root_.get("let"), "let: it is also given under [options]");
+      study_.options.set(let, joined_definitions(definitions));
+    }
+    try {
+      options_ = variable_options(study_);
+    } catch (const OptionError& error) {
+      refuse(section(root_, "options"), error);
+    }
   }
 
   std::vector<Value> axis(Option option, const toml::node& node) const {

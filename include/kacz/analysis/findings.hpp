@@ -34,19 +34,23 @@ PairFindings<S> analyze_pair(const DensePair<S>& pair);
 struct SequenceFindings {
   std::vector<Section> sections;              ///< growing
   std::optional<Bounds> riesz_bounds_theory;  ///< for the infinite sequence
-  bool biorthogonal = false;                  ///< whether the model's ψ is the dual basis, so that V = 0
+  bool biorthogonal = false;                  ///< whether ⟨ψ_k, φ_n⟩ = δ_nk was measured, so that V = 0
   Matrix<double> gram;                        ///< the sizes of the leading entries of the Gram matrix
   Matrix<double> u;                           ///< and of U
+  /// ‖VV*V − V‖₂ for a pair that is neither biorthogonal nor classical; NaN where ψ does not exist.
+  std::optional<double> dual_defect{};
 };
 
 /// For vectors with gram(n, k) = ⟨φ_k, φ_n⟩, in a space of that dimension if it is finite.
 SequenceFindings analyze_sequence(Index size, const GramPair<Complex>::Entry& gram,
                                   std::optional<Index> dimension = {});
 
-/// A biorthogonal system in C: the norms of the maps x ↦ x_n, which stay bounded exactly for a Schauder basis.
+/// A system in C: the norms of the maps x ↦ x_n, which stay bounded where the pair is effective.
 struct BasisFindings {
   std::vector<Index> sizes;
   std::vector<double> partial_sum_norms;
+  bool biorthogonal = false;  ///< whether f_n(ψ_k) = δ_nk was measured
+  bool searched = false;      ///< whether each norm is the largest value that a search found, and no closed form
 };
 
 /// What a model's analysis returns.

@@ -73,6 +73,7 @@ struct Option {
   std::vector<std::string> choices{};                ///< for Type::choice
   Condition applies{};                               ///< always, where empty
   std::function<Value(const Settings&)> computed{};  ///< a default that follows from earlier options
+  bool repeatable = false;  ///< for text: the command line may give it several times, and joins those with "; "
 };
 
 }  // namespace kacz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -24,7 +25,12 @@ class Points {
 
   Index size() const { return size_; }
   /// t_n.
-  double operator[](Index n) const { return point_(n); }
+  double operator[](Index n) const { return (*point_)(n); }
+  /// The first `count` of them.
+  Points first(Index count) const;
+  /// Whether the two lists hold the same points.
+  bool operator==(const Points& other) const;
+
   /// Whether t_n − t_k = t_{n−k}, which makes a kernel's Gram matrix Toeplitz.
   bool is_rotation() const { return rotation_; }
   /// Half the distance between each point's two neighbours on the circle.
@@ -33,7 +39,7 @@ class Points {
  private:
   Points(std::function<double(Index)> point, Index size, bool rotation);
 
-  std::function<double(Index)> point_;
+  std::shared_ptr<const std::function<double(Index)>> point_;
   Index size_;
   bool rotation_ = false;
 };

@@ -11,7 +11,7 @@ Model learning_model();
 std::vector<Option> kernel_options();
 Kernel requested_kernel(const Request& request);
 
-/// The option --threshold. A model that takes it passes its value on as Problem::threshold.
+/// The option --threshold. A model that takes it passes its value on as the threshold of its Problem or ModelSystem.
 Option threshold_option();
 
 }  // namespace kacz

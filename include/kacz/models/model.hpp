@@ -2,6 +2,7 @@
 
 #include <kacz/analysis/findings.hpp>
 #include <kacz/analysis/rates.hpp>
+#include <kacz/core/error.hpp>
 #include <kacz/core/options.hpp>
 #include <kacz/core/random.hpp>
 #include <kacz/io/matrix_file.hpp>
@@ -19,12 +20,15 @@ enum class Method {
 /// The enumerator's name.
 std::string_view name(Method method);
 
+/// What the signals of a model are, and which norm measures the error.
+enum class SignalSpace { vectors, l2, c };
+
 /// What a model is asked to build. Models work with the period 1: functions and points come scaled to it.
 class Request {
  public:
   /// The settings hold every option that applies, checked, with its default filled in. `own` names those that the
-  /// model declared.
-  explicit Request(Settings settings, const std::vector<std::string>& own = {});
+  /// model declared, and `finite` is what Model::finite says of them.
+  explicit Request(Settings settings, const std::vector<std::string>& own = {}, bool finite = true);
 
   const Settings& settings() const { return settings_; }
   /// The options of the run itself, such as "relax" and "noise", whatever the model calls its own.
@@ -35,13 +39,23 @@ class Request {
   std::uint64_t seed() const { return static_cast<std::uint64_t>(run_settings_.integer("seed")); }
   /// The user's period.
   double period() const { return run_settings_.has("period") ? run_settings_.real("period") : 1; }
+  /// Whether the pairs are a finite list.
+  bool is_finite() const { return finite_; }
+
   /// How many pairs of an infinite sequence are needed.
   Index steps() const { return run_settings_.integer("steps"); }
   /// Whether the run is the paper's: no noise, relaxation 1, and the list in order.
   bool is_plain() const;
 
-  /// The signal of a function model.
+  /// The signal of a function model. It may be complex, and in L² unbounded.
+  PeriodicFunction<Complex> signal_in(SignalSpace space);
+
+  /// The same for a model that needs it real and bounded.
   PeriodicFunction<double> signal();
+
+  /// What --let defines, and the seed.
+  Definitions definitions() const;
+
   /// The function that an option's expression describes.
   PeriodicFunction<double> function(const std::string& option) const;
   /// The file that an option names.
@@ -61,6 +75,8 @@ class Request {
 
   Settings settings_;
   Settings run_settings_;
+  bool finite_;
+  std::optional<PeriodicFunction<Complex>> signal_;
   std::vector<std::string> warnings_;
 };
 
@@ -103,8 +119,7 @@ using AnyProblem = std::variant<Problem<double>, Problem<Complex>>;
 ///
 /// Those names are the model's alone. Where a run has an option of the same name, the run's is called "run-NAME".
 struct Model {
-  /// What the signals are, and which norm measures the error.
-  enum class Space { vectors, l2, c };
+  using Space = SignalSpace;
 
   std::string name;
   std::string summary;
@@ -122,10 +137,25 @@ struct Model {
 
   std::function<AnyProblem(Request&)> problem{};
   std::function<Findings(Request&)> analyze{};  ///< optional
+  double default_period = 1;
+  /// Where the space depends on the options, this gives it; `space` is then only the usual one.
+  std::function<Space(const Settings&)> space_under{};
 };
 
 /// An option that holds an expression in t. Its default, written for the period 1, is scaled to the user's period.
 Option expression_option(std::string name, std::string help, const std::string& preset, Condition applies = {});
+
+/// Calls `read`, and puts the option's name in front of whatever it finds wrong.
+template <class Read>
+auto for_option(const std::string& option, const Read& read) {
+  try {
+    return read();
+  } catch (const OptionError&) {
+    throw;
+  } catch (const InputError& error) {
+    throw OptionError(option, error.what());
+  }
+}
 
 /// The condition for Model::finite that never holds.
 Condition infinite_sequence();

@@ -49,6 +49,7 @@ struct MeasureL2 {
   using Element = PeriodicFunction<Complex>;
 
   Measure measure;
+  double period = 1;  ///< in whose units the expressions of a Sequence are read
 
   Complex inner(const Element& x, const Element& y) const;
   double norm(const Element& x) const;

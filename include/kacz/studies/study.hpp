@@ -6,7 +6,7 @@ namespace kacz {
 
 /// A grid of runs, each repeated over random trials.
 struct Study {
-  /// An option and the values that it takes.
+  /// An option, or a name that the option "let" defines, and the values that it takes.
   struct Axis {
     std::string name;
     std::vector<Value> values;

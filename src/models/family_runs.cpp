@@ -1,0 +1,190 @@
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
+#include <kacz/frames/augmented_pair.hpp>
+
+#include "core/memory.hpp"
+#include "core/numbers.hpp"
+#include "models/realization.hpp"
+
+// Runs on coefficients and closed-form inner products, in which no function is ever truncated.
+namespace kacz::detail {
+namespace {
+
+// ‖x − Σ c_n v_n‖, first as ‖x‖² − 2 Re ⟨x, Σ⟩ + ‖Σ‖². That subtraction leaves half the digits, so a small result is
+// measured again by quadrature where the family allows it.
+class ErrorMeter {
+ public:
+  ErrorMeter(const Task& task, FamilyPointer family, Vector<Complex> products, double doubt)
+      : family_(std::move(family)),
+        x_(task.x),
+        norm_(task.norm),
+        doubt_(doubt),
+        products_(std::move(products)),
+        diagonal_(Vector<double>::NullaryExpr(family_->size(), [this](Index n) { return family_->gram(n, n).real(); })),
+        rule_(family_->quadrature(x_.real())) {}
+
+  Error operator()(const Vector<Complex>& c) {
+    const double terms = std::sqrt(norm_ * norm_ + c.cwiseAbs2().dot(diagonal_));
+    // Rounding a node turns the highest mode by its frequency times ε.
+    const double share =
+        rule_ ? std::max(static_cast<double>(64 + c.size()) * epsilon, doubt_) : std::sqrt(8 * epsilon) + doubt_;
+    const double floor = terms * share + x_.resolution_error() + family_->resolution_error() * c.norm();
+    double squared = norm_ * norm_ - 2 * c.dot(products_).real() + family_->squared_norm(c);
+    if (!std::isfinite(squared)) return {infinity};
+    if (rule_ && squared < std::max(1e-6, doubt_) * terms * terms) {
+      if (samples_.size() == 0) samples_ = x_(rule_->nodes);
+      const Eigen::Map<const Vector<double>> weights(rule_->weights.data(), samples_.size());
+      squared = (samples_ - family_->evaluate(c, rule_->nodes)).cwiseAbs2().dot(weights);
+    }
+    return {.norm = std::sqrt(std::max(squared, 0.0)), .floor = floor};
+  }
+
+ private:
+  FamilyPointer family_;
+  ComplexFunction x_;
+  double norm_;
+  double doubt_;
+  Vector<Complex> products_;
+  Vector<double> diagonal_;
+  std::optional<Quadrature> rule_;
+  Vector<Complex> samples_;
+};
+
+double relative_error(const Family& family) {
+  const auto* own = dynamic_cast<const OwnFamily*>(&family);
+  return own != nullptr ? own->relative_error() : 0;
+}
+
+// An iterate ends in the coefficients of `synthesis`, whose products with x are given where they are at hand.
+template <Scalar S>
+Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, const Vector<Complex>& measurements,
+                     const FamilyPointer& synthesis, const Vector<Complex>* products, double doubt) {
+  const auto coefficients = [size = synthesis->size()](const Vector<S>& state) -> Vector<Complex> {
+    return state.tail(size).template cast<Complex>();
+  };
+  Realization<S> run{
+      .problem = {.pair = std::move(pair),
+                  .measurements = [b = in_field<S>(measurements)](Index n) { return b[n]; },
+                  .error = {},
+                  .values =
+                      [=](const Vector<S>& state, std::span<const double> t) {
+                        return in_field<S>(synthesis->evaluate(coefficients(state), t));
+                      }},
+      .function = [=](const Vector<S>& state, Index) { return synthesize(*synthesis, coefficients(state)); },
+      .doubt =
+          [=, norm = task.norm](const Vector<S>& state) {
+            return synthesis->resolution_error() * coefficients(state).template lpNorm<1>() + doubt * norm;
+          }};
+  if (task.context.ambient.uniform) return run;
+  const auto meter = std::make_shared<ErrorMeter>(task, synthesis,
+                                                  products != nullptr ? *products : analyze(*synthesis, task.x), doubt);
+  run.problem.error = [=](const Vector<S>& state, Index) { return (*meter)(coefficients(state)); };
+  return run;
+}
+
+template <Scalar S>
+typename GramPair<S>::Entry entries_in_field(GramPair<Complex>::Entry entry) {
+  if constexpr (is_complex<S>) {
+    return entry;
+  } else {
+    return [entry = std::move(entry)](Index n, Index k) { return entry(n, k).real(); };
+  }
+}
+
+template <Scalar S>
+Realization<S> classical_run(const Task& task, const FamilyPointer& phi) {
+  const auto gram = entries_in_field<S>([phi](Index n, Index k) { return phi->gram(n, k); });
+  const Vector<Complex> products = analyze(*phi, task.x);
+  const auto* own = dynamic_cast<const OwnFamily*>(phi.get());
+  if (task.request.method() == Method::augmented) {
+    const auto pair = std::make_shared<AugmentedPair<S>>(phi->size(), gram);
+    Realization<S> run = along<S>(task, pair, products, phi, &products, relative_error(*phi));
+    run.amplification = pair->amplification();
+    return run;
+  }
+  bool orthonormal = own != nullptr && own->is_orthogonal();
+  for (Index n = 0; orthonormal && n < phi->size(); ++n) orthonormal = phi->gram(n, n) == 1.0;
+  const auto pair = orthonormal ? nullptr : std::make_shared<GramPair<S>>(GramPair<S>::classical(phi->size(), gram));
+  return along<S>(task, mismatched<S>(task, pair), products, phi, &products, relative_error(*phi));
+}
+
+template <Scalar S>
+Realization<S> dual_run(const Task& task, const FamilyPointer& phi, const FamilyPointer& psi,
+                        const GramPair<Complex>::Entry& entries, double doubt) {
+  if (entries) warn_of_diagonal(task, [&](Index n) { return entries(n, n); });
+  const auto pair = entries ? std::make_shared<GramPair<S>>(task.count, entries_in_field<S>(entries)) : nullptr;
+  Realization<S> run = along<S>(task, mismatched<S>(task, pair), analyze(*phi, task.x), psi, nullptr,
+                                doubt + relative_error(*phi) + relative_error(*psi));
+  if (task.context.ambient.uniform) return run;
+  double& largest = run.problem.quantities["largest_psi_norm"];  // the most that one noisy measurement is magnified
+  for (Index n = 0; n < psi->size(); ++n) largest = std::max(largest, std::sqrt(psi->gram(n, n).real()));
+  return run;
+}
+
+// A step along a unit vector changes ‖x − x_n‖² by |c|² − 2 Re(c̄ r), where r = c/ω − noise is its true residual.
+template <Scalar S>
+Realization<S> toeplitz_run(const Task& task, Vector<S> moments, Vector<S> b) {
+  const Settings& settings = task.request.run_settings();
+  const auto error = [norm = task.norm, relax = settings.real("relax"), noise = task.request.noise<S>(),
+                      noisy = settings.real("noise") > 0, unresolved = task.x.resolution_error(),
+                      from_moments = task.context.ambient.data().has_only_moments && task.x.degree()](
+                         const Vector<S>& c, Index step) {
+    long double sum = 0;  // in pieces, or the many tiny terms would vanish beside the first ones
+    for (Index n = 0; n < step; n += 256) sum += c.segment(n, std::min<Index>(256, step - n)).squaredNorm();
+    const auto energy = static_cast<double>(sum);
+    double squared = norm * norm - (2 / relax - 1) * energy;
+    for (Index n = 0; noisy && n < step; ++n) squared += 2 * std::real(std::conj(c[n]) * noise(n));
+    // Each term carries the rounding of its measurement, too.
+    const double terms = norm * norm + 2 / relax * energy +
+                         norm * (c.head(step).real().cwiseAbs().sum() + c.head(step).imag().cwiseAbs().sum()) / 4;
+    const double floor = std::sqrt(8 * epsilon * terms);
+    if (from_moments && squared < -1e4 * floor * floor)
+      throw InputError("these moments are not those of a positive measure");
+    return Error{.norm = std::sqrt(std::max(squared, 0.0)), .floor = floor + unresolved};
+  };
+  const auto function = [](const Vector<S>& c, Index) {
+    Vector<Complex> modes = Vector<Complex>::Zero(2 * c.size() - 1);
+    modes.tail(c.size()) = c.template cast<Complex>();
+    return ComplexFunction::from_coefficients(modes);
+  };
+  return {{.pair = std::make_shared<ToeplitzPair<S>>(std::move(moments)),
+           .measurements = [b = std::move(b)](Index n) { return b[n]; },
+           .error = error,
+           .values = [](const Vector<S>& c, std::span<const double> t) { return one_sided_sum(c, t); }},
+          function};
+}
+
+}  // namespace
+
+AnyRealization family_run(const Task& task, const FamilyPointer& phi) {
+  return task.real ? AnyRealization(classical_run<double>(task, phi)) : classical_run<Complex>(task, phi);
+}
+
+AnyRealization dual_family_run(const Task& task, const FamilyPointer& phi, const FamilyPointer& psi,
+                               const GramPair<Complex>::Entry& entries, double doubt) {
+  return task.real ? AnyRealization(dual_run<double>(task, phi, psi, entries, doubt))
+                   : dual_run<Complex>(task, phi, psi, entries, doubt);
+}
+
+// An even signal in an even measure makes a real problem, at half the cost.
+AnyRealization stationary_run(const Task& task) {
+  const Measure& measure = task.context.ambient.measure;
+  const auto require_bytes = [&](double each) {
+    require_memory(each * static_cast<double>(task.count), fmt::format("a run of {} steps", task.count));
+  };
+  require_bytes(90);
+  Vector<Complex> b =
+      task.x.is_real() ? measure.transform(task.x.real(), task.count) : measure.transform(task.x, task.count);
+  Vector<Complex> moments = measure.moments(task.count);
+  if (task.request.run_settings().real("noise") == 0 && moments.imag().isZero(0) &&
+      b.imag().cwiseAbs().maxCoeff() <= 2e-15 * task.norm) {
+    Vector<double> real = long_copy(std::exchange(b, {}).real());
+    return toeplitz_run<double>(task, long_copy(std::exchange(moments, {}).real()), std::move(real));
+  }
+  require_bytes(128);
+  return toeplitz_run<Complex>(task, std::move(moments), std::move(b));
+}
+
+}  // namespace kacz::detail
