@@ -79,12 +79,16 @@ const Syntax& Compiler::expanded(const Syntax& syntax) const {
   return *meaning;
 }
 
+void Compiler::refuse_work() const {
+  source_.refuse(
+      fmt::format("written out, its sums pass the limit of {} operations on a variable, or of about {} terms",
+                  limits::expression_operations, limits::expression_terms));
+}
+
 Term Compiler::compile(const Syntax& syntax) {
   if (++work_ > visits_a_term * limits::expression_terms || std::ssize(graph_.nodes()) > 4 * limits::expression_terms ||
       static_cast<Index>(graph_.operations()) > limits::expression_operations) {
-    source_.refuse(
-        fmt::format("written out, its sums pass the limit of {} operations on a variable, or of about {} terms",
-                    limits::expression_operations, limits::expression_terms));
+    refuse_work();
   }
   if (syntax.kind == Syntax::Kind::number) return terms_.number(syntax.number);
   if (++depth_ > 4 * limits::expression_depth)
@@ -200,6 +204,7 @@ Term Compiler::series(const Syntax& syntax) {
     return static_cast<Index>(value);
   };
   const Index from = bound(syntax.parts[1]), to = bound(syntax.parts[2]);
+  if (to - from >= limits::expression_terms) refuse_work();
   const bool adds = syntax.name == "sum";
   Term result = terms_.number(adds ? 0 : 1);
   indices_.emplace_back(syntax.parts[0].name, absent);

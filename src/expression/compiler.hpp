@@ -48,6 +48,7 @@ class Compiler {
   std::optional<Term> derived(const std::string& name, const Term& a);
   NodeId real(const Term& term, std::string_view user);
   bool is_series(const Syntax& syntax) const;
+  [[noreturn]] void refuse_work() const;
 
   const Source& source_;
   Graph graph_;

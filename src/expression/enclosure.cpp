@@ -179,8 +179,11 @@ Interval image(Op op, const Interval& a, const Interval& b) {
     case Op::acosh: return on_domain(op, a, 1, infinity);
     case Op::sin:
     case Op::cos: return oscillation(op, a);
-    case Op::tan:
-      return holds_zero(oscillation(Op::cos, a)) ? flagged(whole_line, singular | divides) : monotone(op, a);
+    case Op::tan: {
+      const Interval cosine = oscillation(Op::cos, a);
+      return flagged(holds_zero(cosine) ? whole_line : monotone(op, a),
+                     near_zero(cosine) != 0 ? singular | divides : 0);
+    }
     case Op::cosh: return monotone(op, sizes(a));
     case Op::atan:
     case Op::asinh:

@@ -11,74 +11,53 @@ namespace {
 
 constexpr Index chunk = 240;  // values a node, so that a few dozen nodes stay in the first cache
 
-// The values of a node over a chunk. A constant has one.
-struct Operand {
-  const double* values;
-  bool varies;
-
-  double operator[](Index i) const { return values[varies ? i : 0]; }
-};
-
-// Three loops, so that the compiler can vectorise each.
-template <class F>
-void pairwise(Operand a, Operand b, Index count, double* out, F f) {
-  const double first = *a.values, second = *b.values;
-  if (!a.varies) {
-    for (Index i = 0; i < count; ++i) out[i] = f(first, b.values[i]);
-  } else if (!b.varies) {
-    for (Index i = 0; i < count; ++i) out[i] = f(a.values[i], second);
-  } else {
-    for (Index i = 0; i < count; ++i) out[i] = f(a.values[i], b.values[i]);
-  }
-}
+using simd::Operand;
 
 // Computes one node after another over a chunk.
 class Machine {
  public:
-  Machine(Precision precision, Index count) : fast_(precision == Precision::fast), count_(count) {}
+  Machine(Precision precision, Index count)
+      : fast_(precision == Precision::fast), count_(count), padded_(simd::padded(count)) {}
 
-  void run(const Node& node, Operand a, Operand b, Operand c, double* out) {
-    const auto each = [&](auto f) { pairwise(a, b, count_, out, f); };
-    switch (node.op) {
-      case Op::add: return each([](double p, double q) { return p + q; });
-      case Op::subtract: return each([](double p, double q) { return p - q; });
-      case Op::multiply: return each([](double p, double q) { return p * q; });
-      case Op::divide: return each([](double p, double q) { return p / q; });
-      case Op::negate: return each([](double p, double) { return -p; });
-      case Op::abs: return each([](double p, double) { return std::abs(p); });
-      case Op::min: return each([](double p, double q) { return std::min(p, q); });
-      case Op::max: return each([](double p, double q) { return std::max(p, q); });
-      default:
-        if (node.op == Op::power && !b.varies && b[0] == 2) return each([](double p, double) { return p * p; });
-        if (fast_ && run_fast(node, a, b, out)) return;
-        for (Index i = 0; i < count_; ++i) out[i] = operate(node.op, a[i], b[i], c[i]);
-    }
+  void run(const Node& node, bool paired, Operand a, Operand b, Operand c, double* out) {
+    using enum simd::Arithmetic;
+    static constexpr double minus_one = -1;
+    const auto apply = [&](simd::Arithmetic op, Operand second) { simd::arithmetic(op, a, second, padded_, out); };
+    const auto is = [](Operand operand, double value) { return !operand.varies && operand[0] == value; };
+    if (node.op == Op::add) return apply(add, b);
+    if (node.op == Op::subtract) return apply(subtract, b);
+    if (node.op == Op::multiply) return apply(multiply, b);
+    if (node.op == Op::divide) return apply(divide, b);
+    if (node.op == Op::negate) return apply(multiply, {&minus_one, false});
+    if (node.op == Op::abs) return apply(abs, b);
+    if (node.op == Op::power && is(b, 2)) return apply(multiply, a);
+    if (node.op == Op::wrap && is(b, 1)) return apply(wrap, b);
+    if (fast_ && node.op == Op::exp && simd::exponentials(a.values, padded_, out)) return;
+    if (fast_ && (node.op == Op::sin || node.op == Op::cos) && run_circular(node, paired, a, out)) return;
+    for (Index i = 0; i < count_; ++i) out[i] = operate(node.op, a[i], b[i], c[i]);
+    std::fill(out + count_, out + padded_, out[0]);
   }
 
  private:
-  bool run_fast(const Node& node, Operand a, Operand b, double* out) {
-    if (node.op == Op::sin || node.op == Op::cos) {
-      // The two mostly come together, and share their work.
-      if (angle_ != node.operands[0] && !simd::sines_and_cosines(a.values, count_, sines_.data(), cosines_.data())) {
-        angle_ = absent;
-        return false;
-      }
-      angle_ = node.operands[0];
-      std::copy_n((node.op == Op::sin ? sines_ : cosines_).data(), count_, out);
+  // A cosine is `paired` where the sine of its angle comes next, as in exp(iθ), and the two share their work.
+  bool run_circular(const Node& node, bool paired, Operand a, double* out) {
+    if (angle_ == node.operands[0]) {
+      std::copy_n(other_.data(), padded_, out);
       return true;
     }
-    if (node.op == Op::wrap && !b.varies && b[0] == 1) {
-      simd::wrap(a.values, count_, out);
-      return true;
-    }
-    return node.op == Op::exp && simd::exponentials(a.values, count_, out);
+    const bool sine = node.op == Op::sin;
+    if (!paired) return simd::sines_or_cosines(a.values, !sine, padded_, out);
+    const bool done =
+        simd::sines_and_cosines(a.values, padded_, sine ? out : other_.data(), sine ? other_.data() : out);
+    angle_ = done ? node.operands[0] : absent;
+    return done;
   }
 
   bool fast_;
   Index count_;
+  Index padded_;
   NodeId angle_ = absent;
-  std::array<double, chunk> sines_;
-  std::array<double, chunk> cosines_;
+  alignas(64) std::array<double, chunk> other_;  // the function of that angle which has yet to be asked for
 };
 
 }  // namespace
@@ -173,8 +152,8 @@ Complex Expression::operator()(double x) const {
 
 void Expression::sample(std::span<const double> x, std::span<Complex> values, Precision precision) const {
   static_assert(chunk % simd::padding == 0);
-  thread_local std::vector<double> storage;
-  storage.resize(std::max<std::size_t>(storage.size(), slot_count_ * chunk));
+  thread_local Vector<double> storage;
+  if (storage.size() < slot_count_ * chunk) storage.resize(slot_count_ * chunk);
   double* const slots = storage.data();
   const double zero = 0;
   const auto operand = [&](NodeId id) -> Operand {
@@ -183,7 +162,7 @@ void Expression::sample(std::span<const double> x, std::span<Complex> values, Pr
   };
   for (Index first = 0; first < std::ssize(x); first += chunk) {
     const Index count = std::min(chunk, std::ssize(x) - first), padded = simd::padded(count);
-    Machine machine(precision, precision == Precision::fast ? padded : count);
+    Machine machine(precision, count);
     for (std::size_t id = 0; id < nodes_.size(); ++id) {
       if (slots_[id] == absent) continue;
       const Node& node = nodes_[id];
@@ -191,15 +170,12 @@ void Expression::sample(std::span<const double> x, std::span<Complex> values, Pr
       if (node.op == Op::x) {
         std::fill(std::copy_n(&x[first], count, out), out + padded, x[first]);
       } else {
-        machine.run(node, operand(node.operands[0]), operand(node.operands[1]), operand(node.operands[2]), out);
+        const bool paired =
+            id + 1 < nodes_.size() && nodes_[id + 1].op == Op::sin && nodes_[id + 1].operands == node.operands;
+        machine.run(node, paired, operand(node.operands[0]), operand(node.operands[1]), operand(node.operands[2]), out);
       }
     }
-    const Operand re = operand(result_.re), im = operand(result_.im);
-    if (re.varies && im.varies) {
-      for (Index i = 0; i < count; ++i) values[first + i] = {re.values[i], im.values[i]};
-    } else {
-      for (Index i = 0; i < count; ++i) values[first + i] = {re[i], im[i]};
-    }
+    simd::interleave(operand(result_.re), operand(result_.im), count, reinterpret_cast<double*>(&values[first]));
   }
 }
 

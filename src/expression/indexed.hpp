@@ -30,9 +30,7 @@ class IndexedFunctions {
   double period() const { return source_.period; }
   /// See structure.hpp. The parameter is n.
   const std::optional<WaveForm>& waves() const { return waves_; }
-  std::optional<std::vector<Expression>> displacements() const {
-    return in_n_ ? periodic_displacements(*in_n_) : std::nullopt;
-  }
+  std::optional<ShiftForm> shifts() const { return in_n_ ? shift_form(*in_n_) : std::nullopt; }
 
  private:
   Source source_;

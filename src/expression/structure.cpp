@@ -127,7 +127,7 @@ std::optional<WaveForm> wave_form(Compiler& compiler, const Syntax& syntax) {
       {graph, wave->weight}, Expression(graph, wave->amplitude).exchanged(), Expression(graph, rate).exchanged()};
 }
 
-std::optional<std::vector<Expression>> periodic_displacements(const Expression& formula) {
+std::optional<ShiftForm> shift_form(const Expression& formula) {
   Graph g;
   const NodeId x = g.make(Op::x);
   const Term result = formula.copy_into(g, x, g.make(Op::y));
@@ -139,6 +139,7 @@ std::optional<std::vector<Expression>> periodic_displacements(const Expression& 
   if (is_sum(result.re) || is_sum(result.im)) return std::nullopt;
 
   std::vector<Expression> displacements;
+  std::vector<std::pair<NodeId, double>> slopes;  // of the sums, by the node that takes each
   for (NodeId id = 0; id <= last; ++id) {
     const Node node = g[id];
     if (is_sum(id) || std::ranges::none_of(node.operands, is_sum)) continue;
@@ -151,8 +152,28 @@ std::optional<std::vector<Expression>> periodic_displacements(const Expression& 
       return std::nullopt;
     const Term displacement{g.over(g.present(sum.offset), sum.slope)};
     displacements.push_back(Expression(g, displacement).exchanged());
+    slopes.emplace_back(id, g[sum.slope].value);
   }
-  return displacements;
+  const auto profile = [g, result, last, slopes](const std::vector<double>& d) {
+    Graph h;
+    std::vector<NodeId> places;
+    const auto moved = [&](NodeId id) { return id == absent ? absent : places[id]; };
+    for (std::size_t next = 0; std::ssize(places) <= last;) {
+      const Node& node = g[static_cast<NodeId>(places.size())];
+      NodeId first = moved(node.operands[0]);
+      if (next < slopes.size() && slopes[next].first == std::ssize(places)) {
+        first = h.times(h.constant(slopes[next].second),
+                        h.plus(h.make(Op::x), d[next] == 0 ? absent : h.constant(d[next])));
+        ++next;
+      }
+      places.push_back(node.op == Op::constant
+                           ? h.constant(node.value)
+                           : h.make(node.op, first, moved(node.operands[1]), moved(node.operands[2])));
+    }
+    const Term value{moved(result.re), moved(result.im), result.complex};
+    return Expression(h, value);
+  };
+  return ShiftForm{std::move(displacements), profile};
 }
 
 }  // namespace kacz::detail

@@ -15,6 +15,7 @@ constexpr double densest_breaks = 0x1p-17;
 constexpr double widest_blur = 1e-5;
 constexpr double most_operations = 1e8;  // about a second
 constexpr double same_point = 0x1p-46;
+constexpr double same_zero = 1e-9;
 
 struct Cell {
   double lower;
@@ -53,12 +54,19 @@ class Surveyor {
     survey_.support = {std::min(survey_.support.lower, cell.lower), std::max(survey_.support.upper, cell.upper)};
   }
 
+  // A break within a stretch of zeros, such as that of wrap(t − a) opposite a hat, is none.
+  bool is_zero_beside(const Cell& cell) const {
+    return enclose(expression_, cell.lower - same_point, cell.lower - same_point / 8).is_zero() &&
+           enclose(expression_, cell.upper + same_point / 8, cell.upper + same_point).is_zero();
+  }
+
   bool settles(Cell& cell) {
     const Enclosure values = enclose(expression_, cell.lower, cell.upper);
     cell.hazards = values.hazards();
     const bool last = cell.width() <= ((cell.hazards & hazard::singular) != 0 ? 0x1p-62 : 0x1p-52) ||
                       cell.middle() == cell.lower || cell.middle() == cell.upper;
     if (cell.hazards != 0 && !last) return false;
+    if (cell.hazards == hazard::switches && is_zero_beside(cell)) return true;
     if (cell.hazards != 0) points_.push_back(cell);
     if (!values.is_zero()) cover(cell);
     return true;
@@ -94,14 +102,31 @@ class Surveyor {
     if (run.width() > 0x1p-6) wide_runs_.push_back(run);
   }
 
+  // An argument that misses 0 at an end of the period by its rounding alone, as cos(pi*t) does, has a zero there too.
+  void add_near_misses() {
+    for (const double end : {-0.5, 0.5}) {
+      const auto is_near = [end](const Cell& cell) {
+        return (cell.hazards & hazard::singular) != 0 && std::abs(cell.middle() - end) < 0x1p-36;
+      };
+      const auto miss = std::ranges::find_if(split_, is_near);
+      if (miss != split_.end() && std::ranges::none_of(points_, is_near)) points_.push_back({end, end, miss->hazards});
+    }
+  }
+
   void collect_breaks() {
+    add_near_misses();
     std::ranges::sort(points_, {}, &Cell::lower);
     for (auto next = points_.begin(); next != points_.end();) {
       Cell cluster = *next;
-      for (++next; next != points_.end() && next->lower - cluster.upper < same_point; ++next) {
+      // A denominator with a large argument moves in steps, and several of those around its zero look singular.
+      const auto joins = [&] {
+        return next->lower - cluster.upper <
+               ((cluster.hazards & next->hazards & hazard::divides) != 0 ? same_zero : same_point);
+      };
+      for (++next; next != points_.end() && joins(); ++next)
         cluster = {cluster.lower, next->upper, cluster.hazards | next->hazards};
-      }
-      survey_.breaks.push_back({simplest_point(cluster), cluster.hazards});
+      survey_.breaks.push_back(
+          {simplest_point(cluster), cluster.hazards, cluster.width() > same_point ? cluster.width() : 0});
     }
     std::ranges::sort(survey_.breaks, {}, &Survey::Break::at);
   }
@@ -110,13 +135,16 @@ class Surveyor {
   // covers much of the period.
   void collect_features() {
     std::vector<double> singular;
+    double blur = same_zero;
     for (const Survey::Break& point : survey_.breaks) {
       if ((point.hazards & hazard::singular) != 0) singular.push_back(point.at);
+      blur = std::max(blur, 2 * point.blur);
     }
     for (const Cell& cell : split_) {
-      const auto next = std::ranges::lower_bound(singular, cell.lower - 4 * cell.width());
+      const double reach = 4 * cell.width() + blur;
+      const auto next = std::ranges::lower_bound(singular, cell.lower - reach);
       const bool approaches =
-          (cell.hazards & hazard::steep) == 0 && next != singular.end() && *next <= cell.upper + 4 * cell.width();
+          (cell.hazards & hazard::steep) == 0 && next != singular.end() && *next <= cell.upper + reach;
       const auto holds = [&](const Cell& run) { return run.lower < cell.middle() && cell.middle() < run.upper; };
       if (!approaches && std::ranges::none_of(wide_runs_, holds)) survey_.features.push_back(cell.middle());
     }

@@ -103,12 +103,39 @@ void interpolate(const Grid& grid, const double* values, const double* t, Count 
 /// Σ weights[i] · f[i] · conj(g[i]), as {re, im}, for interleaved complex numbers.
 std::array<double, 2> weighted_products(const double* weights, const double* f, const double* g, Count count);
 
-/// Functions of padded arrays. The first two return false, having done nothing, where an argument is out of their
-/// range.
+/// y += c · x, for interleaved complex numbers.
+void add_complex_multiple(double c_re, double c_im, const double* x, Count count, double* y);
+
+/// The same two for a real x or y, and the real parts of an interleaved g or x.
+double weighted_real_parts(const double* weights, const double* x, const double* g, Count count);
+void add_real_parts(double c, const double* x, Count count, double* y);
+
+/// A padded array, or one number that stands for all its entries.
+struct Operand {
+  const double* values;
+  bool varies;
+
+  double operator[](Count i) const { return values[varies ? i : 0]; }
+};
+
+/// Entry by entry, with exactly the results of the scalar operations. `wrap` is a less the nearest whole number, in
+/// [−1/2, 1/2).
+enum class Arithmetic { add, subtract, multiply, divide, abs, wrap };
+void arithmetic(Arithmetic op, Operand a, Operand b, Count count, double* out);
+
+/// Functions of padded arrays. They return false, with no result, where an argument is out of their range.
 bool sines_and_cosines(const double* angles, Count count, double* sines, double* cosines);
+bool sines_or_cosines(const double* angles, bool cosine, Count count, double* out);
 bool exponentials(const double* x, Count count, double* out);
-/// x less the nearest whole number, in [−1/2, 1/2).
-void wrap(const double* x, Count count, double* out);
+
+/// Writes `count` complex numbers.
+void interleave(Operand re, Operand im, Count count, double* out);
+
+/// Σ_j c_j T_j(s) at the padded points s, for interleaved complex coefficients and values.
+void chebyshev_sums(const double* c, Count terms, const double* s, Count count, double* values);
+
+/// Σ_i rows[i] · v_i, for `count` rows of 32 reals and interleaved complex v. It writes 32 complex numbers.
+void combine_rows(const double* rows, const double* v, Count count, double* out);
 
 /// Repeats v ← (1 − decay) v + gain (Σv + noise) on padded arrays, and returns the last Σv.
 double mean_square_steps(const double* decay, const double* gain, double noise, Count size, Count steps, double* v);

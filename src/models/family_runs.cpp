@@ -12,11 +12,17 @@
 namespace kacz::detail {
 namespace {
 
+// How far the closed forms may be off: as a share of a sum's terms, and as one of the sum and the signal.
+struct Doubt {
+  double of_terms = 0;
+  double of_sum = 0;
+};
+
 // ‖x − Σ c_n v_n‖, first as ‖x‖² − 2 Re ⟨x, Σ⟩ + ‖Σ‖². That subtraction leaves half the digits, so a small result is
 // measured again by quadrature where the family allows it.
 class ErrorMeter {
  public:
-  ErrorMeter(const Task& task, FamilyPointer family, Vector<Complex> products, double doubt)
+  ErrorMeter(const Task& task, FamilyPointer family, Vector<Complex> products, const Doubt& doubt)
       : family_(std::move(family)),
         x_(task.x),
         norm_(task.norm),
@@ -28,24 +34,27 @@ class ErrorMeter {
   Error operator()(const Vector<Complex>& c) {
     const double terms = std::sqrt(norm_ * norm_ + c.cwiseAbs2().dot(diagonal_));
     // Rounding a node turns the highest mode by its frequency times ε.
-    const double share =
-        rule_ ? std::max(static_cast<double>(64 + c.size()) * epsilon, doubt_) : std::sqrt(8 * epsilon) + doubt_;
+    const double share = rule_ ? std::max(static_cast<double>(64 + c.size()) * epsilon, doubt_.of_terms)
+                               : std::sqrt(8 * epsilon) + doubt_.of_terms;
     const double floor = terms * share + x_.resolution_error() + family_->resolution_error() * c.norm();
     double squared = norm_ * norm_ - 2 * c.dot(products_).real() + family_->squared_norm(c);
     if (!std::isfinite(squared)) return {infinity};
-    if (rule_ && squared < std::max(1e-6, doubt_) * terms * terms) {
+    if (rule_ && squared < std::max(1e-6, doubt_.of_sum) * terms * terms) {
       if (samples_.size() == 0) samples_ = x_(rule_->nodes);
       const Eigen::Map<const Vector<double>> weights(rule_->weights.data(), samples_.size());
       squared = (samples_ - family_->evaluate(c, rule_->nodes)).cwiseAbs2().dot(weights);
     }
-    return {.norm = std::sqrt(std::max(squared, 0.0)), .floor = floor};
+    const double error = std::sqrt(std::max(squared, 0.0));
+    return {.norm = error,
+            .floor = floor + doubt_.of_sum * (2 * norm_ + error) +
+                     (rule_ ? 0 : root_doubt(error, doubt_.of_sum * norm_ * norm_))};
   }
 
  private:
   FamilyPointer family_;
   ComplexFunction x_;
   double norm_;
-  double doubt_;
+  Doubt doubt_;
   Vector<Complex> products_;
   Vector<double> diagonal_;
   std::optional<Quadrature> rule_;
@@ -60,7 +69,7 @@ double relative_error(const Family& family) {
 // An iterate ends in the coefficients of `synthesis`, whose products with x are given where they are at hand.
 template <Scalar S>
 Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, const Vector<Complex>& measurements,
-                     const FamilyPointer& synthesis, const Vector<Complex>* products, double doubt) {
+                     const FamilyPointer& synthesis, const Vector<Complex>* products, const Doubt& doubt) {
   const auto coefficients = [size = synthesis->size()](const Vector<S>& state) -> Vector<Complex> {
     return state.tail(size).template cast<Complex>();
   };
@@ -75,7 +84,8 @@ Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, cons
       .function = [=](const Vector<S>& state, Index) { return synthesize(*synthesis, coefficients(state)); },
       .doubt =
           [=, norm = task.norm](const Vector<S>& state) {
-            return synthesis->resolution_error() * coefficients(state).template lpNorm<1>() + doubt * norm;
+            return synthesis->resolution_error() * coefficients(state).template lpNorm<1>() +
+                   (doubt.of_terms + doubt.of_sum) * norm;
           }};
   if (task.context.ambient.uniform) return run;
   const auto meter = std::make_shared<ErrorMeter>(task, synthesis,
@@ -100,14 +110,14 @@ Realization<S> classical_run(const Task& task, const FamilyPointer& phi) {
   const auto* own = dynamic_cast<const OwnFamily*>(phi.get());
   if (task.request.method() == Method::augmented) {
     const auto pair = std::make_shared<AugmentedPair<S>>(phi->size(), gram);
-    Realization<S> run = along<S>(task, pair, products, phi, &products, relative_error(*phi));
+    Realization<S> run = along<S>(task, pair, products, phi, &products, {0, relative_error(*phi)});
     run.amplification = pair->amplification();
     return run;
   }
   bool orthonormal = own != nullptr && own->is_orthogonal();
   for (Index n = 0; orthonormal && n < phi->size(); ++n) orthonormal = phi->gram(n, n) == 1.0;
   const auto pair = orthonormal ? nullptr : std::make_shared<GramPair<S>>(GramPair<S>::classical(phi->size(), gram));
-  return along<S>(task, mismatched<S>(task, pair), products, phi, &products, relative_error(*phi));
+  return along<S>(task, mismatched<S>(task, pair), products, phi, &products, {0, relative_error(*phi)});
 }
 
 template <Scalar S>
@@ -116,7 +126,7 @@ Realization<S> dual_run(const Task& task, const FamilyPointer& phi, const Family
   if (entries) warn_of_diagonal(task, [&](Index n) { return entries(n, n); });
   const auto pair = entries ? std::make_shared<GramPair<S>>(task.count, entries_in_field<S>(entries)) : nullptr;
   Realization<S> run = along<S>(task, mismatched<S>(task, pair), analyze(*phi, task.x), psi, nullptr,
-                                doubt + relative_error(*phi) + relative_error(*psi));
+                                {doubt, relative_error(*phi) + relative_error(*psi)});
   if (task.context.ambient.uniform) return run;
   double& largest = run.problem.quantities["largest_psi_norm"];  // the most that one noisy measurement is magnified
   for (Index n = 0; n < psi->size(); ++n) largest = std::max(largest, std::sqrt(psi->gram(n, n).real()));

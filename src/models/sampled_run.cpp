@@ -7,6 +7,7 @@
 
 #include "core/numbers.hpp"
 #include "frames/pair_types.hpp"
+#include "kernels/simd.hpp"
 #include "models/realization.hpp"
 #include "systems/sampled_system.hpp"
 
@@ -33,7 +34,9 @@ class SampledPair final : public Pair<S>, public LinearSteps {
     if constexpr (is_complex<S>) {
       return value + weighted_dot(weights.data(), x.data() + phi->first, phi->values.data(), weights.size());
     } else {
-      return value.real() + (phi->of(x).array() * weights.array() * phi->values.real().array()).sum();
+      return value.real() + simd::weighted_real_parts(weights.data(), x.data() + phi->first,
+                                                      reinterpret_cast<const double*>(phi->values.data()),
+                                                      weights.size());
     }
   }
 
@@ -41,9 +44,11 @@ class SampledPair final : public Pair<S>, public LinearSteps {
     const std::shared_ptr<const Window> psi = window(system_->psi_role, n);
     c *= system_->scale(n);
     if constexpr (is_complex<S>) {
-      psi->of(x) += c * psi->values;
+      simd::add_complex_multiple(c.real(), c.imag(), reinterpret_cast<const double*>(psi->values.data()),
+                                 psi->values.size(), reinterpret_cast<double*>(x.data() + psi->first));
     } else {
-      psi->of(x) += c * psi->values.real();
+      simd::add_real_parts(c, reinterpret_cast<const double*>(psi->values.data()), psi->values.size(),
+                           x.data() + psi->first);
     }
     x[nodes() + n] += c;
   }

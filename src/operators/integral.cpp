@@ -125,6 +125,17 @@ std::function<Probe(double)> remembered(std::function<Probe(double)> row) {
   };
 }
 
+// t ↦ ∫ row(t) x, whose breaks are given.
+ComplexFunction integrated(const std::function<Probe(double)>& row, const ComplexFunction& x, Smoothness known) {
+  Integrator integrate(x);
+  const double size = UnitSpace().norm(x);
+  integrate(*row(0.1));  // for its size
+  const Formula<Complex> image([&](double t) { return integrate(*row(t)); }, std::move(known));
+  const std::shared_ptr<Tabulated> result = tabulate(image, {.scale = integrate.size() * size});
+  result->smoothness.error += integrate.size() * x.resolution_error() + integrate.error() * size;
+  return Representation<Complex>::wrap(result);
+}
+
 // The result breaks where the kernel does for every s and, if the kernel's breaks or ridges move with s, where x does.
 UnitOperator::Map integral_map(const IntegralKernel& kernel) {
   const Smoothness one = kernel.column(-0.2360679775)->smoothness, other = kernel.column(0.3819660113)->smoothness;
@@ -135,19 +146,23 @@ UnitOperator::Map integral_map(const IntegralKernel& kernel) {
                        [&](const Pole& pole) { return std::ranges::binary_search(other.singularities, pole.at); });
   const bool moves = one.edges != other.edges || one.singularities != other.singularities;
   return [row = remembered(kernel.row), fixed, moves](const ComplexFunction& x) {
-    Integrator integrate(x);
     Smoothness known = fixed;
     if (moves) known.singularities = merged(known.singularities, probe_of(x)->smoothness.singularities);
-    const double size = UnitSpace().norm(x);
-    integrate(*row(0.1));
-    const Formula<Complex> image([&](double t) { return integrate(*row(t)); }, std::move(known));
-    const std::shared_ptr<Tabulated> result = tabulate(image, {.scale = integrate.size() * size});
-    result->smoothness.error += integrate.size() * x.resolution_error() + integrate.error() * size;
-    return Representation<Complex>::wrap(result);
+    return integrated(row, x, std::move(known));
   };
 }
 
 }  // namespace
+
+ComplexFunction correlated(const ComplexFunction& g, const ComplexFunction& x) {
+  const ComplexFunction kernel = with_error(flattened(g.conjugate()), g.resolution_error());
+  Smoothness known{.bandwidth = 4};
+  for (const double a : probe_of(x)->smoothness.singularities) {
+    for (const double b : probe_of(kernel)->smoothness.singularities) known.singularities.push_back(fold(a - b));
+  }
+  std::ranges::sort(known.singularities);
+  return integrated([&](double t) { return probe_of(kernel.shifted(t)); }, x, std::move(known));
+}
 
 template <class Space>
 Operator<Space> kernel_operator(const Space& space, const IntegralKernel& kernel) {

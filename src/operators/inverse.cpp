@@ -17,7 +17,7 @@ namespace {
 
 // Relative residuals: the one at which to stop looking, and the largest that still counts as an inverse.
 constexpr double good_residual = 1e-12;
-constexpr double worst_residual = 1e-6;
+constexpr double worst_residual = 1e-4;
 
 constexpr int most_iterations = 3000;
 constexpr int patience = 150;        // iterations without a residual half as large
@@ -27,7 +27,7 @@ constexpr Index last_section = 512;
 template <Scalar S>
 struct Candidate {
   PeriodicFunction<S> x;
-  double gain;  // an estimate of ‖A⁻¹‖
+  double gain;  // an estimate of ‖A⁻¹‖ from below, which is taken four times
   double residual = infinity;
 };
 
@@ -36,34 +36,91 @@ PeriodicFunction<S> flat(const PeriodicFunction<S>& f, double scale) {
   return narrowed<S>(flattened(f.to_complex(), scale));
 }
 
-// Conjugate gradients on A A* z = y, for x = A* z (Craig's method). It converges for every invertible A, wherever its
-// spectrum lies, and keeps no more than three functions.
+// Solves A x = y on functions, of which it keeps three.
 template <class Space, class S = typename Space::Field>
-Candidate<S> iterated(const Operator<Space>& a, const PeriodicFunction<S>& y) {
-  const PeriodicL2<S> l2{y.period()};
-  const Operator<Space> adjoint = a.adjoint();
-  const double size = l2.norm(y);
-  PeriodicFunction<S> r = flat(y, 0), p = flat(adjoint(r), 0), x = PeriodicFunction<S>::constant(0, y.period());
-  const double p_size = l2.norm(p);
-  Candidate<S> best{x, 0, size};
-  double residual = size, steps = 0, milestone = size;
-  for (int iteration = 0, reached = 0; iteration < std::min(most_iterations, reached + patience); ++iteration) {
-    const double step = std::pow(residual / l2.norm(p), 2);
-    if (!(step * p_size * p_size < 1e24 * size * size)) break;  // A* has taken r to 0
-    steps += step;
-    x = flat(x + S(step) * p, 0);
-    r = flat(r - S(step) * a(p), size);
-    const double before = std::exchange(residual, l2.norm(r));
-    if (residual < best.residual) best = {x, std::sqrt(steps), residual};
-    if (residual < milestone / 2) std::tie(milestone, reached) = std::pair(residual, iteration);
-    const Smoothness& form = Representation<S>::of(r)->smoothness;
-    const bool too_fine =
-        std::ssize(form.edges) > most_panels || form.bandwidth > 4 * most_panels + y.degree().value_or(0);
-    if (residual <= 4 * epsilon * size || residual > 1e8 * size || too_fine) break;
-    p = flat(adjoint(r) + S(std::pow(residual / before, 2)) * p, p_size);
+class Iteration {
+ public:
+  using Function = PeriodicFunction<S>;
+
+  Iteration(const Operator<Space>& a, const Function& y)
+      : a_(a),
+        l2_{y.period()},
+        size_(l2_.norm(y)),
+        widest_(4.0 * most_panels + static_cast<double>(y.degree().value_or(0))),
+        r_(flat(y, 0)),
+        x_(Function::constant(0, y.period())),
+        residual_(size_),
+        best_{x_, 0, size_} {}
+
+  Candidate<S> solve() {
+    step_along_residuals();
+    if (goes_on()) conjugate_gradients();
+    return best_;
   }
-  return best;
-}
+
+ private:
+  bool goes_on() const {
+    const Smoothness& form = Representation<S>::of(r_)->smoothness;
+    return residual_ > std::max(16 * epsilon * size_, blur_) && residual_ < 1e8 * size_ &&
+           std::ssize(form.edges) <= most_panels && form.bandwidth <= widest_;
+  }
+
+  // No residual means anything below the error with which A itself is applied.
+  Function image_of(const Function& f) {
+    Function image = a_(f);
+    blur_ = std::max(blur_, image.resolution_error() * residual_ / l2_.norm(image) / 4);
+    return image;
+  }
+
+  void take(S step, const Function& direction, const Function& image) {
+    x_ = flat(x_ + step * direction, 0);
+    r_ = flat(r_ - step * image, size_);
+    residual_ = l2_.norm(r_);
+    if (residual_ < best_.residual) best_ = {x_, gain_, residual_};
+  }
+
+  // Steps of least residual along the residual itself. For I + P they do at least as well as Neumann's series, at half
+  // the cost of the method below. They go on while they gain enough.
+  void step_along_residuals() {
+    constexpr double least_gain = 0.15;  // of the squared residual
+    while (goes_on()) {
+      const Function image = flat(image_of(r_), size_);
+      const double squared = std::pow(l2_.norm(image), 2);
+      const S product = l2_.inner(r_, image);
+      if (!(std::norm(product) > least_gain * squared * residual_ * residual_)) return;
+      gain_ = std::max(gain_, residual_ * residual_ / std::abs(product));
+      take(product / squared, Function(r_), image);
+    }
+  }
+
+  // On A A* z = r, for x = A* z (Craig's method). It converges for every invertible A, wherever its spectrum lies.
+  void conjugate_gradients() {
+    const Operator<Space> adjoint = a_.adjoint();
+    Function p = flat(adjoint(r_), 0);
+    const double p_scale = l2_.norm(p) / residual_ * size_;
+    double steps = 0, milestone = residual_;
+    for (int iteration = 0, reached = 0; iteration < std::min(most_iterations, reached + patience); ++iteration) {
+      const double before = residual_, step = std::pow(residual_ / l2_.norm(p), 2);
+      if (!(step * p_scale * p_scale < 1e24 * size_ * size_)) return;  // A* has taken r to 0
+      gain_ = std::max(gain_, std::sqrt(steps += step));
+      take(step, p, image_of(p));
+      if (residual_ < milestone / 2) std::tie(milestone, reached) = std::pair(residual_, iteration);
+      if (!goes_on()) return;
+      p = flat(adjoint(r_) + S(std::pow(residual_ / before, 2)) * p, p_scale);
+    }
+  }
+
+  const Operator<Space>& a_;
+  PeriodicL2<S> l2_;
+  double size_;
+  double widest_;
+  Function r_;
+  Function x_;
+  double residual_;
+  double gain_ = 0;
+  double blur_ = 0;
+  Candidate<S> best_;
+};
 
 // Factors of Fourier sections, which serve an ill-conditioned operator that keeps functions smooth.
 template <class Space, class S = typename Space::Field>
@@ -102,7 +159,7 @@ typename Operator<Space>::Map inverse_map(const Operator<Space>& a) {
       smooth = image.degree() && y.degree();
       return candidate;
     };
-    Candidate<S> best = judged(iterated(a, y));
+    Candidate<S> best = judged(Iteration<Space>(a, y).solve());
     for (Index degree = 16; smooth && degree <= last_section && best.residual > good_residual * size; degree *= 2) {
       const std::optional<Candidate<S>> found = sections->solve(a, y, degree);
       if (const auto next = found ? judged(*found) : best; next.residual < best.residual) best = next;
@@ -112,7 +169,7 @@ typename Operator<Space>::Map inverse_map(const Operator<Space>& a) {
           "the operator has no inverse, or none that can be computed: the relative residual stays at {:.1e}",
           best.residual / size));
     }
-    const double error = best.gain * (best.residual + blurred + y.resolution_error());
+    const double error = 4 * best.gain * (best.residual + blurred + y.resolution_error());
     return narrowed<S>(with_error(best.x.to_complex(), error));
   };
 }

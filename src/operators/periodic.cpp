@@ -3,6 +3,7 @@
 
 #include "operators/basis.hpp"
 #include "operators/symbols.hpp"
+#include "operators/unit.hpp"
 #include "spaces/poles.hpp"
 #include "spaces/tabulated.hpp"
 
@@ -15,8 +16,17 @@ template <class Space>
 constexpr bool is_continuous = std::same_as<Space, PeriodicC<typename Space::Field>>;
 
 template <Scalar S>
-PeriodicFunction<S> convolved(const PeriodicFunction<S>& h, const PeriodicFunction<S>& x) {
+PeriodicFunction<S> convolved(const PeriodicFunction<S>& h, const PeriodicFunction<S>& mirror,
+                              const PeriodicFunction<S>& x) {
+  constexpr std::size_t most_pairs = 4096;  // of the two functions' panels, each of which can give one of the result
+  const auto panels = [](const PeriodicFunction<S>& f) {
+    return detail::Representation<S>::of(f)->smoothness.edges.size();
+  };
   const bool cut = !h.degree() && !x.degree();
+  if (cut && h.is_bounded() && x.is_bounded() && panels(h) * panels(x) <= most_pairs) {
+    return detail::narrowed<S>(detail::correlated(mirror.to_complex().with_period(1), x.to_complex().with_period(1)))
+        .with_period(x.period());
+  }
   const Index degree =
       cut ? convolution_degree : std::min(h.degree().value_or(limits::steps), x.degree().value_or(limits::steps));
   const PeriodicL2<S> l2{x.period()};
@@ -51,7 +61,8 @@ PeriodicFunction<S> reciprocal(const PeriodicFunction<S>& g) {
       detail::pointwise<Complex>(form, [](S z) { return Complex(1.0 / z); },
                                  {.edges = own.edges, .bandwidth = own.bandwidth, .singularities = own.singularities});
   for (const double point : own.singularities) {
-    if (detail::measure_pole(*probe, point, -1) || detail::measure_pole(*probe, point, 1))
+    const auto beside = [&](double u) { return probe->at(fold(u)); };
+    if (detail::measure_pole(beside, point, -1) || detail::measure_pole(beside, point, 1))
       detail::refuse_pole(point * g.period());
   }
   const auto inverse =
@@ -103,12 +114,15 @@ template <class Space>
 Operator<Space> convolution(const Space& space, const typename Space::Element& h) {
   using Function = typename Space::Element;
   detail::require_member(space, h);
-  const auto with = [](const Function& kernel) { return [kernel](const Function& x) { return convolved(kernel, x); }; };
+  const auto with = [](const Function& kernel, const Function& mirror) {
+    return [=](const Function& x) { return convolved(kernel, mirror, x); };
+  };
+  const Function mirror = mirrored(h);
   return {
       space,
       space,
-      with(h),
-      with(mirrored(h)),
+      with(h, mirror),
+      with(mirror, h),
       {.inverse = []() -> Operator<Space> { throw InputError("a convolution is compact, and has no bounded inverse"); },
        .norm = [h] { return convolution_norm<Space>(h); },
        .symbol = detail::SymbolOf<Space>{[h](Index degree) { return h.coefficients(degree); }, 0},

@@ -50,6 +50,9 @@ struct IntegralKernel {
 template <class Space>
 Operator<Space> kernel_operator(const Space& space, const IntegralKernel& kernel);
 
+/// ∫ conj(g(s − ·)) x(s) ds for two rough functions, panel by panel, which keeps the breaks that a series would blur.
+ComplexFunction correlated(const ComplexFunction& g, const ComplexFunction& x);
+
 /// `warp`, for γ and its resolved slope on the period 1.
 template <class Space>
 Operator<Space> warp_operator(const Space& space, const std::function<double(double)>& gamma,

@@ -15,7 +15,7 @@ struct MeasureData {
 
   /// Whether the rule has nodes in an interval; everywhere, if empty.
   std::function<bool(const Bounds& span)> touches{};
-  /// The rule may put the mass that lies within `blur` of a break on its wrong side. `mass_near` gives that mass.
+  /// The rule may put the mass that lies within `blur` of a break on its wrong side. `mass_near` says how much.
   double blur = 0;
   std::function<double(double point)> mass_near{};
   double error = 0;  ///< of the rule's weights, in all

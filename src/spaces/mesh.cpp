@@ -7,6 +7,7 @@
 
 #include "core/numbers.hpp"
 #include "kernels/lapack.hpp"
+#include "kernels/simd.hpp"
 #include "spaces/poles.hpp"
 
 namespace kacz::detail {
@@ -48,29 +49,27 @@ void place_nodes(const Bounds& span, double* nodes) {
 }
 
 PanelValues chebyshev_coefficients(const PanelValues& values) {
-  PanelValues coefficients;
-  Eigen::Map<Eigen::Matrix<double, 2, panel_nodes>>(reinterpret_cast<double*>(coefficients.data())) =
-      as_doubles(values.data()).matrix().lazyProduct(to_chebyshev());
-  return coefficients;
+  using Padded = Eigen::Matrix<double, panel_nodes, 32, Eigen::RowMajor>;
+  static const Padded rows =
+      (Padded() << to_chebyshev(), Matrix<double>::Zero(panel_nodes, 32 - panel_nodes)).finished();
+  std::array<Complex, 32> coefficients;
+  simd::combine_rows(rows.data(), reinterpret_cast<const double*>(values.data()), panel_nodes,
+                     reinterpret_cast<double*>(coefficients.data()));
+  return PanelValues(coefficients.data());
 }
 
-// Clenshaw's recurrence, on a few points at once so that its steps do not wait on one another.
-void sum_chebyshev(const PanelValues& coefficients, const Bounds& span, std::span<const double> u, Complex* values) {
-  constexpr std::size_t width = 4;
-  using Points = Eigen::Array<double, 2, width>;
-  const double middle = std::midpoint(span.lower, span.upper), factor = 4 / (span.upper - span.lower);
-  for (std::size_t first = 0; first < u.size(); first += width) {
-    const std::size_t count = std::min(width, u.size() - first);
-    Points twice = Points::Zero(), later = Points::Zero(), sum = Points::Zero();
-    for (std::size_t i = 0; i < count; ++i)
-      twice.col(static_cast<Index>(i)).setConstant(factor * (u[first + i] - middle));
-    for (int j = panel_nodes - 1; j >= 0; --j) {
-      const Points next = ((j == 0 ? 0.5 : 1) * twice * sum - later).colwise() + as_doubles(coefficients.data()).col(j);
-      later = sum;
-      sum = next;
-    }
-    for (std::size_t i = 0; i < count; ++i)
-      values[first + i] = {sum(0, static_cast<Index>(i)), sum(1, static_cast<Index>(i))};
+void sum_chebyshev(const PanelValues& coefficients, const Bounds& span, std::span<const double> u, Complex* values,
+                   Index terms) {
+  constexpr Index block = 32;
+  const double middle = std::midpoint(span.lower, span.upper), factor = 2 / (span.upper - span.lower);
+  std::array<double, block> s{};
+  std::array<double, 2 * block> sums;
+  for (Index first = 0; first < std::ssize(u); first += block) {
+    const Index count = std::min(block, std::ssize(u) - first);
+    for (Index i = 0; i < count; ++i) s[i] = factor * (u[first + i] - middle);
+    simd::chebyshev_sums(reinterpret_cast<const double*>(coefficients.data()), terms, s.data(), simd::padded(count),
+                         sums.data());
+    std::copy_n(sums.data(), 2 * count, reinterpret_cast<double*>(values + first));
   }
 }
 
@@ -124,7 +123,6 @@ void Mesh::include(const Smoothness& smoothness) {
 }
 
 void Refiner::sample(std::span<const Bounds> spans, Vector<Complex>& values) {
-  static const Eigen::Array<double, 1, panel_nodes> weights(gauss_rule(panel_nodes).weights.data());
   nodes_.resize(spans.size() * panel_nodes);
   for (std::size_t p = 0; p < spans.size(); ++p) place_nodes(spans[p], &nodes_[p * panel_nodes]);
   values.resize(std::ssize(nodes_));
@@ -132,24 +130,44 @@ void Refiner::sample(std::span<const Bounds> spans, Vector<Complex>& values) {
   double squared = 0;
   for (Index p = 0; p < std::ssize(spans); ++p) {
     const auto [lower, upper] = spans[p];
-    if (is_within_reach(poles_, std::midpoint(lower, upper))) values.segment<panel_nodes>(p * panel_nodes).setZero();
-    const double mean = (as_doubles(&values[p * panel_nodes]).square().rowwise() * weights).sum();
+    if (!poles_.empty() && is_within_reach(poles_, std::midpoint(lower, upper)))
+      values.segment<panel_nodes>(p * panel_nodes).setZero();
+    const double mean = as_doubles(&values[p * panel_nodes]).square().sum() / panel_nodes;
     for (Index i = p * panel_nodes; !(mean < 1e198) && i < (p + 1) * panel_nodes; ++i)
       require_moderate(values[i], nodes_[i] * period_);
     squared += mean * (upper - lower);
   }
-  scale = std::max(scale, std::sqrt(squared));
+  scale = std::max({scale, std::sqrt(squared), 1e-150});  // below that, squares underflow
 }
 
 // Rounding comes from the values, and from the arguments through the slope.
 bool Refiner::is_resolved(const Bounds& span, const Complex* values, double tail) const {
   if (tail <= 8 * epsilon * scale && witnesses.empty()) return true;
   const auto all = as_doubles(values);
-  const double change = (all.colwise() - all.col(0)).abs().maxCoeff();
-  const double slope = 8 * change / (span.upper - span.lower);
-  const double tolerance =
-      epsilon * (8 * (scale + all.col(0).abs().maxCoeff() + change) + std::max(-span.lower, span.upper) * slope);
-  return tail <= tolerance && agrees_with_witnesses(span, values, 100 * tolerance);
+  // A sum such as t + 1/2 rounds t as if it were that large, except in panels that have closed in on 0 without noise.
+  const double argument = std::max({-span.lower, span.upper, std::min(0x1p12 * (span.upper - span.lower), 0.5)});
+  const auto tolerance = [&](double change) {
+    const double slope = 8 * change / (span.upper - span.lower);
+    return epsilon * (8 * (scale + all.col(0).abs().maxCoeff() + change) + argument * slope);
+  };
+  // Two values mostly show enough of the change.
+  if (witnesses.empty() &&
+      tail <= tolerance((all.col(9) - all.col(0)).abs().max((all.col(16) - all.col(0)).abs()).maxCoeff()))
+    return true;
+  const double allowed = tolerance((all.colwise() - all.col(0)).abs().maxCoeff());
+  return tail <= allowed && agrees_with_witnesses(span, values, 100 * allowed);
+}
+
+// Noise is as rough on a tiny part of the panel as on the whole, which a small oscillation or a singularity is not.
+bool Refiner::is_noise(const MeshPanel& panel) {
+  if (!(panel.tail < 1e-7 * (scale + as_doubles(panel.values.data()).abs().maxCoeff()))) return false;
+  const double width = panel.span.upper - panel.span.lower,
+               part = std::max(width * 0x1p-14, std::min(width / 4, sliver));
+  const double first = panel.span.lower + 0.2360679775 * width, second = panel.span.lower + 0.6180339887 * width;
+  Vector<Complex> values;
+  sample(std::array<Bounds, 2>{{{first, first + part}, {second, second + part}}}, values);
+  return std::min(chebyshev_tail(values.data()), chebyshev_tail(&values[panel_nodes])) > panel.tail / 64 &&
+         agrees_with_witnesses(panel.span, panel.values.data(), 100 * panel.tail);
 }
 
 bool Refiner::agrees_with_witnesses(const Bounds& span, const Complex* values, double tolerance) const {
@@ -188,18 +206,10 @@ void Refiner::refine(std::span<const Bounds> spans, const Vector<Complex>& value
     const auto& [panel, whole] = open.front();
     const double middle = std::midpoint(panel.span.lower, panel.span.upper);
     const std::array<Bounds, 2> parts{{{panel.span.lower, middle}, {middle, panel.span.upper}}};
-    bool stays = is_last(panel) || ++count > most_halves;
-    if (!stays) {
-      sample(parts, halves);
-      // A singularity spoils one half. A small tail that stays in both is noise in f, which no halving removes.
-      const double least = std::min(chebyshev_tail(halves.data()), chebyshev_tail(&halves[panel_nodes]));
-      const bool is_small = panel.tail < 1e-7 * (scale + as_doubles(panel.values.data()).abs().maxCoeff());
-      stays = is_small && least > panel.tail / 16 &&
-              agrees_with_witnesses(panel.span, panel.values.data(), 100 * panel.tail);
-    }
-    if (stays) {
+    if (is_last(panel) || ++count > most_halves || is_noise(panel)) {
       take(panel.span, panel.values.data(), panel.tail, whole);
     } else {
+      sample(parts, halves);
       for (Index half = 0; half < 2; ++half) judge(parts[half], &halves[half * panel_nodes], false);
     }
   }

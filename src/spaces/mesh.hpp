@@ -17,8 +17,9 @@ void place_nodes(const Bounds& span, double* nodes);
 /// The Chebyshev coefficients of the polynomial with these values at the nodes.
 PanelValues chebyshev_coefficients(const PanelValues& values);
 
-/// That polynomial, at points of its panel or near it.
-void sum_chebyshev(const PanelValues& coefficients, const Bounds& span, std::span<const double> u, Complex* values);
+/// That polynomial, or its first terms, at points of its panel or near it.
+void sum_chebyshev(const PanelValues& coefficients, const Bounds& span, std::span<const double> u, Complex* values,
+                   Index terms = panel_nodes);
 
 /// The weights at the nodes of a panel that do to each of its polynomials what the given ones do at points within it.
 PanelValues spread_weights(const Bounds& span, std::span<const double> u, const PanelValues& weights);
@@ -77,6 +78,7 @@ class Refiner {
 
  private:
   bool agrees_with_witnesses(const Bounds& span, const Complex* values, double tolerance) const;
+  bool is_noise(const MeshPanel& panel);
   bool is_last(const MeshPanel& panel) const;
 
   const Representation<Complex>& f_;

@@ -84,7 +84,11 @@ MeasureData smoothed_data(std::function<Vector<Complex>(Index)> moments) {
     const auto weight = density(least_degree);
     constexpr int count = 8 * kernel_reach;
     double sum = 0;
-    for (int j = 0; j <= count; ++j) sum += std::abs(weight->at(fold(point + blur * (2.0 * j / count - 1))));
+    for (int j = 0; j <= count; ++j) {
+      // Of the mass at the distance d, less than the share 1 / (2 d · degree) crosses the point.
+      const double offset = blur * (2.0 * j / count - 1);
+      sum += std::abs(weight->at(fold(point + offset))) / std::max(2 * std::abs(offset) * least_degree, 1.0);
+    }
     return sum * 2 * blur / count;
   };
   return {.moments = std::move(moments), .rule = rule, .blur = blur, .mass_near = mass_near};

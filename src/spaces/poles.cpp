@@ -52,13 +52,13 @@ void add_last_stretch(const Pole& pole, Quadrature& rule) {
 }  // namespace
 
 // For A + B d^β, the differences of three values in geometric progression are in the ratio that gives β.
-std::optional<MeasuredPole> measure_pole(const Representation<Complex>& f, double at, int side, double blur) {
+std::optional<MeasuredPole> measure_pole(const std::function<Complex(double)>& f, double at, int side, double blur) {
   Pole pole{fold(at), side, std::max(reach_elsewhere, std::exp2(std::ceil(std::log2(blur)) + 8))};
-  const bool dense = at == 0 && blur == 0 && is_finite(f.at(pole.point(reach_at_zero)));
+  const bool dense = at == 0 && blur == 0 && is_finite(f(side * reach_at_zero));
   if (dense) pole.reach = reach_at_zero;
   const double ratio = dense ? 0x1p16 : (blur > 0 ? 2 : 8), nearest = pole.reach * (dense || blur > 0 ? 1 : 0x1p6);
   std::array<Complex, 4> values{};
-  for (int j = 0; j < 4; ++j) values[j] = f.at(pole.point(nearest * std::pow(ratio, j)));
+  for (int j = 0; j < 4; ++j) values[j] = f(at + side * nearest * std::pow(ratio, j));
   const auto gain = [&](int j) { return values[j] - values[j + 1]; };
   const auto power = [&](int j) { return std::log(std::abs(gain(j + 1) / gain(j))) / std::log(ratio); };
   const double leading = power(0), doubt = std::abs(power(1) - leading);

@@ -13,7 +13,7 @@ struct MeasuredPole {
 };
 
 /// The pole on one side of a point, if the function grows without bound there. Within `blur`, values mean nothing.
-std::optional<MeasuredPole> measure_pole(const Representation<Complex>& f, double at, int side, double blur = 0);
+std::optional<MeasuredPole> measure_pole(const std::function<Complex(double)>& f, double at, int side, double blur = 0);
 
 /// What the last stretch may add to an L² error, where the integral over it is off by that share.
 double pole_error(const Representation<Complex>& f, const Pole& pole, double share);

@@ -80,10 +80,16 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
     }
   }
   Vector<double> sizes = samples.cwiseAbs();
+  // A narrow peak leaves the typical value 0, against which its flanks would be followed down to underflow.
+  double least_scale = sizes.mean();
+  for (std::size_t i = 1; i < hints.edges.size(); ++i) {
+    least_scale = std::max(least_scale, std::abs(finite(std::midpoint(hints.edges[i - 1], hints.edges[i]))) *
+                                            (hints.edges[i] - hints.edges[i - 1]));
+  }
   const auto typical = sizes.begin() + sizes.size() * 9 / 10;  // not the maximum, which a spike would set
   std::nth_element(sizes.begin(), typical, sizes.end());
-  return std::make_shared<Formula<S>>(finite, find_panels(finite, *typical, period, hints.edges), Vector<Complex>(),
-                                      batch);
+  return std::make_shared<Formula<S>>(finite, find_panels(finite, std::max(*typical, least_scale), period, hints.edges),
+                                      Vector<Complex>(), batch);
 }
 
 template Representation<double>::Pointer resolve_function(std::function<double(double)>, double, const Hints&,

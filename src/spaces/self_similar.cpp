@@ -167,12 +167,12 @@ bool is_divisible(const SelfSimilar::Cell& cell, const Bounds& span) {
   return span.upper - span.lower > finest_cell && cell.mass > lightest_cell;
 }
 
-// The mass of the finest cells that come within their own width of a point.
-double mass_at(const SelfSimilar& measure, double point) {
+// The mass of the finest cells that hold a point inside them or, with a margin, come that near it on the circle.
+double mass_at(const SelfSimilar& measure, double point, double margin = 0) {
   double mass = 0;
   measure.descend([&](const SelfSimilar::Cell& cell, const Bounds& span) {
-    const double apart = std::abs(fold(point - std::midpoint(span.lower, span.upper)));
-    if (apart > (span.upper - span.lower) / 2 + finest_cell) return false;
+    const auto holds = [&](double u) { return span.lower - margin < u && u < span.upper + margin; };
+    if (margin == 0 ? std::abs(point) == 0.5 || !holds(point) : !holds(point) && !holds(point + 1)) return false;
     mass += is_divisible(cell, span) ? 0 : cell.mass;
     return is_divisible(cell, span);
   });
@@ -182,7 +182,7 @@ double mass_at(const SelfSimilar& measure, double point) {
 void cover(const SelfSimilar& measure, const Quadrature& unit, const Smoothness& integrand, double frequency,
            const RuleSink& sink) {
   for (const Pole& pole : integrand.poles) {
-    if (mass_at(measure, pole.at) == 0) continue;
+    if (mass_at(measure, pole.at, pole.reach) == 0) continue;
     throw InputError(fmt::format(
         "a function is unbounded at {:.6g} of the period, on the measure's support, where it cannot be integrated",
         pole.at));

@@ -32,7 +32,7 @@ ComplexFunction redescribed(const Probe& f, Smoothness smoothness, double period
 
 }  // namespace
 
-Tabulated::Tabulated(std::vector<MeshPanel> panels, Smoothness known) {
+Tabulated::Tabulated(std::vector<MeshPanel> panels, Smoothness known, double scale) {
   std::ranges::sort(panels, {}, [](const MeshPanel& panel) { return panel.span.lower; });
   known.edges = {-0.5};
   coefficients_.reserve(panels.size());
@@ -40,7 +40,12 @@ Tabulated::Tabulated(std::vector<MeshPanel> panels, Smoothness known) {
   for (const MeshPanel& panel : panels) {
     known.edges.push_back(panel.span.upper);
     coefficients_.push_back(chebyshev_coefficients(panel.values));
-    size += std::abs(panel.values[panel_nodes / 2]) * (panel.span.upper - panel.span.lower);
+    const PanelValues& c = coefficients_.back();
+    const double negligible = std::pow(epsilon, 2) * (scale * scale + std::norm(c[0]));
+    int terms = panel_nodes;
+    while (terms > 1 && std::norm(c[terms - 1]) <= negligible) --terms;
+    terms_.push_back(terms);
+    size += std::sqrt(std::norm(panel.values[panel_nodes / 2])) * (panel.span.upper - panel.span.lower);
   }
   known.degree = resolved_degree;
   known.bandwidth = 0;
@@ -63,7 +68,8 @@ void Tabulated::sample(std::span<const double> u, std::span<Complex> values) con
     const auto upper = std::upper_bound(edges.begin() + 1, edges.end() - 1, u[first]);
     const Bounds span{upper[-1], *upper};
     for (++end; end < u.size() && u[end] >= span.lower && u[end] < span.upper;) ++end;
-    sum_chebyshev(coefficients_[upper - edges.begin() - 1], span, u.subspan(first, end - first), &values[first]);
+    sum_chebyshev(coefficients_[upper - edges.begin() - 1], span, u.subspan(first, end - first), &values[first],
+                  terms_[upper - edges.begin() - 1]);
   }
 }
 
@@ -88,7 +94,7 @@ std::shared_ptr<Tabulated> tabulate(const Representation<Complex>& f, const Tabu
   const bool at_ends = std::ranges::any_of(known.singularities, [](double u) { return std::abs(u) > 0.5 - 0x1p-44; });
   known.singularities.assign(distinct.edges().begin() + (at_ends ? 0 : 1), distinct.edges().end() - 1);
   known.error = (how.afresh ? 0 : known.error) + refiner.error();
-  return std::make_shared<Tabulated>(std::move(panels), std::move(known));
+  return std::make_shared<Tabulated>(std::move(panels), std::move(known), refiner.scale);
 }
 
 ComplexFunction resolved(const Probe& f, double period) {

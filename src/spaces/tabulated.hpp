@@ -11,13 +11,14 @@ using ComplexFunction = PeriodicFunction<Complex>;
 class Tabulated final : public Representation<Complex> {
  public:
   /// `known` brings the singularities, the poles and the error. The panels, in any order, cover the period.
-  Tabulated(std::vector<MeshPanel> panels, Smoothness known);
+  Tabulated(std::vector<MeshPanel> panels, Smoothness known, double scale = 0);
 
   Complex at(double u) const override;
   void sample(std::span<const double> u, std::span<Complex> values) const override;
 
  private:
   std::vector<PanelValues> coefficients_;
+  std::vector<int> terms_;  // those above the rounding of the scale
 };
 
 /// How to tabulate a function.

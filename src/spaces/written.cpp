@@ -15,10 +15,11 @@
 namespace kacz::detail {
 namespace {
 
-// Adds the poles on both sides of a point to f's smoothness.
-void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period) {
+// Adds the poles on both sides of a point to f's smoothness. `beside` is f around it, also beyond the period's end.
+void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
+                const std::function<Complex(double)>& beside) {
   for (const int side : {-1, 1}) {
-    const std::optional<MeasuredPole> found = side * at == 0.5 ? std::nullopt : measure_pole(f, at, side, blur);
+    const std::optional<MeasuredPole> found = side * at == 0.5 ? std::nullopt : measure_pole(beside, at, side, blur);
     if (!found) continue;
     if (growth == Growth::bounded) refuse_pole(at * period);
     const bool squared = growth == Growth::square_integrable;
@@ -54,7 +55,7 @@ class Written final : public Representation<Complex> {
       breaks_.push_back(point.at);
       if ((point.hazards & hazard::singular) == 0) continue;
       has_cusps = true;
-      find_poles(*this, point.at, point.blur, growth, period);
+      find_poles(*this, point.at, point.blur, growth, period, expression_);
     }
     std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
     std::ranges::sort(edges);
@@ -67,7 +68,8 @@ class Written final : public Representation<Complex> {
 
   void sample(std::span<const double> u, std::span<Complex> values) const override {
     expression_.sample(u, values, precision_);
-    if (breaks_.empty() && bridges_.empty()) return;
+    const Eigen::Map<const Eigen::ArrayXd> parts(reinterpret_cast<const double*>(values.data()), 2 * std::ssize(u));
+    if (bridges_.empty() && (breaks_.empty() || !std::isnan(parts.sum()))) return;
     for (std::size_t i = 0; i < u.size(); ++i) {
       if (!bridges_.empty() || std::isnan(values[i].real() + values[i].imag())) values[i] = mended(u[i], values[i]);
     }
@@ -89,7 +91,7 @@ class Written final : public Representation<Complex> {
     double room = 1;
     if (which > 0) room = point.at - found.breaks[which - 1].at;
     if (which + 1 < found.breaks.size()) room = std::min(room, found.breaks[which + 1].at - point.at);
-    double least = 1e-11;  // of the tail, relative to the values
+    double least = 4e-9;  // of the tail, relative to the values
     std::optional<Bridge> best;
     for (int level = 1; level < 30 && least > epsilon; ++level) {
       const double radius = std::ldexp(1.0, -level);
@@ -177,7 +179,7 @@ Probe discover_poles(Representation<Complex>& f, double period) {
     if (last == first) continue;
     const double at = summit([&](double u) { return f.at(u); }, *first, *last);
     const std::size_t before = f.smoothness.poles.size();
-    find_poles(f, at, 0, Growth::square_integrable, period);
+    find_poles(f, at, 0, Growth::square_integrable, period, [&](double u) { return f.at(fold(u)); });
     if (f.smoothness.poles.size() > before && std::abs(at) < 0.5) f.smoothness.singularities.push_back(at);
   }
   return tamed;

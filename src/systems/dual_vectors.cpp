@@ -96,52 +96,62 @@ class NormalizedVectors final : public Vectors {
   Role psi_;
 };
 
-// ψ_k = Σ_j (G⁻¹)_jk φ_j, whose own Gram matrix is G⁻¹.
+// ψ_k = Σ_j (G⁻¹)_jk φ_j, whose own Gram matrix is G⁻¹. G is scaled to a unit diagonal. Sums solve with it and do
+// not multiply by its inverse, which would cost them the root of its condition number once more.
+template <Scalar S>
 class DualFamily final : public OwnFamily {
  public:
-  explicit DualFamily(FamilyPointer phi) : phi_(std::move(phi)) {
-    const Index m = size();
-    require_memory(4 * sizeof(Complex) * std::pow(m, 2), fmt::format("the dual basis of {} vectors", m));
-    const Vector<double> scales =
-        Vector<double>::NullaryExpr(m, [this](Index n) { return 1 / std::sqrt(phi_->gram(n, n).real()); });
-    const Matrix<Complex> unit =
-        Matrix<Complex>::NullaryExpr(m, m, [&](Index n, Index k) { return scales[n] * scales[k] * phi_->gram(n, k); });
-    const double condition = is_real_to_rounding(unit) ? invert<double>(unit.real()) : invert(unit);
+  DualFamily(FamilyPointer phi, Vector<double> scales, const Matrix<S>& unit)
+      : phi_(std::move(phi)), scales_(std::move(scales)), lu_(unit) {
     // An entry of G is off by rounding and by the vectors' own error, and the condition number magnifies both.
-    const double doubt = condition * (4 * epsilon + 2 * phi_->resolution_error() * scales.minCoeff());
-    if (!(doubt < 1e-2)) {
+    doubt_ = (4 * epsilon + 2 * phi_->resolution_error() * scales_.minCoeff()) / lu_.reciprocal_condition();
+    if (!(doubt_ < 1e-2)) {
       throw OptionError("psi", fmt::format("the {} vectors are dependent, or too nearly so for a dual basis: their "
                                            "Gram matrix has the condition number {:.1e}",
-                                           m, condition));
+                                           unit.rows(), 1 / lu_.reciprocal_condition()));
     }
-    inverse_ = scales.asDiagonal() * inverse_ * scales.asDiagonal();
-    doubt_ = doubt;
+    inverse_ = scales_.asDiagonal() * lu_.solve(Matrix<S>::Identity(unit.rows(), unit.rows())) * scales_.asDiagonal();
   }
 
   Index size() const override { return phi_->size(); }
   Complex gram(Index n, Index k) const override { return inverse_(n, k); }
-  Vector<Complex> products(const ComplexFunction& x) const override { return inverse_ * detail::analyze(*phi_, x); }
+  Vector<Complex> products(const ComplexFunction& x) const override { return solved(detail::analyze(*phi_, x)); }
   Vector<Complex> evaluate(const Vector<Complex>& c, std::span<const double> t) const override {
-    return phi_->evaluate(inverse_ * c, t);
+    return phi_->evaluate(solved(c), t);
   }
-  ComplexFunction sum(const Vector<Complex>& c) const override { return synthesize(*phi_, inverse_ * c); }
-  double squared_norm(const Vector<Complex>& c) const override { return phi_->squared_norm(inverse_ * c); }
+  ComplexFunction sum(const Vector<Complex>& c) const override { return synthesize(*phi_, solved(c)); }
+  double squared_norm(const Vector<Complex>& c) const override { return c.dot(solved(c)).real(); }
   std::optional<Quadrature> quadrature(const PeriodicFunction<double>& x) const override { return phi_->quadrature(x); }
   double relative_error() const override { return doubt_; }
 
  private:
-  template <Scalar S>
-  double invert(const Matrix<S>& gram) {
-    const Lu<S> lu(gram);
-    if (lu.reciprocal_condition() > 0)
-      inverse_ = lu.solve(Matrix<S>::Identity(size(), size())).template cast<Complex>();
-    return 1 / lu.reciprocal_condition();
+  Vector<Complex> solved(const Vector<Complex>& c) const {
+    const Vector<Complex> b = c.cwiseProduct(scales_);
+    if constexpr (is_complex<S>) {
+      return lu_.solve(b).cwiseProduct(scales_);
+    } else {
+      const Matrix<double> parts = lu_.solve((Matrix<double>(b.size(), 2) << b.real(), b.imag()).finished());
+      return (parts.col(0) + Complex(0, 1) * parts.col(1)).cwiseProduct(scales_);
+    }
   }
 
   FamilyPointer phi_;
-  Matrix<Complex> inverse_;
+  Vector<double> scales_;
+  Lu<S> lu_;
+  Matrix<S> inverse_;
   double doubt_ = 0;
 };
+
+FamilyPointer dual_family(const FamilyPointer& phi) {
+  const Index m = phi->size();
+  require_memory(4 * sizeof(Complex) * std::pow(m, 2), fmt::format("the dual basis of {} vectors", m));
+  const Vector<double> scales =
+      Vector<double>::NullaryExpr(m, [&](Index n) { return 1 / std::sqrt(phi->gram(n, n).real()); });
+  const Matrix<Complex> unit =
+      Matrix<Complex>::NullaryExpr(m, m, [&](Index n, Index k) { return scales[n] * scales[k] * phi->gram(n, k); });
+  if (is_real_to_rounding(unit)) return std::make_shared<DualFamily<double>>(phi, scales, unit.real());
+  return std::make_shared<DualFamily<Complex>>(phi, scales, unit);
+}
 
 class DualBasisVectors final : public Vectors {
  public:
@@ -155,7 +165,7 @@ class DualBasisVectors final : public Vectors {
 
   FamilyPointer family(const Context& context, Index count) const override {
     const std::scoped_lock lock(mutex_);
-    if (count == *size && !family_) family_ = std::make_shared<DualFamily>(any_family(context, phi_, count));
+    if (count == *size && !family_) family_ = dual_family(any_family(context, phi_, count));
     return count == *size ? family_ : nullptr;
   }
 

@@ -17,7 +17,7 @@ class OwnFamily : public Family {
   /// Σ c_n v_n.
   virtual ComplexFunction sum(const Vector<Complex>& c) const = 0;
 
-  /// How far a sum may be from the one that it stands for, as a share of the terms' size.
+  /// How far a sum may be from the one that it stands for, as a share of its size and the signal's.
   virtual double relative_error() const { return 0; }
   /// Whether the Gram matrix is known to be diagonal.
   virtual bool is_orthogonal() const { return false; }

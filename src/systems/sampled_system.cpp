@@ -66,9 +66,12 @@ Matrix<Complex> SampledSystem::products() const {
 ComplexFunction SampledSystem::function(const Vector<Complex>& at_nodes, std::size_t role) const {
   if (sampler.rule().is_mesh) return sampler.interpolant(at_nodes, role);
   const std::vector<double> nodes = sampler.mesh_nodes();
-  return sampler.interpolant(
-      Vector<Complex>::NullaryExpr(std::ssize(nodes), [&](Index i) { return at_nodes[sampler.place_of(nodes[i])]; }),
-      role);
+  Vector<Complex> values(std::ssize(nodes));
+  for (Index i = 0, place = 0; i < values.size(); ++i) {
+    while (sampler.rule().nodes[place] < nodes[i]) ++place;
+    values[i] = at_nodes[place];
+  }
+  return sampler.interpolant(values, role);
 }
 
 }  // namespace kacz::detail

@@ -75,6 +75,18 @@ bool cancels(const Expression& displacement, const Points& points) {
   return true;
 }
 
+// ψ_0(t_0 + ·), one or no period on from where its first sum vanishes. Displacements that are whole up to rounding are.
+Expression centred(const ShiftForm& form, double centre, double turns) {
+  std::vector<double> moved;
+  const double whole = std::nearbyint(form.displacements[0](0).real() + centre);
+  for (const Expression& d : form.displacements) {
+    const double start = d(0).real(), sum = start + centre - whole, near = std::nearbyint(sum);
+    moved.push_back(
+        std::remainder((std::abs(sum - near) <= 4 * epsilon * (1 + std::abs(start)) ? near : sum) + turns, 2.0));
+  }
+  return form.profile(moved);
+}
+
 class WrittenVectors final : public Vectors {
  public:
   explicit WrittenVectors(IndexedFunctions formula) : Vectors({}, formula.is_real()), formula_(std::move(formula)) {}
@@ -106,13 +118,16 @@ class WrittenVectors final : public Vectors {
   }
 
   std::optional<Shifts> shifts(const Points& points) const override {
-    const auto displacements = real ? formula_.displacements() : std::nullopt;
-    if (!displacements || !std::ranges::all_of(*displacements, [&](const Expression& d) { return cancels(d, points); }))
+    const std::optional<ShiftForm> form = real ? formula_.shifts() : std::nullopt;
+    if (!form || form->displacements.empty() ||
+        !std::ranges::all_of(form->displacements, [&](const Expression& d) { return cancels(d, points); }))
       return std::nullopt;
     try {
-      const PeriodicFunction<double> h = centred(points[0], 0), next = centred(points[0], 1);
+      const PeriodicFunction<double> h = written_function(centred(*form, points[0], 0), Growth::bounded, 1).real();
+      const PeriodicFunction<double> next =
+          resolved(written_probe(centred(*form, points[0], 1), Growth::bounded, 1)).real();
       const double height = h(0);
-      if (!(std::abs(height) > 1e-100) || !h.jumps().empty() || distance(h, next).sup > 1e-11 * std::abs(height))
+      if (!(std::abs(height) > 1e-100) || !h.jumps().empty() || distance(h, next).sup > 1e-10 * std::abs(height))
         return std::nullopt;
       const PeriodicFunction<double> unit = height == 1 ? h : 1 / height * h;
       if (const std::optional<Kernel> twin = built_in_twin(unit)) return Shifts{*twin, height};
@@ -140,16 +155,6 @@ class WrittenVectors final : public Vectors {
       }
     });
     return weight_;
-  }
-
-  // ψ_0(t_0 + turns + ·).
-  PeriodicFunction<double> centred(double centre, double turns) const {
-    Graph graph;
-    const NodeId x = graph.make(Op::x), moved = centre + turns == 0 ? x : graph.plus(x, graph.constant(centre + turns));
-    const Term result = formula_[0].copy_into(graph, moved, absent);
-    const Expression h(graph, result);
-    return (turns == 0 ? written_function(h, Growth::bounded, 1) : resolved(written_probe(h, Growth::bounded, 1)))
-        .real();
   }
 
   IndexedFunctions formula_;

@@ -40,7 +40,7 @@ inline int parse_anything(const std::string& bytes) {
       [&] { expression(detail::compile_expression(bytes)); },
       [&] { expression(detail::compile_expression("a", {.let = bytes})); },
       [&] { expression(detail::IndexedFunctions(detail::Source(bytes))[3]); },
-      [&] { detail::IndexedFunctions(detail::Source(bytes)).displacements(); },
+      [&] { detail::IndexedFunctions(detail::Source(bytes)).shifts(); },
       [&] { detail::IndexedNumbers(detail::Source(bytes)).first(3); },
       [&] { detail::parse_value({.name = "list", .type = Option::Type::list}, bytes); }};
   int accepted = 0;

@@ -44,7 +44,7 @@ class Operator {
   Operator adjoint() const;
   /// Throws where there is none. Without a closed form, the inverse on a function space is found by iteration each time
   /// that it is applied, and judged by its true residual: what is left of that counts in the result's resolution_error,
-  /// and above 1e-6 it throws.
+  /// and above 1e-4 it throws.
   Operator inverse() const;
   /// Bounds on the norm. They coincide where a closed form or the whole matrix gives it; else the lower one comes
   /// from a section and the upper one from the triangle inequality.

@@ -10,8 +10,8 @@ namespace kacz {
 template <class Space>
 Operator<Space> multiplication(const Space& space, const typename Space::Element& g);
 
-/// x ↦ ∫ h(· − s) x(s) ds / period, which multiplies x̂_k by ĥ_k. Where neither h nor x is smooth, the result is cut
-/// at degree 16384 and its resolution_error says by how much.
+/// x ↦ ∫ h(· − s) x(s) ds / period, which multiplies x̂_k by ĥ_k. Where both h and x are rough all over, the result
+/// is cut at degree 16384 and its resolution_error says by how much.
 template <class Space>
 Operator<Space> convolution(const Space& space, const typename Space::Element& h);
 
