@@ -50,7 +50,8 @@ unsigned sigmoid_hazard(const Interval& u) { return u.upper - u.lower <= 8 + 3 *
 Interval on_domain(Op op, const Interval& a, double lower, double upper) {
   if (a.upper < lower || a.lower > upper) return undefined;
   const auto near = [&](double end) { return std::isfinite(end) ? near_zero({a.lower - end, a.upper - end}) : 0; };
-  return flagged(monotone(op, {std::max(a.lower, lower), std::min(a.upper, upper)}), near(lower) | near(upper));
+  return flagged(monotone(op, {std::max(a.lower, lower), std::min(a.upper, upper)}),
+                 near(lower) | near(upper) | (a.lower < lower || a.upper > upper ? outside : 0));
 }
 
 Interval oscillation(Op op, const Interval& a) {
@@ -77,7 +78,8 @@ Interval raised(const Interval& a, const Interval& b) {
   } else if (a.upper < 0) {
     return is_point(b) ? undefined : flagged(whole_line, b.hazards & switches);
   } else {
-    values = flagged(corners(Op::power, {std::max(a.lower, 0.0), a.upper}, b), near_zero(a));
+    values =
+        flagged(corners(Op::power, {std::max(a.lower, 0.0), a.upper}, b), near_zero(a) | (a.lower < 0 ? outside : 0));
   }
   // A high power is an exponential. One that vanishes at a zero of its base is flat around it.
   Interval logarithms = monotone(Op::log, sizes(a));
@@ -127,7 +129,7 @@ Interval bessel_values(Op op, const Interval& order, Interval x) {
   const bool entire = is_whole(order);
   if (!is_point(order) || (!entire && order.lower < 0)) return flagged(whole_line, near_zero(x));
   if (!entire && x.upper < 0) return undefined;
-  const unsigned hazards = entire ? 0 : near_zero(x);
+  const unsigned hazards = entire ? 0 : near_zero(x) | (x.lower < 0 ? outside : 0);
   if (!entire) x.lower = std::max(x.lower, 0.0);
   const auto at = [&](double point) { return operate(op, order.lower, point); };
   if (op == Op::besseli)
@@ -203,7 +205,8 @@ Interval image(Op op, const Interval& a, const Interval& b) {
   }
 }
 
-// What cannot reach the result brings no hazard: a branch that is not taken, or anything under a constant value.
+// What cannot reach the result brings no hazard: a branch that is not taken, or anything under a value that is surely
+// constant.
 Interval enclosed(Op op, const Interval& a, const Interval& b, const Interval& c) {
   if (op == Op::select) {
     if (is_true(a) || is_false(a)) return is_true(a) ? b : c;
@@ -214,15 +217,19 @@ Interval enclosed(Op op, const Interval& a, const Interval& b, const Interval& c
   }
   const bool compares = op >= Op::less && op <= Op::either;
   Interval result;
-  if ((is_point(a) && is_point(b)) || (!compares && std::isunordered(a.lower, b.lower))) {
+  if ((is_point(a) && is_point(b)) || (!compares && op != Op::power && std::isunordered(a.lower, b.lower))) {
     const double value = operate(op, a.lower, b.lower);
     const bool at_pole = !std::isfinite(value) && (op == Op::divide ? b.lower == 0 : a.lower == 0);
     result = {value, value, at_pole ? singular | divides : 0};
   } else {
     result = image(op, a, b);
   }
-  const bool constant = result.lower == result.upper && std::isfinite(result.lower);
-  result.hazards = constant ? 0 : result.hazards | a.hazards | b.hazards;
+  // A comparison turns NaN into a number, so it jumps where an argument's domain ends.
+  const bool masks = (compares || op == Op::sign) && ((a.hazards | b.hazards) & outside) != 0;
+  if (masks) return {op == Op::sign ? -1.0 : 0.0, 1, switches};
+  result.hazards |= a.hazards | b.hazards;
+  if (result.lower == result.upper && std::isfinite(result.lower) && (result.hazards & outside) == 0)
+    result.hazards = 0;
   return result;
 }
 

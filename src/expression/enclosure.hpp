@@ -11,6 +11,7 @@ inline constexpr unsigned switches = 1;  ///< it changes from one formula to ano
 inline constexpr unsigned steep = 2;     ///< an argument crosses the whole range over which its function changes
 inline constexpr unsigned singular = 4;  ///< an argument comes near a pole or a branch point
 inline constexpr unsigned divides = 8;   ///< that argument is a denominator, so the singularity may be removable
+inline constexpr unsigned outside = 16;  ///< it leaves its function's domain, so that some values may be NaN
 }  // namespace hazard
 
 /// Bounds on the values as they are computed, not on their exact counterparts: the ends are rounded to nearest. So they
@@ -26,7 +27,7 @@ struct Enclosure {
   Interval im;
 
   unsigned hazards() const { return re.hazards | im.hazards; }
-  bool is_zero() const { return re.lower == 0 && re.upper == 0 && im.lower == 0 && im.upper == 0; }
+  bool is_zero() const { return re.lower == 0 && re.upper == 0 && im.lower == 0 && im.upper == 0 && hazards() == 0; }
 };
 
 /// Bounds an expression over lower ≤ x ≤ upper.

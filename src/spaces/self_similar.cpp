@@ -167,12 +167,12 @@ bool is_divisible(const SelfSimilar::Cell& cell, const Bounds& span) {
   return span.upper - span.lower > finest_cell && cell.mass > lightest_cell;
 }
 
-// The mass of the finest cells that hold a point inside them or, with a margin, come that near it on the circle.
-double mass_at(const SelfSimilar& measure, double point, double margin = 0) {
+// The mass of the finest cells that come within a margin of a point on the circle.
+double mass_at(const SelfSimilar& measure, double point, double margin) {
   double mass = 0;
   measure.descend([&](const SelfSimilar::Cell& cell, const Bounds& span) {
     const auto holds = [&](double u) { return span.lower - margin < u && u < span.upper + margin; };
-    if (margin == 0 ? std::abs(point) == 0.5 || !holds(point) : !holds(point) && !holds(point + 1)) return false;
+    if (!holds(point) && !holds(point + 1)) return false;
     mass += is_divisible(cell, span) ? 0 : cell.mass;
     return is_divisible(cell, span);
   });
@@ -182,7 +182,7 @@ double mass_at(const SelfSimilar& measure, double point, double margin = 0) {
 void cover(const SelfSimilar& measure, const Quadrature& unit, const Smoothness& integrand, double frequency,
            const RuleSink& sink) {
   for (const Pole& pole : integrand.poles) {
-    if (mass_at(measure, pole.at, pole.reach) == 0) continue;
+    if (mass_at(measure, pole.at, std::max(pole.reach, finest_cell)) == 0) continue;
     throw InputError(fmt::format(
         "a function is unbounded at {:.6g} of the period, on the measure's support, where it cannot be integrated",
         pole.at));
@@ -198,9 +198,12 @@ void cover(const SelfSimilar& measure, const Quadrature& unit, const Smoothness&
       sink(piece);
       piece = {};
     }
+    // A node that rounds to the end of its cell could take its value from beyond a jump.
+    const double lowest = std::nextafter(std::max(span.lower, -0.5), 1),
+                 highest = std::nextafter(std::min(span.upper, 0.5), -1);
     for (std::size_t j = 0; j < unit.nodes.size(); ++j) {
       piece.nodes.push_back(
-          std::clamp(static_cast<double>(cell.start + cell.scale * unit.nodes[j]), -0.5, 0.5 - 0x1p-54));
+          std::min(std::max(static_cast<double>(cell.start + cell.scale * unit.nodes[j]), lowest), highest));
       piece.weights.push_back(cell.mass * unit.weights[j]);
     }
     return false;
@@ -239,14 +242,16 @@ MeasureData self_similar_data(long double ratio, const std::vector<long double>&
     });
     return found;
   };
-  return {.moments = moments,
-          .rule = [measure, unit = measure->gauss_rule()](
-                      const Smoothness& integrand, double frequency,
-                      const RuleSink& sink) { cover(*measure, unit, integrand, frequency, sink); },
-          .touches = touches,
-          .blur = finest_cell,
-          .mass_near = [measure](double point) { return mass_at(*measure, point); },
-          .support = drawn_support(*measure, ratio, offsets.size())};
+  return {
+      .moments = moments,
+      .rule = [measure, unit = measure->gauss_rule()](
+                  const Smoothness& integrand, double frequency,
+                  const RuleSink& sink) { cover(*measure, unit, integrand, frequency, sink); },
+      .touches = touches,
+      .blur = finest_cell,
+      .mass_near =
+          [measure](double point) { return std::abs(point) == 0.5 ? 0 : mass_at(*measure, point, finest_cell / 2); },
+      .support = drawn_support(*measure, ratio, offsets.size())};
 }
 
 }  // namespace kacz::detail

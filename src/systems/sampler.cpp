@@ -118,8 +118,13 @@ void Sampler::settle() {
       if (round == 0 ? i + scouts >= open.size() : i % stride == 0) chosen.push_back(open[i]);
     }
     std::vector<std::vector<double>> wanted(chosen.size());
-    for_each_member(std::ssize(chosen), context_.threads,
-                    [&](Index i) { wanted[i] = examine(chosen[i], spans, round + 1 == most_rounds); });
+    try {
+      for_each_member(std::ssize(chosen), context_.threads,
+                      [&](Index i) { wanted[i] = examine(chosen[i], spans, round + 1 == most_rounds); });
+    } catch (const InputError&) {
+      for (const Index n : open) examine(n, spans, true);  // the first fault is the one to name
+      throw;
+    }
 
     std::vector<double> edges;
     std::vector<Index> done;

@@ -67,14 +67,16 @@ TEST(Operator, PeriodicOnesHaveTheirClosedForms) {
   EXPECT_THAT([&] { multiplication(space, Element::from_expression("t-0.3", 2)).inverse(); }, refuses("reciprocal"));
 }
 
-TEST(Operator, ASumIsInvertedOnSectionsAndCheckedInFull) {
+TEST(Operator, APolynomialInOneMultiplierIsInvertedInClosedForm) {
   const PeriodicL2<double> space;
   const auto a = Operator<PeriodicL2<double>>::identity(space) +
                  0.5 * multiplication(space, Function::from_expression("cos(2*pi*t)"));
   EXPECT_LT(space.norm(a.inverse()(Function::constant(1)) - Function::from_expression("1/(1+cos(2*pi*t)/2)")), 1e-13);
   EXPECT_NEAR(a.norm().lower, 1.5, 1e-4);
   EXPECT_NEAR(a.norm().upper, 1.5, 1e-14);
-  EXPECT_THAT([&] { a.inverse()(Function::from_expression("sign(t)")); }, refuses("residual"));
+  EXPECT_LT(space.norm(a.inverse()(Function::from_expression("sign(t)")) -
+                       Function::from_expression("sign(t)/(1+cos(2*pi*t)/2)")),
+            1e-13);
 }
 
 TEST(Operator, InCAConvolutionHasTheNormOfItsKernelInL1) {

@@ -55,5 +55,56 @@ TEST(Measure, MomentsAloneSayWhatTheyCannotIntegrate) {
   EXPECT_THAT([] { Measure::from_moments([](Index) { return 2; }); }, refuses("moment 1"));
 }
 
+TEST(Measure, SelfSimilarMomentsAreTheirProduct) {
+  const std::vector<double> offsets{0.02, -0.025, 0.005}, probabilities{0.5, 0.3, 0.2};
+  for (const double ratio : {1e-4, 0.2, 0.6, 0.95}) {
+    const Vector<Complex> moments = Measure::self_similar(ratio, offsets, probabilities).moments(5000);
+    for (const Index n : {1, 7, 256, 4999}) {
+      std::complex<long double> product = 1;
+      for (int level = 0; level < 1000; ++level) {
+        std::complex<long double> factor = 0;
+        for (std::size_t j = 0; j < 3; ++j) {
+          factor += std::polar<long double>(probabilities[j], -2 * std::numbers::pi_v<long double> * n * offsets[j] *
+                                                                  std::pow(static_cast<long double>(ratio), level));
+        }
+        product *= factor;
+      }
+      EXPECT_LT(std::abs(moments[n] - Complex(product)), 1e-13) << ratio << ' ' << n;
+    }
+  }
+  EXPECT_THAT([] { Measure::self_similar(0.5, {-0.3, 0.25}); }, refuses("support"));
+  EXPECT_THAT([] { Measure::self_similar(0.5, {-0.2, 0.2}, {0.5, 0.6}); }, refuses("sum 1"));
+}
+
+TEST(Measure, RoughIntegralsAreWithinWhatTheMeasureClaims) {
+  const auto mean = [](const Measure& measure, const char* text, double expected, double within) {
+    const Function f = Function::from_expression(text);
+    const double miss = std::abs(measure.transform(f, 1)[0] - expected);
+    EXPECT_LE(miss, 1e-13 + measure.integration_error(f)) << text;
+    EXPECT_LT(miss, within) << text;
+  };
+  const Measure lopsided = Measure::self_similar(0.5, {-0.25, 0.25}, {0.9, 0.1});  // independent binary digits
+  mean(lopsided, "t > 0.25", 0.01, 1e-13);
+  mean(lopsided, "t < -1/6", 0.81 / (1 - 0.09), 1e-12);
+  mean(lopsided, "t", -0.4, 1e-14);
+  // For ρ = 1/√2 the measure is a convolution of two even ones, and so a trapezoid, here of height 1/0.4 for |t| <
+  // 0.058.
+  const double root = std::sqrt(0.5);
+  const Measure overlapping = Measure::self_similar(root, {-0.1, 0.1});
+  mean(overlapping, "0 < t < 0.05", 0.05 / 0.4, 1e-8);
+  mean(overlapping, "t^2", 0.02, 1e-13);
+  mean(Measure::cantor().with_lebesgue(0.25), "abs(t)", 0.75 / 3 + 0.25 / 4, 1e-14);
+  mean(Measure::density("1/sqrt(0.25-t^2)"), "abs(t)", 1 / pi, 1e-9);
+  mean(Measure::density("exp(t)", 2), "t > 0", (std::numbers::e - 1) / (2 * std::sinh(1)), 1e-14);
+}
+
+TEST(Measure, WhatIsNotPositiveIsRefused) {
+  EXPECT_THAT([] { Measure::density("cos(2*pi*t)+0.999"); }, refuses("negative"));
+  EXPECT_THAT([] { Measure::density("1/abs(t)"); }, refuses("not in L1"));
+  EXPECT_THAT([] { Measure::from_moments("n==0 ? 1 : 0.51*(n==1)").moments(100); }, refuses("positive"));
+  EXPECT_NO_THROW(Measure::from_moments("n==0 ? 1 : 0.5*(n==1)").moments(500));
+  EXPECT_NO_THROW(Measure::from_moments("(cos(n)+exp(2*i*n))/2").moments(500));  // three atoms
+}
+
 }  // namespace
 }  // namespace kacz::test
