@@ -1,46 +1,9 @@
-#include <cstdio>
-#include <memory>
-
-#include <fmt/format.h>
-
-#include "core/stopwatch.hpp"
-#include "io/json.hpp"
+#include "shell.hpp"
 #include "suite.hpp"
 
 // Whole commands, as a user waits for them.
 namespace kacz::bench {
 namespace {
-
-struct Outcome {
-  double seconds;
-  double solving;
-  double mebibytes;
-};
-
-// GNU time reports the command's own peak; a child forked from here would start with this program's.
-Outcome command(const std::string& arguments) {
-  detail::Stopwatch stopwatch;
-  const std::string line = fmt::format("env time -f '%M' '{}' run {} --json 2>&1", KACZ_COMMAND, arguments);
-  std::FILE* pipe = popen(line.c_str(), "r");
-  std::string output;
-  for (int c = 0; pipe != nullptr && (c = std::fgetc(pipe)) != EOF;) output += static_cast<char>(c);
-  if (pipe == nullptr || pclose(pipe) != 0) throw std::runtime_error(line + " failed: " + output);
-  const std::size_t start = output.find("{\"format\""), end = output.find('\n', start);
-  const detail::Json json = detail::Json::parse(output.substr(start, end - start));
-  return {stopwatch.lap(), json["seconds"]["solve"].get<double>(), std::stod(output.substr(end)) / 1024};
-}
-
-// One run serves all the figures that are read from it.
-void add_command(const std::string& name, const std::string& arguments) {
-  const auto latest = std::make_shared<std::optional<Outcome>>();
-  add("command/" + name, [=]() -> Work { return [=] { return latest->emplace(command(arguments)).seconds; }; });
-  for (const auto& [suffix, part] : {std::pair{"/steps", &Outcome::solving}, {"/memory", &Outcome::mebibytes}}) {
-    add("command/" + name + suffix, [=, member = part]() -> Work {
-      if (!*latest) *latest = command(arguments);
-      return [=] { return (**latest).*member; };
-    });
-  }
-}
 
 void add_study() {
   const auto study = [](int threads) {

@@ -111,6 +111,7 @@ int main(int argc, char** argv) {
   add_sparse();
   add_functions();
   add_commands();
+  add_formulas();
   Best best;
   benchmark::RunSpecifiedBenchmarks(&best);
   best.print_table();

@@ -62,5 +62,6 @@ void add_dense();
 void add_sparse();
 void add_functions();
 void add_commands();
+void add_formulas();
 
 }  // namespace kacz::bench
