@@ -46,8 +46,9 @@ target_link_options(kacz PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functi
 set_target_properties(kacz PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 kacz_configure(kacz)
 kacz_precompile(kacz)
-file(GLOB simd_sources CONFIGURE_DEPENDS src/kernels/*_simd.cpp)
-set_source_files_properties(${simd_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway's and FLINT's macros must stay in their own files.
+file(GLOB lone_sources CONFIGURE_DEPENDS src/kernels/*_simd.cpp src/expression/precise.cpp)
+set_source_files_properties(${lone_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(kacz_command ${command_sources})
 add_executable(kacz::command ALIAS kacz_command)

@@ -11,6 +11,9 @@ find_package(LAPACK REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
+# From FLINT 3 on, Arb is a part of it.
+find_library(FLINT_LIBRARY flint REQUIRED)
+find_library(ARB_LIBRARY NAMES flint-arb arb flint REQUIRED)
 if(KACZ_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI COMPONENTS CXX)
@@ -18,7 +21,7 @@ endif()
 
 set(kacz_private_libraries
   Boost::headers fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus OpenMP::OpenMP_CXX LAPACK::LAPACK
-  PkgConfig::FFTW PkgConfig::HIGHWAY taocpp::pegtl ${CMAKE_DL_LIBS})
+  PkgConfig::FFTW PkgConfig::HIGHWAY taocpp::pegtl ${ARB_LIBRARY} ${FLINT_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Both sides of the library's boundary must align and free vectors alike, whatever -march each is built with. The second
 # definition must match the first, or Eigen's stableNorm fails its own alignment assertion.

@@ -17,7 +17,10 @@ using simd::Operand;
 class Machine {
  public:
   Machine(Precision precision, Index count)
-      : fast_(precision == Precision::fast), count_(count), padded_(simd::padded(count)) {}
+      : operate_(precision == Precision::numbers ? operate_on_numbers : operate),
+        fast_(precision == Precision::fast),
+        count_(count),
+        padded_(simd::padded(count)) {}
 
   void run(const Node& node, bool paired, Operand a, Operand b, Operand c, double* out) {
     using enum simd::Arithmetic;
@@ -34,7 +37,7 @@ class Machine {
     if (node.op == Op::wrap && is(b, 1)) return apply(wrap, b);
     if (fast_ && node.op == Op::exp && simd::exponentials(a.values, padded_, out)) return;
     if (fast_ && (node.op == Op::sin || node.op == Op::cos) && run_circular(node, paired, a, out)) return;
-    for (Index i = 0; i < count_; ++i) out[i] = operate(node.op, a[i], b[i], c[i]);
+    for (Index i = 0; i < count_; ++i) out[i] = operate_(node.op, a[i], b[i], c[i]);
     std::fill(out + count_, out + padded_, out[0]);
   }
 
@@ -53,6 +56,7 @@ class Machine {
     return done;
   }
 
+  double (*operate_)(Op, double, double, double);
   bool fast_;
   Index count_;
   Index padded_;
@@ -185,7 +189,7 @@ Vector<Complex> Expression::tabulate(Index first, Index count) const {
   for (Index done = 0; done < count; done += chunk) {
     const auto length = static_cast<std::size_t>(std::min(chunk, count - done));
     std::iota(x.begin(), x.end(), static_cast<double>(first + done));
-    sample({x.data(), length}, {&values[done], length});
+    sample({x.data(), length}, {&values[done], length}, Precision::numbers);
   }
   return values;
 }

@@ -11,7 +11,8 @@ namespace kacz::detail {
 /// How many values are computed.
 enum class Precision {
   standard,  ///< with the standard library's functions, as a single value is
-  fast       ///< with SIMD ones, which are off by a few roundings of their argument more
+  fast,      ///< with SIMD ones, which are off by a few roundings of their argument more
+  numbers    ///< as constants are: see operate_on_numbers
 };
 
 /// A real or complex function of x, cut out of a graph. It is immutable, and safe to share between threads.

@@ -8,7 +8,7 @@ NodeId Graph::make(Op op, NodeId a, NodeId b, NodeId c) {
   if (op == Op::x || op == Op::y) return intern({op, static_cast<std::uint8_t>(op == Op::x ? uses_x : uses_y)});
   const auto value = [this](NodeId id) { return id == absent ? 0 : nodes_[id].value; };
   const unsigned used = uses(a) | uses(b) | uses(c);
-  if (used == 0) return constant(operate(op, value(a), value(b), value(c)));
+  if (used == 0) return constant(operate_on_numbers(op, value(a), value(b), value(c)));
   if (op == Op::select && is_constant(a)) return value(a) != 0 ? b : c;
   if (op == Op::multiply && is_constant(a) && value(a) == 1) return b;
   if ((op == Op::multiply || op == Op::divide) && is_constant(b) && value(b) == 1) return a;

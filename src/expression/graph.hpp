@@ -37,6 +37,9 @@ struct Node {
 /// The value of one operation. The second operand of a draw holds the bits of its seed.
 double operate(Op op, double a, double b = 0, double c = 0);
 
+/// The same for numbers that do not vary with t. A sine or cosine that only the rounding of π keeps from 0 is 0.
+double operate_on_numbers(Op op, double a, double b = 0, double c = 0);
+
 /// A real or complex value. An absent part is exactly 0.
 struct Term {
   NodeId re = absent;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "expression/precise.hpp"
+
 namespace kacz::detail {
 namespace {
 
@@ -25,12 +27,19 @@ IndexedNumbers::IndexedNumbers(Source source) : source_(std::move(source)) {
 }
 
 Complex IndexedNumbers::operator[](Index n) const {
-  return in_n_ ? (*in_n_)(static_cast<double>(n)) : at_index(source_, n, false)(0);
+  if (!in_n_) return at_index(source_, n, false)(0);
+  const Complex value = in_n_->tabulate(n, 1)[0];
+  if (n != 0 || !std::isnan(value.real() + value.imag())) return value;
+  // 0/0 at n = 0, as in sin(n)/n, takes its limit.
+  const Complex near = precise_value(*in_n_, 0x1p-70), nearer = precise_value(*in_n_, 0x1p-90);
+  return std::abs(near - nearer) <= 1e-15 ? nearer : value;
 }
 
 Vector<Complex> IndexedNumbers::first(Index count) const {
-  if (in_n_) return in_n_->tabulate(0, count);
-  return Vector<Complex>::NullaryExpr(count, [this](Index n) { return (*this)[n]; });
+  if (!in_n_) return Vector<Complex>::NullaryExpr(count, [this](Index n) { return (*this)[n]; });
+  Vector<Complex> values = in_n_->tabulate(0, count);
+  if (count > 0) values[0] = (*this)[0];
+  return values;
 }
 
 IndexedFunctions::IndexedFunctions(Source source) : source_(std::move(source)) {

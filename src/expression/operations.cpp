@@ -106,4 +106,12 @@ double operate(Op op, double a, double b, double c) {
   return not_a_number;
 }
 
+double operate_on_numbers(Op op, double a, double b, double c) {
+  const double value = operate(op, a, b, c);
+  if (op == Op::sinc) return a != 0 && a == std::round(a) ? 0 : value;
+  if (op != Op::sin && op != Op::cos && op != Op::tan) return value;
+  const bool inexact = a != std::round(a) && std::abs(a) < 0x1p30;
+  return inexact && std::abs(value) <= 1.5 * epsilon * std::abs(a) ? 0 : value;
+}
+
 }  // namespace kacz::detail

@@ -32,6 +32,13 @@ double simplest_point(const Cell& cell) {
   return std::abs(simple - cell.middle()) <= cell.width() / 2 + 0x1p-51 ? simple : cell.middle();
 }
 
+double coarsest_point(const Cell& cell) {
+  for (double grid = 1;; grid /= 2) {
+    const double point = std::round(cell.middle() / grid) * grid + 0.0;
+    if (cell.lower <= point && point <= cell.upper) return point;
+  }
+}
+
 // Halves the cells that have a hazard, level by level.
 class Surveyor {
  public:
@@ -99,6 +106,7 @@ class Surveyor {
       return;
     }
     survey_.incomplete = true;
+    if ((run.hazards & hazard::singular) != 0) survey_.doubts.push_back(coarsest_point(run));
     if (run.width() > 0x1p-6) wide_runs_.push_back(run);
   }
 

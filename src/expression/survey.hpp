@@ -19,6 +19,8 @@ struct Survey {
   Bounds support{0.5, -0.5};  ///< outside this it is exactly 0
   /// Whether the bounds were too wide somewhere to settle anything. Only samples can tell what happens there.
   bool incomplete = false;
+  /// The simplest point of each such stretch in which an argument may come near a pole.
+  std::vector<double> doubts;
 };
 
 Survey survey(const Expression& expression);

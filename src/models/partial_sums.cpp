@@ -26,6 +26,7 @@ class PartialSums {
                    "the partial sums of that many functions");
     inverse_ = Matrix<Complex>::Identity(count, count);
     solve_unit_lower<Complex>(system_.products(), inverse_);
+    join_places(count);
     if (!system_.has_densities) return;
     densities_ = Matrix<Complex>::Zero(nodes, count);
     for (Index n = 0; n < count; ++n) {
@@ -62,6 +63,20 @@ class PartialSums {
   }
 
  private:
+  // Points that differ by their rounding alone, as n/7 and n/7 + 1 do on the circle, are one.
+  void join_places(Index count) {
+    constexpr double same_place = 1e-11;
+    for (Index n = 0; n < count; ++n) {
+      for (const auto& mass : system_.masses_of(n)) joined_[mass.place] = mass.place;
+    }
+    Index first = -1;
+    for (auto& [place, joined] : joined_) {
+      if (first < 0 || rule_.nodes[place] - rule_.nodes[first] > same_place) first = place;
+      const Index lowest = joined_.begin()->first;
+      joined = rule_.nodes[lowest] + 1 - rule_.nodes[place] <= same_place ? lowest : first;
+    }
+  }
+
   // One row a point.
   Matrix<Complex> weights(Index size, std::span<const double> t) const {
     Matrix<Complex> psi(std::ssize(t), size);
@@ -77,7 +92,7 @@ class PartialSums {
     std::map<Index, Vector<Complex>> by_place;
     for (Index n = 0; n < w.cols(); ++n) {
       for (const auto& [place, weight] : system_.masses_of(n))
-        by_place.try_emplace(place, Vector<Complex>::Zero(w.rows())).first->second += weight * w.col(n);
+        by_place.try_emplace(joined_.at(place), Vector<Complex>::Zero(w.rows())).first->second += weight * w.col(n);
     }
     Vector<double> total = Vector<double>::Zero(w.rows());
     for (const auto& [place, mass] : by_place) total += mass.cwiseAbs2().cwiseSqrt();
@@ -116,6 +131,7 @@ class PartialSums {
   const SharedRule& rule_;
   Matrix<Complex> inverse_;
   Matrix<Complex> densities_;
+  std::map<Index, Index> joined_;
 };
 
 }  // namespace

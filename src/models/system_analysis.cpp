@@ -32,14 +32,11 @@ std::optional<GramPair<Complex>::Entry> products_of(SystemData system, const Con
              Index n, Index k) { return (*products)(n, k); };
 }
 
-// Rescaling φ_n by a and ψ_n by 1/a changes nothing, so entries (n, k) and (k, n) are judged by their geometric mean
-// too.
-bool is_identity(const GramPair<Complex>::Entry& entry, Index count) {
-  for (Index n = 0; n < count; ++n) {
-    for (Index k = 0; k <= n; ++k) {
-      const double lower = std::abs(entry(n, k) - (n == k ? 1.0 : 0.0)), upper = n == k ? lower : std::abs(entry(k, n));
-      if (!(std::sqrt(lower * upper) <= closed_form_tolerance / 10 && lower + upper <= 1000 * closed_form_tolerance))
-        return false;
+// Rescaling φ_n by a and ψ_n by 1/a changes nothing, so entry (n, k) is judged against ‖φ_n‖ / ‖φ_k‖.
+bool is_identity(const GramPair<Complex>::Entry& entry, const Vector<double>& norms) {
+  for (Index n = 0; n < norms.size(); ++n) {
+    for (Index k = 0; k < norms.size(); ++k) {
+      if (!(std::abs(entry(n, k) - (n == k ? 1.0 : 0.0)) <= closed_form_tolerance * norms[n] / norms[k])) return false;
     }
   }
   return true;
@@ -61,9 +58,9 @@ SequenceFindings hilbert_findings(const Oriented& given, const ModelSystem& mode
       analyze_sequence(count, [&](Index n, Index k) { return phi->gram(n, k); }, system.ambient.measure.dimension());
   try {
     const auto products = products_of(system, context, count, phi);
-    found.biorthogonal = !products || is_identity(*products, count);
-    if (!found.biorthogonal && (!system.classical || system.transform))
-      found.dual_defect = defect_of_v(*products, count);
+    const auto norm = [&](Index n) { return std::sqrt(phi->gram(n, n).real()); };
+    found.biorthogonal = !products || is_identity(*products, Vector<double>::NullaryExpr(count, norm));
+    if (products && (!system.classical || system.transform)) found.dual_defect = defect_of_v(*products, count);
   } catch (const InputError& error) {
     if (system.psi.vectors->size != count) throw;  // a formula's fault, not a list that has no dual
     found.dual_defect = std::numeric_limits<double>::quiet_NaN();
@@ -93,7 +90,7 @@ BasisFindings uniform_findings(const Oriented& given, const ModelSystem& model, 
   constexpr Index first_look = 8;  // at which most pairs already show that they are not
   for (const Index size : {std::min(count, system.functionals.masses ? first_look : count), count}) {
     const auto products = products_of(system, context, size, nullptr);
-    found.biorthogonal = !products || is_identity(*products, size);
+    found.biorthogonal = !products || is_identity(*products, Vector<double>::Ones(size));
     if (!found.biorthogonal || size == count) break;
   }
   return found;

@@ -129,7 +129,11 @@ std::function<Probe(double)> remembered(std::function<Probe(double)> row) {
 ComplexFunction integrated(const std::function<Probe(double)>& row, const ComplexFunction& x, Smoothness known) {
   Integrator integrate(x);
   const double size = UnitSpace().norm(x);
-  integrate(*row(0.1));  // for its size
+  // The largest row sets the size below which the result is rounding.
+  integrate(*row(0.1));
+  for (std::size_t e = 1; e < known.edges.size(); e += 1 + known.edges.size() / 64)
+    integrate(*row(std::midpoint(known.edges[e - 1], known.edges[e])));
+
   const Formula<Complex> image([&](double t) { return integrate(*row(t)); }, std::move(known));
   const std::shared_ptr<Tabulated> result = tabulate(image, {.scale = integrate.size() * size});
   result->smoothness.error += integrate.size() * x.resolution_error() + integrate.error() * size;

@@ -10,13 +10,29 @@
 namespace kacz::detail {
 namespace {
 
-// The columns that say which grid point a row is about.
+constexpr std::string_view varied_mark = "vary_";
+
+// The columns that say which grid point a row is about. They bear a mark, until drop_marks finds their names free.
 void add_point(ReportTable& table, const StudyResult& result, const StudyRun& run) {
   table.add("run", static_cast<double>(&run - result.runs.data()));
   for (std::size_t a = 0; a < run.point.size(); ++a) {
     const std::optional<double> number = number_in(run.point[a]);
-    number ? table.add(result.study.vary[a].name, *number)
-           : table.add(result.study.vary[a].name, to_text(run.point[a]));
+    const std::string column = fmt::format("{}{}", varied_mark, result.study.vary[a].name);
+    number ? table.add(column, *number) : table.add(column, to_text(run.point[a]));
+  }
+}
+
+// A varied name has one spelling in all the tables.
+void drop_marks(std::vector<ReportTable>& tables, const Study& study) {
+  for (std::size_t a = 0; a < study.vary.size(); ++a) {
+    const std::string& name = study.vary[a].name;
+    const auto has_it = [&](const ReportTable& table) {
+      return std::ranges::count(table.columns, name, &TableColumn::name) > 0;
+    };
+    if (std::ranges::any_of(tables, has_it)) continue;
+    for (ReportTable& table : tables) {
+      if (!table.columns.empty()) table.columns[a + 1].name = name;
+    }
   }
 }
 
@@ -167,9 +183,11 @@ ReportTable published_table(const StudyResult& result) {
 
 std::vector<ReportTable> study_tables(const StudyResult& result) {
   const Layout layout(result);
-  std::vector<ReportTable> tables{published_table(result), overview_table(result, layout), runs_table(result, layout),
+  std::vector<ReportTable> tables{overview_table(result, layout), runs_table(result, layout),
                                   curves_table(result, layout), trials_table(result, layout)};
-  if (tables.front().rows() == 0) tables.erase(tables.begin());
+  drop_marks(tables, result.study);
+  if (ReportTable published = published_table(result); published.rows() > 0)
+    tables.insert(tables.begin(), std::move(published));
   return tables;
 }
 

@@ -9,11 +9,14 @@
 
 #include "core/numbers.hpp"
 #include "expression/enclosure.hpp"
+#include "expression/precise.hpp"
 #include "expression/survey.hpp"
 #include "spaces/poles.hpp"
 
 namespace kacz::detail {
 namespace {
+
+constexpr std::size_t most_doubts = 64;
 
 // Adds the poles on both sides of a point to f's smoothness. `beside` is f around it, also beyond the period's end.
 void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
@@ -46,16 +49,24 @@ class Written final : public Representation<Complex> {
     support = found.support;
     suspect = found.incomplete || !found.breaks.empty();
     std::vector<double> edges = found.features;
+    for (const double point : std::span(found.doubts).first(std::min(found.doubts.size(), most_doubts)))
+      note_cancellation(point);
     for (std::size_t i = 0; i < found.breaks.size(); ++i) {
       const Survey::Break& point = found.breaks[i];
-      if ((point.hazards & hazard::divides) != 0 && bridge(found, i)) {
+      const bool divides = (point.hazards & hazard::divides) != 0, singular = (point.hazards & hazard::singular) != 0;
+      bool bridged = divides && bridge(found, i, 128 * epsilon);
+      if (singular && !bridged) {
+        note_cancellation(point.at);
+        bridged = divides && bridge(found, i, 4e-9);
+      }
+      if (bridged) {
         edges.insert(edges.end(), {point.at - bridges_.back().reach, point.at + bridges_.back().reach});
         continue;
       }
       breaks_.push_back(point.at);
-      if ((point.hazards & hazard::singular) == 0) continue;
+      if (!singular) continue;
       has_cusps = true;
-      find_poles(*this, point.at, point.blur, growth, period, expression_);
+      find_poles(*this, point.at, point.blur, growth, period, [this](double u) { return value_at(u); });
     }
     std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
     std::ranges::sort(edges);
@@ -69,9 +80,10 @@ class Written final : public Representation<Complex> {
   void sample(std::span<const double> u, std::span<Complex> values) const override {
     expression_.sample(u, values, precision_);
     const Eigen::Map<const Eigen::ArrayXd> parts(reinterpret_cast<const double*>(values.data()), 2 * std::ssize(u));
-    if (bridges_.empty() && (breaks_.empty() || !std::isnan(parts.sum()))) return;
+    const bool patched = !bridges_.empty() || !cancelling_.empty();
+    if (!patched && (breaks_.empty() || !std::isnan(parts.sum()))) return;
     for (std::size_t i = 0; i < u.size(); ++i) {
-      if (!bridges_.empty() || std::isnan(values[i].real() + values[i].imag())) values[i] = mended(u[i], values[i]);
+      if (patched || std::isnan(values[i].real() + values[i].imag())) values[i] = mended(u[i], values[i]);
     }
   }
 
@@ -86,12 +98,37 @@ class Written final : public Representation<Complex> {
     PanelValues coefficients;
   };
 
-  bool bridge(const Survey& found, std::size_t which) {
+  void note_cancellation(double at) {
+    const double radius = cancelling_radius(expression_, at);
+    if (radius == 0) return;
+    Bounds added{at - radius, at + radius};
+    std::erase_if(cancelling_, [&](const Bounds& other) {
+      if (other.lower > added.upper || other.upper < added.lower) return false;
+      added = {std::min(added.lower, other.lower), std::max(added.upper, other.upper)};
+      return true;
+    });
+    cancelling_.insert(std::ranges::lower_bound(cancelling_, at, {}, &Bounds::upper), added);
+  }
+
+  bool cancels_at(double u) const {
+    const auto stretch = std::ranges::lower_bound(cancelling_, u, {}, &Bounds::upper);
+    return stretch != cancelling_.end() && u >= stretch->lower;
+  }
+
+  // Exactly at 0/0, it is the value next to it.
+  Complex value_at(double u) const {
+    if (!cancels_at(u)) return expression_(u);
+    const Complex value = precise_value(expression_, u);
+    return is_finite(value) ? value : precise_value(expression_, u == 0 ? 0x1p-200 : std::nextafter(u, 1));
+  }
+
+  // `least` bounds the polynomial's tail, relative to the values.
+  bool bridge(const Survey& found, std::size_t which, double least) {
     const Survey::Break& point = found.breaks[which];
     double room = 1;
     if (which > 0) room = point.at - found.breaks[which - 1].at;
     if (which + 1 < found.breaks.size()) room = std::min(room, found.breaks[which + 1].at - point.at);
-    double least = 4e-9;  // of the tail, relative to the values
+
     std::optional<Bridge> best;
     for (int level = 1; level < 30 && least > epsilon; ++level) {
       const double radius = std::ldexp(1.0, -level);
@@ -104,7 +141,11 @@ class Written final : public Representation<Complex> {
       for (int j = 0; j < panel_nodes; ++j) nodes[j] = point.at + 2 * radius * gauss_rule(panel_nodes).nodes[j];
       PanelValues values;
       expression_.sample(nodes, {values.data(), nodes.size()});
+      for (int j = 0; j < panel_nodes; ++j) {
+        if (cancels_at(nodes[j])) values[j] = value_at(nodes[j]);
+      }
       const double tail = values.allFinite() ? chebyshev_tail(values.data()) / values.cwiseAbs().maxCoeff() : infinity;
+
       if (tail < least / 4) {
         least = tail;
         best = Bridge{point.at, radius / 2, chebyshev_coefficients(values)};
@@ -113,6 +154,11 @@ class Written final : public Representation<Complex> {
       }
     }
     if (!best) return false;
+    // Where terms cancel to exactly 0, the values are smooth and wrong.
+    const double u = point.at + 0.77 * best->reach;
+    const Complex miss = value_at(u) - precise_value(expression_, u);
+    if (std::abs(miss) > 1e-8 * best->coefficients.norm()) return false;
+
     smoothness.error += least * best->coefficients.norm() * std::sqrt(2 * best->reach);
     bridges_.push_back(*best);
     return true;
@@ -124,7 +170,10 @@ class Written final : public Representation<Complex> {
     if (bridge != bridges_.end() && u >= bridge->at - bridge->reach) {
       sum_chebyshev(bridge->coefficients, {bridge->at - 2 * bridge->reach, bridge->at + 2 * bridge->reach}, {&u, 1},
                     &value);
+    } else if (cancels_at(u)) {
+      return value_at(u);
     }
+
     if (!std::isnan(value.real() + value.imag())) return value;
     const auto next = std::ranges::lower_bound(breaks_, u - 0x1p-50);
     if (next == breaks_.end() || *next > u + 0x1p-50) return value;
@@ -143,6 +192,7 @@ class Written final : public Representation<Complex> {
   Precision precision_;
   std::vector<double> breaks_;
   std::vector<Bridge> bridges_;
+  std::vector<Bounds> cancelling_;  // ascending stretches on which doubles are not precise enough
 };
 
 template <Scalar S>
@@ -151,8 +201,10 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
   const auto batch = [f](std::span<const double> u, std::span<S> values) {
     std::ranges::transform(values_at(*f, u), values.begin(), narrow<S>);
   };
-  return Representation<S>::wrap(resolve_function<S>(value, period, {f->suspect, f->smoothness.edges}, batch))
-      .to_complex();
+  const ComplexFunction function =
+      Representation<S>::wrap(resolve_function<S>(value, period, {f->suspect, f->smoothness.edges}, batch))
+          .to_complex();
+  return f->smoothness.error == 0 ? function : with_error(function, function.resolution_error() + f->smoothness.error);
 }
 
 // Where |f| is largest between two points, to the last double.

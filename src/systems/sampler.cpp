@@ -153,6 +153,10 @@ std::vector<double> Sampler::examine(Index n, const std::vector<Bounds>& spans, 
       refiner.refine(own, windows[role].values, [&](const Bounds& span, const Complex*, bool whole) {
         if (!whole) wanted.push_back(span.lower);
       });
+      if (wanted.size() >= refiner.most_halves && !last_round && refiner.error() > refiner.scale / 100) {
+        throw InputError(fmt::format("the function oscillates too fast to be sampled: {} panels do not resolve it",
+                                     refiner.most_halves));
+      }
       member.error = refiner.error() + member.probe->smoothness.error;
     });
     windows[role].first = (first - spans.begin()) * panel_nodes;

@@ -49,15 +49,16 @@ TEST_P(Page, ItsLinksLeadSomewhere) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Docs, Page,
-                         testing::Values("README.md", "docs/mathematics.md", "docs/models.md", "docs/command-line.md",
-                                         "docs/studies-and-files.md", "docs/library.md", "docs/architecture.md",
-                                         "docs/performance.md"),
+                         testing::Values("README.md", "docs/mathematics.md", "docs/models.md", "docs/formulas.md",
+                                         "docs/command-line.md", "docs/studies-and-files.md", "docs/library.md",
+                                         "docs/architecture.md", "docs/performance.md"),
                          [](const auto& page) {
                            return std::regex_replace(fs::path(page.param).stem().string(), std::regex("-"), "_");
                          });
 
 TEST(Docs, NameEveryOptionOfEveryModel) {
-  const std::string text = page_text("docs/models.md") + page_text("docs/command-line.md");
+  const std::string text =
+      page_text("docs/models.md") + page_text("docs/formulas.md") + page_text("docs/command-line.md");
   for (const Model& model : built_in_models()) {
     EXPECT_THAT(text, HasSubstr("`" + model.name + "`"));
     for (const Option& option : run_options(model)) {
@@ -76,7 +77,7 @@ TEST(Docs, EveryExampleStudyIsValid) {
     EXPECT_EQ(run_study(study).runs.at(0).failure, "") << entry.path();
     ++count;
   }
-  EXPECT_GE(count, 14);
+  EXPECT_GE(count, 20);
 }
 
 }  // namespace

@@ -205,6 +205,10 @@ TEST(Formula, FaultsNameTheOptionTheIndexAndTheCause) {
       {{{"psi", "dual"}}, "--length or --modes"},
       {{{"phi", "t^mod(n,2)"}, {"psi", "dual"}, {"length", 3}}, "dependent"},
       {{{"point", "1/(n-2)"}, {"psi", "1"}}, "--point: at n = 2"},
+      {{{"phi", "sin(pi*(n+1)/2)*cos(2*pi*n*t)"}}, "--phi: at n = 1, the vector is zero"},
+      {{{"phi", "cos(pi*n/2)*exp(2*pi*i*k*t)"}}, "--phi: at n = 1, the vector is zero"},
+      {{{"phi", "sqrt(t+0.25)"}}, "--phi: at n = 0, the function is not finite"},
+      {{{"phi", "cos(2*pi*64^n*t)"}}, "oscillates too fast"},
       {{{"point", "n"}}, "--psi"},
       {{{"point", "n"}, {"psi", "abs(t)^-0.1"}}, "not in C"},
       {{{"point", "n"}, {"psi", "1"}, {"method", "classical"}}, "--method"},
@@ -216,6 +220,42 @@ TEST(Formula, FaultsNameTheOptionTheIndexAndTheCause) {
                 refuses(message));
   }
   EXPECT_THAT(run_formula({{"phi", "1"}, {"psi", "2"}, {"steps", 2}}).warnings, warns("f_n(psi_n) is 2 at n = 0"));
+}
+
+// The references are from 120-digit arithmetic.
+TEST(Formula, CancellationCostsNoDigits) {
+  const std::map<std::string, double> errors{{"(1-exp(-t^6))/t^6", 0.0012367690395982045},
+                                             {"(1-cos(t))/abs(t)^2.3", 0.33193699874912685},
+                                             {"(sin(t)-t+t^3/6)/t^5", 4.0540101297444439e-6},
+                                             {"t^3/(t-sin(t))", 0.0062376576688893193},
+                                             {"(1-cos(t))/t^2+exp(-(t/1e-6)^2)", 0.0014011559499924312}};
+  for (const auto& [signal, error] : errors)
+    EXPECT_NEAR(run_formula({{"signal", signal}, {"steps", 3}}).error, error, 3e-14) << signal;
+}
+
+TEST(Formula, PointsThatDifferByRoundingAreOnePoint) {
+  const Findings found =
+      analyze(find_model("formula"), {{"point", "n/7"}, {"psi", "exp(2*(cos(2*pi*(t-n/7))-1))"}, {"length", 70}})
+          .findings;
+  EXPECT_NEAR(std::get<BasisFindings>(found.measured).partial_sum_norms.back(), 1.69727, 1e-5);
+}
+
+TEST(Formula, ASmallDefectIsNotCalledZero) {
+  const auto json =
+      shell(Folder(), "kacz analyze formula --psi 'exp(2*pi*i*k*t)+1e-7*(n==0)*cos(2*pi*t)' --length 5 --json").json();
+  EXPECT_FALSE(json["biorthogonal"].get<bool>());
+  EXPECT_NEAR(json["partial_isometry_defect"].get<double>(), 1e-7 / std::sqrt(2), 1e-13);
+}
+
+TEST(Formula, AVariedNameKeepsOutOfTheResultsColumns) {
+  const Folder folder;
+  for (const char* name : {"run", "error", "rate", "step"}) {
+    folder.write("s.toml", fmt::format("format = 1\nmodel = 'formula'\n[let]\n{0} = 1\n[options]\nsignal = "
+                                       "'{0}*sign(t)'\nsteps = 1\n[vary]\n{0} = [10]\n",
+                                       name));
+    ASSERT_EQ(shell(folder, "kacz study s.toml --out o --overwrite").status, 0) << name;
+    EXPECT_THAT(contents(folder.path() / "o/trials.csv"), HasSubstr(fmt::format("run,vary_{},trial,seed,error", name)));
+  }
 }
 
 TEST(Formula, ThreadsChangeNoDigit) {

@@ -4,6 +4,7 @@
 
 #include "expression/enclosure.hpp"
 #include "expression/indexed.hpp"
+#include "expression/precise.hpp"
 #include "expression/survey.hpp"
 #include "support/support.hpp"
 
@@ -178,6 +179,20 @@ TEST(Expression, ItsBoundsHoldEveryValue) {
     }
   }
   EXPECT_GT(narrow, 1000);
+}
+
+TEST(Expression, ItsPreciseValuesAreThePlainOnesWhereNothingCancels) {
+  const Random random(6, "expressions");
+  Index draw = 0, compared = 0;
+  for (int trial = 0; trial < 1000; ++trial) {
+    const std::string text = random_expression(random, draw, 1);
+    const detail::Expression f = compile_expression(text);
+    const double t = random.uniform(draw++) - 0.5;
+    if (!std::isfinite(f(t).real())) continue;
+    EXPECT_LT(std::abs(precise_value(f, t) - f(t)), 1e-11 * (1 + std::norm(f(t)))) << text << " at " << t;
+    ++compared;
+  }
+  EXPECT_GT(compared, 800);
 }
 
 TEST(Expression, AComparisonJumpsWhereItsArgumentStopsBeingANumber) {

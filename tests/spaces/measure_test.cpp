@@ -76,6 +76,11 @@ TEST(Measure, SelfSimilarMomentsAreTheirProduct) {
   EXPECT_THAT([] { Measure::self_similar(0.5, {-0.2, 0.2}, {0.5, 0.6}); }, refuses("sum 1"));
 }
 
+TEST(Measure, AMomentOfZeroOverZeroTakesItsLimit) {
+  EXPECT_NEAR(Measure::from_moments("sin(n)/n").moments(2)[0].real(), 1, 1e-15);
+  EXPECT_THAT([] { Measure::from_moments("sin(n)/(2*n)"); }, refuses("moment 1 at n = 0"));
+}
+
 TEST(Measure, RoughIntegralsAreWithinWhatTheMeasureClaims) {
   const auto mean = [](const Measure& measure, const char* text, double expected, double within) {
     const Function f = Function::from_expression(text);
