@@ -43,11 +43,12 @@ target_compile_features(kacz PUBLIC cxx_std_20)
 target_compile_definitions(kacz PUBLIC ${kacz_eigen_definitions} PRIVATE KACZ_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kacz PUBLIC Eigen3::Eigen PRIVATE ${kacz_private_libraries})
 target_link_options(kacz PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
-set_target_properties(kacz PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# A minor release keeps programs working, but they must be built again, since structures gain members.
+set_target_properties(kacz PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 kacz_configure(kacz)
 kacz_precompile(kacz)
 # Highway's and FLINT's macros must stay in their own files.
-file(GLOB lone_sources CONFIGURE_DEPENDS src/kernels/*_simd.cpp src/expression/precise.cpp)
+file(GLOB lone_sources CONFIGURE_DEPENDS src/kernels/*_simd.cpp src/*/*_flint.cpp)
 set_source_files_properties(${lone_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(kacz_command ${command_sources})

@@ -19,8 +19,9 @@ ModelSystem build_babenko(Request& request) {
   };
   // x_n misses x by about x(0) on an interval of length 1/n around the singularity.
   const auto prediction = [&request, alpha](const PeriodicFunction<Complex>& x) {
-    const bool applies =
-        request.method() == Method::dual && request.is_plain() && alpha != 0 && x.degree() && std::abs(x(0)) > 1e-6;
+    const bool applies = request.method() == Method::dual && request.is_plain() && alpha != 0 && x.degree() &&
+                         *x.degree() <= std::max<Index>(32, request.settings().integer("modes") / 8) &&
+                         std::abs(x(0)) > 1e-6;
     return applies ? Prediction{Rate{Rate::Kind::algebraic, 0.5}} : Prediction{};
   };
   return {.system = System<PeriodicL2<Complex>>(weighted(alpha), weighted(-alpha)),

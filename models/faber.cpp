@@ -85,7 +85,11 @@ ModelSystem build_faber(Request& request) {
   };
   const auto prediction = [&request](const PeriodicFunction<Complex>& x) {
     const Rate rate{Rate::Kind::algebraic, 2};
-    return request.is_plain() && x.degree().value_or(0) > 0 ? Prediction{rate, rate} : Prediction{};
+    // A signal of high degree is rough to a run that has not passed it.
+    const Index degree = x.degree().value_or(0);
+    return request.is_plain() && degree > 0 && degree <= std::max<Index>(64, request.steps() / 16)
+               ? Prediction{rate, rate}
+               : Prediction{};
   };
   return {.system = System<PeriodicC<double>>(evaluations(space, Hats::node), {space, hat}).with_pair(tree),
           .theorems = {"The hats are a Schauder basis of C (Faber, Schauder), so the pair is effective.",

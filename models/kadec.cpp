@@ -41,55 +41,112 @@ Matrix<Complex> dual_coefficients(const Eigen::ArrayXd& shifts) {
   });
 }
 
-Eigen::ArrayXd requested_shifts(const Request& request) {
+using KadecVectors = Sequence<PeriodicL2<Complex>>;
+
+Eigen::ArrayXd requested_shifts(const Request& request, Index count) {
   const Settings& settings = request.settings();
-  const Index modes = settings.integer("modes");
-  require_memory(1500.0 * static_cast<double>(modes), fmt::format("a family of {} modes", modes));
+  require_memory(750.0 * static_cast<double>(count), fmt::format("a family of {} modes", count / 2));
   const Random random(request.seed(), "shifts");
   const bool alternating = settings.is("shifts", "alternating"), inward = settings.is("shifts", "inward");
-  return settings.real("epsilon") * Eigen::ArrayXd::NullaryExpr(2 * modes + 1, [&](Index n) {
-           if (alternating) return sign_of(frequency(n));
+  return settings.real("epsilon") * Eigen::ArrayXd::NullaryExpr(count, [&](Index n) {
+           if (alternating) return frequency(n) % 2 == 0 ? 1.0 : -1.0;
            return inward ? -static_cast<double>(std::clamp<Index>(frequency(n), -1, 1)) : 2 * random.uniform(n) - 1;
          });
 }
 
-ModelSystem build_kadec(Request& request) {
-  const PeriodicL2<Complex> space;
-  const Eigen::ArrayXd shifts = requested_shifts(request);
-  const auto phi = exponentials(space, [shifts](Index n) { return shifts[n]; }).first(shifts.size());
-  const auto psi = Sequence<PeriodicL2<Complex>>::from_family(
-      space, shifts.size(), [shifts] { return trigonometric_family(dual_coefficients(shifts)); });
-  ModelSystem system{System<PeriodicL2<Complex>>(phi, psi)};
-  if (const double epsilon = request.settings().real("epsilon"); epsilon < 0.25) {
-    const double d = std::cos(pi * epsilon) - std::sin(pi * epsilon);
+// The dual of the sequence in which every frequency is shifted alternately. For the shifts that have none, asking for
+// it gives the reason.
+KadecVectors whole_dual(const Settings& settings, Index count) {
+  const double epsilon = settings.real("epsilon");
+  const bool alternating = settings.is("shifts", "alternating"), inward = settings.is("shifts", "inward");
+  if (epsilon == 0) return exponentials(PeriodicL2<Complex>());
+  if (alternating && epsilon != 0.5) {
+    return KadecVectors::from_expression({}, "exp(2*pi*i*((k+s)*t-s*sign(t)/2))/cos(pi*s)",
+                                         {fmt::format("s={}*(-1)^k", epsilon)});
+  }
+  return KadecVectors::from_family({}, count, [=]() -> std::shared_ptr<const Family> {
+    const char* reason =
+        "the dual of infinitely many random shifts has no closed form, and cannot be computed to a known accuracy";
+    if (alternating) reason = "at epsilon = 1/2 the frequencies coincide in pairs, so there is no dual";
+    if (inward)
+      reason = "from epsilon = 1/4 on, inward shifts of every frequency leave a sequence that has no dual (Levinson)";
+    throw OptionError("shifted", fmt::format("{}; take --method classical or augmented, or --shifted section", reason));
+  });
+}
+
+void add_kadec_theory(const Settings& settings, ModelSystem& system) {
+  const double epsilon = settings.real("epsilon"), sine = std::sin(std::numbers::pi * epsilon);
+  const bool all = settings.is("shifted", "all");
+  if (all && settings.is("shifts", "alternating") && epsilon != 0.5) {
+    system.riesz_bounds = {1 - sine, 1 + sine};
+    system.theorems = {
+        "With alternating shifts, phi is a Riesz basis with the bounds 1 - sin(pi epsilon) and 1 + sin(pi epsilon)."};
+  } else if (epsilon < 0.25) {
+    const double d = std::cos(std::numbers::pi * epsilon) - sine;
     system.riesz_bounds = {d * d, (2 - d) * (2 - d)};
     system.theorems = {
         "For epsilon < 1/4, phi is a Riesz basis with bounds in [d^2, (2 - d)^2], d = cos(pi epsilon) - sin(pi "
-        "epsilon), however many modes are shifted (Kadec).",
-        "With its dual basis it is a symmetric effective pair."};
+        "epsilon), however many modes are shifted (Kadec)."};
   } else {
-    system.theorems = {
-        "From epsilon = 1/4 on, Kadec's theorem gives no bounds. Finitely many distinct shifted frequencies still "
-        "leave a Riesz basis, but its lower bound may fall to 0 as their number grows, as it does for inward shifts."};
+    system.theorems = {"From epsilon = 1/4 on, Kadec's theorem gives no bounds."};
+    if (!all) {
+      system.theorems[0] +=
+          " Finitely many distinct shifted frequencies still leave a Riesz basis, but its lower bound may fall to 0 as "
+          "their number grows, as it does for inward shifts.";
+    }
   }
+  if (system.riesz_bounds) system.theorems.emplace_back("With its dual basis it is a symmetric effective pair.");
+}
+
+ModelSystem build_kadec(Request& request) {
+  const Settings& settings = request.settings();
+  const bool all = settings.is("shifted", "all");
+  const Eigen::ArrayXd shifts = requested_shifts(request, all ? request.steps() : 2 * settings.integer("modes") + 1);
+  const auto phi = exponentials(PeriodicL2<Complex>(), [shifts](Index n) { return shifts[n]; }).first(shifts.size());
+  const auto psi = all ? whole_dual(settings, shifts.size()) : KadecVectors::from_family({}, shifts.size(), [shifts] {
+    return trigonometric_family(dual_coefficients(shifts));
+  });
+  ModelSystem system{System<PeriodicL2<Complex>>(phi, psi)};
+  if (const double epsilon = settings.real("epsilon");
+      all && settings.is("shifts", "inward") && epsilon > 0 && epsilon < 0.25)
+    system.system = detail::with_inward_dual(phi, epsilon);
+  add_kadec_theory(settings, system);
+  request.describe(
+      all ? "every frequency is shifted"
+          : fmt::format("only |k| <= K = {} is shifted, so psi depends on K; --shifted all shifts every frequency",
+                        settings.integer("modes")));
   return system;
 }
 
 }  // namespace
 
 Model kadec_model() {
-  return system_model("kadec", "Exponentials in L2 with shifted frequencies, and their exact dual", Model::Space::l2,
-                      {{.name = "shifts",
-                        .type = Option::Type::choice,
-                        .help = "The shift of frequency k: epsilon (-1)^k, -epsilon sign k, or uniform up to epsilon",
-                        .preset = "alternating",
-                        .choices = {"alternating", "inward", "random"}},
-                       {.name = "epsilon",
-                        .help = "The size of the shifts; Kadec's theorem holds below 1/4",
-                        .preset = 0.2,
-                        .range = {0, 1, false, true}},
-                       modes_option(32)},
-                      build_kadec);
+  const Condition is_section{"with --shifted section",
+                             [](const Settings& settings) { return !settings.is("shifted", "all"); }};
+  Option modes = modes_option(32);
+  modes.applies = is_section;
+  Model model =
+      system_model("kadec", "Exponentials in L2 with shifted frequencies, and their exact dual", Model::Space::l2,
+                   {{.name = "shifts",
+                     .type = Option::Type::choice,
+                     .help = "The shift of frequency k: epsilon (-1)^k, -epsilon sign k, or uniform up to epsilon",
+                     .preset = "alternating",
+                     .choices = {"alternating", "inward", "random"}},
+                    {.name = "epsilon",
+                     .help = "The size of the shifts; Kadec's theorem holds below 1/4",
+                     .preset = 0.2,
+                     .range = {0, 1, false, true}},
+                    {.name = "shifted",
+                     .type = Option::Type::choice,
+                     .help = "Which frequencies: those of a finite list, whose dual depends on its length, or all of "
+                             "an infinite sequence",
+                     .preset = "section",
+                     .choices = {"section", "all"}},
+                    modes},
+                   build_kadec);
+  model.finite = is_section;
+  model.default_steps = 257;
+  return model;
 }
 
 }  // namespace kacz

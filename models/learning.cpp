@@ -103,6 +103,32 @@ std::vector<double> exact_rms(const Kernel& kernel, const PeriodicFunction<Compl
   return curve;
 }
 
+// The s for which the signal's coefficients fall like |k|^−s around the modes that a run reaches, where it has one.
+std::optional<double> decay_power(const Settings& settings, const PeriodicFunction<Complex>& x, double reached) {
+  constexpr Index low_degree = 64;
+  if (x.degree() &&
+      (static_cast<double>(*x.degree()) <= reached || (*x.degree() <= low_degree && !settings.is("signal", "random"))))
+    return std::numeric_limits<double>::infinity();
+  if (settings.is("signal", "random")) return settings.real("smoothness");
+  // The size of an octave of modes falls like its place to the power 1/2 − s.
+  const Index top = x.degree() ? 0 : 4096;
+  const Vector<Complex> c = x.coefficients(top);
+  const auto octave = [&](Index from) {
+    return std::log2(std::hypot(c.segment(top + from, from).norm(), c.segment(top - 2 * from + 1, from).norm()));
+  };
+  if (top == 0 || octave(top / 2) < std::log2(1e-13 * c.norm())) return std::nullopt;
+  const double power = 0.5 + octave(top / 4) - octave(top / 2), before = 0.5 + octave(top / 8) - octave(top / 4);
+  return std::abs(power - before) < 0.01 ? std::optional(std::round(100 * power) / 100) : std::nullopt;
+}
+
+// Berthier, Bach and Gaillard's exponent, for a spline at random points.
+std::optional<Rate> spline_rate(const Settings& settings, const PeriodicFunction<Complex>& x) {
+  const double order = settings.real("shape");
+  const std::optional<double> s = decay_power(settings, x, std::pow(settings.integer("steps"), 0.5 / order));
+  if (!s || *s <= 0.5) return std::nullopt;
+  return Rate{Rate::Kind::algebraic, std::min((*s - 0.5) / (2 * order), 1 - 0.25 / order)};
+}
+
 Prediction learning_prediction(Request& request, const Kernel& kernel, const PeriodicFunction<Complex>& x) {
   const Settings& settings = request.settings();
   const double relax = settings.real("relax"), noise = settings.real("noise");
@@ -117,9 +143,13 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Per
                     "stays above {:.2e}",
                     lost));
     prediction.rate_l2 = {Rate::Kind::stalled};
-  } else if (exact_curve && noise == 0 && relax < 2 && settings.is("kernel", "spline") && x.degree()) {
-    prediction.rate_l2 = {Rate::Kind::algebraic, 1 - 0.25 / settings.real("shape")};
+  } else if (exact_curve && noise == 0 && relax < 2 && settings.is("kernel", "spline")) {
+    prediction.rate_l2 = spline_rate(settings, x);
   }
+  if (exact_curve && analyze_kernel(kernel, relax).mean_square_gain > 1 + 1e-9)
+    prediction.rate_l2 = {Rate::Kind::diverging};
+  // At other points, no theory says that what can be learned is.
+  if (!exact_curve && relax >= 2) prediction.rate_l2.reset();
   return prediction;
 }
 
@@ -142,7 +172,7 @@ Findings analyze_learning(Request& request) {
   std::vector<std::string> theorems{
       "A mode on which the kernel has no weight is never learned, at any points.",
       "At random points the mean square error stays bounded when the gain is below 1, and grows when it is above."};
-  if (found.positive_definite) {
+  if (found.positive_definite && !found.examined_to) {
     theorems.emplace_back(
         "The kernel is positive definite, so the process is the classical algorithm in the kernel's own Hilbert "
         "space.");

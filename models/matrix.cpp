@@ -5,13 +5,6 @@
 namespace kacz {
 namespace {
 
-template <Scalar S>
-DensePair<S> pair_from(const MatrixFile& phi, const std::optional<MatrixFile>& psi, bool normalize) {
-  if (!psi) return DensePair<S>(phi.dense<S>());
-  const DensePair<S> pair(phi.dense<S>(), psi->dense<S>());
-  return normalize ? pair.normalized() : pair;
-}
-
 VectorSystem build_matrix(Request& request) {
   const Settings& settings = request.settings();
   if (!settings.has("phi")) {
@@ -19,8 +12,7 @@ VectorSystem build_matrix(Request& request) {
   }
   const MatrixFile phi = request.file("phi");
   const std::optional<MatrixFile> psi = settings.has("psi") ? std::optional(request.file("psi")) : std::nullopt;
-  if (phi.is_complex() || (psi && psi->is_complex())) return {pair_from<Complex>(phi, psi, settings.flag("normalize"))};
-  return {pair_from<double>(phi, psi, settings.flag("normalize"))};
+  return VectorSystem::from_files(phi, psi, settings.flag("normalize"));
 }
 
 }  // namespace

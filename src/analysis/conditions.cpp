@@ -5,6 +5,7 @@
 #include <kacz/frames/constructions.hpp>
 #include <kacz/frames/frames.hpp>
 
+#include "analysis/exact_pair.hpp"
 #include "analysis/sweep_products.hpp"
 #include "core/numbers.hpp"
 #include "frames/span.hpp"
@@ -84,8 +85,8 @@ std::optional<Matrix<S>> periodic_frame_operator(const DensePair<S>& pair) {
 
 template <Scalar S>
 Conditions detail::conditions_given(const DensePair<S>& pair, const Verdict<S>& verdict, const Verdict<S>& swapped,
-                                    bool has_t) {
-  const bool spans = Span<S>(unit_vectors(pair.phi())).rank() == pair.dimension();
+                                    bool has_t, Index rank) {
+  const bool spans = rank == pair.dimension();
   return {.partial_isometry = is_partial_isometry(pair, verdict),
           .canonical_dual_frames = are_canonical_duals(pair),
           .symmetric_effective = verdict.effective && swapped.effective,
@@ -94,13 +95,17 @@ Conditions detail::conditions_given(const DensePair<S>& pair, const Verdict<S>& 
 
 template <Scalar S>
 Conditions theorem_conditions(const DensePair<S>& pair) {
-  return detail::conditions_given(pair, effectiveness(pair), effectiveness(pair.swapped()),
-                                  positive_operator(pair).has_value());
+  const detail::ExactPair exact = detail::exact_pair(pair);
+  const auto [verdict, rank, sharp] = detail::judge(pair, exact, detail::thorough);
+  return detail::conditions_given(pair, verdict,
+                                  detail::judge(pair.swapped(), exact.swapped(), detail::thorough).verdict,
+                                  positive_operator(pair).has_value(), rank);
 }
 
-#define KACZ_INSTANTIATE(S)                                                                                      \
-  template std::optional<Matrix<S>> periodic_frame_operator(const DensePair<S>&);                                \
-  template Conditions detail::conditions_given(const DensePair<S>&, const Verdict<S>&, const Verdict<S>&, bool); \
+#define KACZ_INSTANTIATE(S)                                                                                     \
+  template std::optional<Matrix<S>> periodic_frame_operator(const DensePair<S>&);                               \
+  template Conditions detail::conditions_given(const DensePair<S>&, const Verdict<S>&, const Verdict<S>&, bool, \
+                                               Index);                                                          \
   template Conditions theorem_conditions(const DensePair<S>&);
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
 #undef KACZ_INSTANTIATE

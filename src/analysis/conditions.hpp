@@ -4,8 +4,9 @@
 
 namespace kacz::detail {
 
-/// theorem_conditions, for a caller that has the verdicts and knows whether T exists.
+/// theorem_conditions, for a caller that has the verdicts and the rank of φ, and knows whether T exists.
 template <Scalar S>
-Conditions conditions_given(const DensePair<S>& pair, const Verdict<S>& verdict, const Verdict<S>& swapped, bool has_t);
+Conditions conditions_given(const DensePair<S>& pair, const Verdict<S>& verdict, const Verdict<S>& swapped, bool has_t,
+                            Index rank);
 
 }  // namespace kacz::detail

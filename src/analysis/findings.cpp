@@ -6,6 +6,7 @@
 #include <kacz/frames/frames.hpp>
 
 #include "analysis/conditions.hpp"
+#include "analysis/exact_pair.hpp"
 #include "core/numbers.hpp"
 #include "frames/span.hpp"
 
@@ -24,18 +25,19 @@ std::vector<Index> halvings(Index size) {
 }  // namespace
 
 template <Scalar S>
-PairFindings<S> analyze_pair(const DensePair<S>& pair) {
+PairFindings<S> detail::analyze_exact_pair(const DensePair<S>& pair, const ExactPair& exact) {
   PairFindings<S> found;
-  found.verdict = effectiveness(pair);
-  found.swapped = effectiveness(pair.swapped());
+  const Judgement<S> judged = judge(pair, exact, thorough);
+  found.verdict = judged.verdict;
+  found.swapped = exact.classical ? found.verdict : judge(pair.swapped(), exact.swapped(), thorough).verdict;
   found.dimension = pair.dimension();
-  found.rank = detail::Span<S>(unit_vectors(pair.phi())).rank();
+  found.rank = judged.rank;
   found.gramian_positive = is_gramian_positive(pair);
   found.t = positive_operator(pair);
   found.random_contraction = random_contraction(pair);
   found.partial_isometry_defect = partial_isometry_defect(pair);
   if (std::isfinite(found.verdict.spectral_radius + found.swapped.spectral_radius)) {
-    found.conditions = detail::conditions_given(pair, found.verdict, found.swapped, found.t.has_value());
+    found.conditions = detail::conditions_given(pair, found.verdict, found.swapped, found.t.has_value(), found.rank);
   }
   for (const Index size : halvings(pair.size())) {
     found.sections.insert(found.sections.begin(), section_of<S>(pair.phi().topRows(size)));
@@ -47,8 +49,16 @@ PairFindings<S> analyze_pair(const DensePair<S>& pair) {
   return found;
 }
 
-template PairFindings<double> analyze_pair(const DensePair<double>&);
-template PairFindings<Complex> analyze_pair(const DensePair<Complex>&);
+template <Scalar S>
+PairFindings<S> analyze_pair(const DensePair<S>& pair) {
+  return detail::analyze_exact_pair(pair, detail::exact_pair(pair));
+}
+
+#define KACZ_INSTANTIATE(S)                                                                   \
+  template PairFindings<S> detail::analyze_exact_pair(const DensePair<S>&, const ExactPair&); \
+  template PairFindings<S> analyze_pair(const DensePair<S>&);
+KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
+#undef KACZ_INSTANTIATE
 
 SequenceFindings analyze_sequence(Index size, const GramPair<Complex>::Entry& gram, std::optional<Index> dimension) {
   SequenceFindings found;

@@ -1,9 +1,22 @@
 #include <kacz/analysis/learning.hpp>
+#include <kacz/spaces/spaces.hpp>
 
 #include "core/numbers.hpp"
 #include "spaces/kernel_data.hpp"
 
 namespace kacz {
+namespace {
+
+// As many modes as hold nearly all of the kernel, within reason.
+Vector<Complex> telling_spectrum(const Kernel& kernel, const PeriodicFunction<double>& h) {
+  const double squared = std::pow(PeriodicL2<double>().norm(h), 2);
+  for (Index degree = 4096;; degree *= 8) {
+    Vector<Complex> spectrum = kernel.spectrum(degree);
+    if (degree > 100'000 || 2 * spectrum.tail(degree / 2).squaredNorm() < 1e-6 * squared) return spectrum;
+  }
+}
+
+}  // namespace
 
 KernelAnalysis analyze_kernel(const Kernel& kernel, double relax) {
   const detail::KernelData& data = detail::KernelData::of(kernel);
@@ -13,13 +26,16 @@ KernelAnalysis analyze_kernel(const Kernel& kernel, double relax) {
                         .unlearned_modes = kernel.unlearned_modes(listed),
                         .unlearned_from = {},
                         .positive_definite = true};
-  if (degree && (data.function || (data.vanishes && data.vanishes(*degree + 1)))) result.unlearned_from = *degree + 1;
+  if (degree && data.vanishes && data.vanishes(*degree + 1)) result.unlearned_from = *degree + 1;
 
   // The built-in kernels are positive definite, and then the sum is ω h(0) / 2.
   result.mean_square_gain = relax / 2;
   if (data.function) {
     // Since Σ Re ĥ_k = 1, only the imaginary parts add to it. Those near rounding tell nothing.
-    for (const Complex h : kernel.spectrum(degree.value_or(4096))) {
+    const Vector<Complex> spectrum = degree ? kernel.spectrum(*degree) : telling_spectrum(kernel, *data.function);
+    result.examined_to = spectrum.size() - 1;
+    result.complete = degree.has_value();
+    for (const Complex h : spectrum) {
       if (std::abs(h) < 1e-12) continue;
       result.positive_definite = result.positive_definite && h.real() > 0 && h.imag() == 0;
       result.mean_square_gain += h.real() > 0 ? relax * h.imag() * h.imag() / h.real() : detail::infinity;

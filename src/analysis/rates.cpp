@@ -1,115 +1,44 @@
 #include <algorithm>
-#include <optional>
 
 #include <kacz/core/error.hpp>
 
+#include "analysis/laws.hpp"
 #include "analysis/refit.hpp"
 #include "core/numbers.hpp"
 
 namespace kacz {
 namespace {
 
-using Array = Eigen::ArrayXd;
-using Kind = Rate::Kind;
+using detail::Likeliest;
+using detail::not_a_number;
+using detail::Stretch;
+using RateKind = Rate::Kind;
 
 constexpr double clearance = 30;  // how far above the floor an error must be to count
+constexpr double sure = 0.85, very_sure = 0.95;
 
-// Least squares for y ≈ slope · x + constant.
-struct Line {
-  Line(const Array& x, const Array& y) {
-    const Array dx = x - x.mean(), dy = y - y.mean();
-    slope = (dx * dy).sum() / dx.square().sum();
-    scatter = std::sqrt((dy - slope * dx).square().sum() / std::max(static_cast<double>(x.size()) - 2, 1.0));
-    slope_error = scatter / std::sqrt(dx.square().sum());
-    drop = -slope * (x[x.size() - 1] - x[0]);
-  }
+double slope_of(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y) {
+  return x.size() < 2 ? not_a_number : ((x - x.mean()) * (y - y.mean())).sum() / (x - x.mean()).square().sum();
+}
 
-  double slope;
-  double scatter;
-  double slope_error;
-  double drop;
-};
+double value_of(RateKind kind, const Stretch& stretch) {
+  if (kind == RateKind::geometric) return std::exp(slope_of(stretch.n, stretch.y));
+  if (kind == RateKind::algebraic) return -slope_of(stretch.n.log(), stretch.y);
+  if (kind != RateKind::stalled) return not_a_number;
+  const Eigen::ArrayXd late = stretch.y.tail(stretch.size() / 2 + 1);
+  const bool monotone = std::ranges::is_sorted(late, std::greater());
+  return std::exp(monotone ? late[late.size() - 1] : late.mean());
+}
 
-// A stretch of the curve: the steps, and the logarithms of the errors.
-struct Stretch {
-  Index size() const { return n.size(); }
-  double last() const { return n[size() - 1]; }
-  Stretch part(Index first, Index count) const { return {n.segment(first, count), y.segment(first, count)}; }
-  Stretch early_half() const { return part(0, size() / 2 + 1); }
-  Stretch late_half() const { return part((size() - 1) / 2, size() / 2 + 1); }
-  // The part from the last step divided by `ratio` on, or a little before.
-  Stretch ending(double ratio) const {
-    const Index first = std::max<Index>((n <= last() / ratio).count() - 1, 0);
-    return part(first, size() - first);
-  }
-  Line line(Kind kind) const { return {kind == Kind::geometric ? n : Array(n.log()), y}; }
-
-  double value(Kind kind) const {
-    if (kind == Kind::stalled) {
-      return std::exp(late_half().line(kind).scatter < 1e-2 ? y[size() - 1] : late_half().y.mean());
-    }
-    return kind == Kind::geometric ? std::exp(line(kind).slope) : -line(kind).slope;
-  }
-  Rate rate(Kind kind) const {
-    return {kind, kind == Kind::diverging ? detail::not_a_number : value(kind), static_cast<Index>(n[0]),
-            static_cast<Index>(last())};
-  }
-
-  Array n;
-  Array y;
-};
+Rate rate_on(RateKind kind, const Stretch& window) {
+  // Nearly all of a geometric fall lies in its last steps, and none of its transient.
+  const Stretch stretch = kind == RateKind::geometric ? window.ending(6) : window;
+  return {kind, value_of(kind, stretch), static_cast<Index>(stretch.n[0]), static_cast<Index>(stretch.last())};
+}
 
 Stretch stretch_of(std::span<const Index> steps, std::span<const double> errors) {
   return {Eigen::Map<const Eigen::Array<Index, Eigen::Dynamic, 1>>(steps.data(), std::ssize(steps)).cast<double>(),
-          Eigen::Map<const Array>(errors.data(), std::ssize(errors)).max(1e-300).log()};
-}
-
-// A law holds if the curve falls well, follows it closely, at one slope throughout, and fits the other law worse.
-bool follows(const Stretch& stretch, Kind kind) {
-  const bool geometric = kind == Kind::geometric;
-  if (stretch.size() < 5 || stretch.last() < (geometric ? 2.5 : 10) * stretch.n[0]) return false;
-  const Line line = stretch.line(kind), early = stretch.early_half().line(kind), late = stretch.late_half().line(kind);
-  const double other = stretch.line(geometric ? Kind::algebraic : Kind::geometric).scatter;
-  const double allowed = std::clamp(2 * std::hypot(early.slope_error, late.slope_error) / -line.slope, 0.12, 0.25);
-  // Scatter excuses unequal slopes, unless it comes from a bend, which few points cannot rule out.
-  const bool bends = line.scatter > 1.6 * std::max(early.scatter, late.scatter);
-  return line.drop > (geometric ? 1 : 0.3) && line.scatter < (stretch.size() < 8 ? 0.015 : 0.06) * line.drop &&
-         line.scatter < 0.6 * other &&
-         std::abs(early.slope - late.slope) < (bends || stretch.size() < 10 ? 0.12 : allowed) * -line.slope;
-}
-
-std::optional<Rate> stall(const Stretch& curve) {
-  // Settling: the curve has all but stopped, and moves ever less.
-  if (const Stretch end = curve.ending(4); end.size() >= 4 && end.last() >= 3 * end.n[0]) {
-    const auto range = [](const Stretch& s) { return s.y.maxCoeff() - s.y.minCoeff(); };
-    if (range(end) < 1e-12 || (range(end) < 0.02 && range(end.late_half()) < 0.8 * range(end.early_half()))) {
-      return end.rate(Kind::stalled);
-    }
-  }
-  // Hovering: it scatters about one level, with no trend beyond the scatter.
-  for (const double ratio : {100.0, 20.0, 10.0}) {
-    const Stretch end = curve.ending(ratio);
-    if (end.size() < 10 || end.last() < ratio * end.n[0]) continue;
-    const Line line = end.line(Kind::algebraic);
-    const Array changes = end.y.tail(end.size() - 1) - end.y.head(end.size() - 1);
-    const bool rough = std::sqrt(changes.square().mean()) > 0.8 * line.scatter;
-    // Wide scatter about the starting level is what a run that has hardly begun looks like.
-    const bool begun = line.scatter < 0.15 || end.y.mean() < curve.y[0] - 1;
-    if (rough && begun && std::abs(line.drop) < std::min(2 * line.scatter, 0.5) &&
-        line.scatter < (ratio > 10 ? 0.7 : 0.03)) {
-      return end.rate(Kind::stalled);
-    }
-  }
-  return std::nullopt;
-}
-
-bool diverges(const Stretch& curve) {
-  const Stretch end = curve.ending(4);
-  if (end.size() < 3) return false;
-  const double rise = -end.line(Kind::algebraic).drop, above_start = curve.y[curve.size() - 1] - curve.y[0];
-  const bool falls_again = end.y[end.size() - 1] < end.y.maxCoeff() - 0.7;
-  return !falls_again && rise > 0.3 && rise > 4 * end.line(Kind::geometric).scatter &&
-         -end.late_half().line(Kind::algebraic).drop > 0.35 * rise && above_start > std::log(3);
+          Eigen::Map<const Eigen::ArrayXd>(errors.data(), std::ssize(errors)).max(1e-300).log()};
 }
 
 // Whether the curve reaches the floor at step `at` by a jump that its trend comes nowhere near.
@@ -122,10 +51,39 @@ bool ends_at_once(const Stretch& curve, double at, double floor) {
          curve.y[last] + 2 * slope * (at - curve.last()) > std::log(std::max(floor, 1e-300)) + std::log(1e4);
 }
 
+// The last vectors of a finite list can end its curve in a cliff. That, and the bend before it, is no law of n.
+Stretch before_cliff(const Stretch& curve) {
+  const Index last = curve.size() - 1;
+  if (last < 6 || curve.y[last - 1] - curve.y[last] <= std::max(1.0, 3 * (curve.y[last - 5] - curve.y[last - 1])))
+    return curve;
+  return curve.part(0, std::max<Index>((curve.n <= curve.last() / 4).count(), 1));
+}
+
+// The later half on a logarithmic axis decides. If it only leans one way, a longer stretch must lean the same way; if
+// it follows no law, a shorter one may, since it holds less of the transient.
+Rate fitted_rate(const Stretch& curve) {
+  const double half = std::max(std::sqrt(curve.span()), 10.0);
+  const auto look = [&](double ratio) { return likeliest_kind(curve.ending(ratio), curve.y[0]); };
+  const Likeliest first = look(half);
+  if (first.kind != RateKind::unclear) {
+    const bool settled =
+        first.probability > sure ||
+        (first.probability > 0.5 && look(half * std::max(std::pow(curve.span(), 0.2), 2.0)).kind == first.kind);
+    return settled ? rate_on(first.kind, curve.ending(half)) : rate_on(RateKind::unclear, curve);
+  }
+  for (const double ratio : {10.0, 4.0}) {
+    const Likeliest later = look(ratio);
+    if (later.kind != RateKind::unclear && later.probability > very_sure)
+      return rate_on(later.kind, curve.ending(ratio));
+  }
+  return rate_on(RateKind::unclear, curve);
+}
+
 }  // namespace
 
 std::string_view name(Rate::Kind kind) {
-  constexpr std::array names{"geometric", "algebraic", "stalled", "diverging", "exact", "unclear"};
+  constexpr std::array names{"geometric", "algebraic", "stalled",        "diverging",
+                             "exact",     "unclear",   "supergeometric", "logarithmic"};
   return names.at(static_cast<std::size_t>(kind));
 }
 
@@ -135,46 +93,40 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
   }
   if (!steps.empty() && steps.front() == 0) return estimate_rate(steps.subspan(1), errors.subspan(1), floor);
   if (steps.empty()) return {};
-  if (!std::isfinite(errors.back())) return {Kind::diverging, detail::not_a_number, steps.front(), steps.back()};
 
-  // What follows the last error that is clear of the floor says nothing.
-  const std::size_t count =
-      errors.rend() - std::find_if(errors.rbegin(), errors.rend(), [&](double e) { return e > clearance * floor; });
-  const bool reaches_floor = count < errors.size();
-  if (count == 0) {
-    return steps.front() == 1 && errors.back() <= floor / 10 ? Rate{Kind::exact, detail::not_a_number, 1, 1} : Rate{};
-  }
+  // What follows an overflow, or the last error that is clear of the floor, says nothing.
+  const auto finite = std::ranges::find_if_not(errors, [](double e) { return std::isfinite(e); });
+  const std::size_t count = errors.rend() - std::find_if(std::reverse_iterator(finite), errors.rend(),
+                                                         [&](double e) { return e > clearance * floor; });
   const Stretch curve = stretch_of(steps.first(count), errors.first(count));
-  if (errors.back() <= floor && ends_at_once(curve, static_cast<double>(steps[count]), floor)) {
-    return {Kind::exact, detail::not_a_number, steps[count - 1], steps[count]};
+  Rate rate;
+  if (!std::isfinite(errors.back())) {
+    rate = {RateKind::diverging, not_a_number, steps.front(), steps.back()};
+  } else if (count == 0) {
+    if (steps.front() == 1 && errors.back() <= floor / 10) rate = {RateKind::exact, not_a_number, 1, 1};
+  } else if (count < errors.size() && errors.back() <= floor &&
+             ends_at_once(curve, static_cast<double>(steps[count]), floor)) {
+    rate = {RateKind::exact, not_a_number, steps[count - 1], steps[count]};
+  } else {
+    rate = fitted_rate(before_cliff(curve));
+    const bool falls = rate.kind != RateKind::stalled && rate.kind != RateKind::diverging;
+    if (!falls && rate.to < steps.back()) rate = rate_on(RateKind::unclear, curve);
   }
-
-  if (!reaches_floor) {
-    if (diverges(curve)) return curve.ending(4).rate(Kind::diverging);
-    if (const auto stalled = stall(curve)) return *stalled;
-  }
-  // The later half on a logarithmic scale comes first. Longer stretches average out steps and noise; shorter ones
-  // shed more of the transient.
-  const double span = curve.last() / curve.n[0];
-  for (const double ratio : {std::max(std::sqrt(span), 10.0), std::pow(span, 0.7), 10.0}) {
-    if (follows(curve.ending(ratio), Kind::algebraic)) return curve.ending(ratio).rate(Kind::algebraic);
-  }
-  for (const double ratio : {6.0, 3.0, 20.0}) {
-    if (follows(curve.ending(ratio), Kind::geometric)) return curve.ending(ratio).rate(Kind::geometric);
-  }
-  return {Kind::unclear, detail::not_a_number, steps.front(), steps[count - 1]};
+  if (count > 0) rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
+  return rate;
 }
 
-Rate detail::reconciled(const Rate& fitted, const std::optional<Rate>& theory) {
-  const bool is_transient =
-      theory && theory->kind == Kind::geometric && fitted.kind != Kind::geometric && fitted.kind != Kind::exact;
-  return is_transient ? Rate{Kind::unclear, not_a_number, fitted.from, fitted.to} : fitted;
+Rate detail::reconciled(Rate fitted, const std::optional<Rate>& theory) {
+  const bool rises_or_stalls = fitted.kind == RateKind::diverging || fitted.kind == RateKind::stalled;
+  if (rises_or_stalls && theory && theory->kind == RateKind::geometric)
+    fitted = {RateKind::unclear, not_a_number, fitted.from, fitted.to, fitted.slope};
+  return fitted;
 }
 
 double detail::refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors) {
   const auto first = std::ranges::lower_bound(steps, rate.from) - steps.begin();
   const auto count = std::ranges::upper_bound(steps, rate.to) - steps.begin() - first;
-  return stretch_of(steps, errors).part(first, count).value(rate.kind);
+  return value_of(rate.kind, stretch_of(steps, errors).part(first, count));
 }
 
 }  // namespace kacz

@@ -7,8 +7,9 @@
 
 namespace kacz::detail {
 
-/// The fitted rate, or `unclear` where theory says that the error falls geometrically and the curve has yet to.
-Rate reconciled(const Rate& fitted, const std::optional<Rate>& theory);
+/// The fitted rate, or `unclear` where it stalls or grows although the error is proved to fall geometrically. Its slope
+/// still shows that transient.
+Rate reconciled(Rate fitted, const std::optional<Rate>& theory);
 
 /// The value of a geometric, algebraic or stalled rate, fitted again over its range to other errors at the same steps.
 double refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors);

@@ -74,6 +74,15 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
     option.type == Option::Type::flag ? app.add_flag(names.back())->disable_flag_override()
                                       : app.add_option(names.back())->take_all();
   }
+  for (std::size_t i = 1; i < words.size(); ++i) {
+    const auto place = std::ranges::find(names, words[i - 1]) - names.begin();
+    if (place == std::ssize(names) || options[place].type == Option::Type::flag) continue;
+    const std::string typed = words[i].substr(0, words[i].find('='));
+    if (typed == "--help" || std::ranges::count(names, typed) > 0 ||
+        (words[i - 1] == "--out" && typed.starts_with("--")))
+      throw OptionError(options[place].name,
+                        fmt::format("it needs a value, and {} is an option", detail::quote(typed)));
+  }
   std::ranges::reverse(words);
   app.parse(words);
 

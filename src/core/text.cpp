@@ -86,6 +86,23 @@ std::optional<double> parse_real(std::string_view text) {
   return value;
 }
 
+std::string enclosed_text(double value, const Bounds& bounds) {
+  if (bounds.lower == bounds.upper) return fmt::format("{:.6g}", value);
+  // A value close to 1 needs the digits that tell it from 1.
+  const double gap = std::abs(1 - value), width = bounds.upper - bounds.lower;
+  const int least = gap < 0.01 ? 1 + static_cast<int>(std::ceil(-std::log10(std::max(gap, 1e-16)))) : 2;
+  const double held = std::floor(std::log10(value)) + 1 + std::floor(-std::log10(2 * width));
+  if (held >= least)
+    return fmt::format("{:.{}g}", value, static_cast<int>(std::min<double>(held, std::max(6, least + 2))));
+  const auto end = [least](double bound, int side) {
+    const double unit = std::pow(10, std::floor(std::log10(bound)) + 1 - least);
+    return fmt::format("{:.{}g}", unit > 0 && least < 15 ? side * std::ceil(side * bound / unit) * unit : bound, least);
+  };
+  if (!std::isfinite(bounds.upper)) return bounds.lower > 0 ? "at least " + end(bounds.lower, -1) : "unknown size";
+  return bounds.lower > 0 ? fmt::format("between {} and {}", end(bounds.lower, -1), end(bounds.upper, 1))
+                          : "at most " + end(bounds.upper, 1);
+}
+
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
   if (candidates.empty()) return {};
   const std::string wanted = lower_case(word.substr(0, 100));

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include <kacz/core/types.hpp>
+
 namespace kacz::detail {
 
 /// The text without the blanks around it.
@@ -25,6 +27,9 @@ std::string counted(std::ptrdiff_t count, std::string_view noun);
 
 /// The whole text as a decimal number, in any locale. "nan" and "inf" parse, and an overflow gives infinity.
 std::optional<double> parse_real(std::string_view text);
+
+/// A positive value with those digits only that its bounds prove, or else the bounds: "0.25", "at most 1e-09".
+std::string enclosed_text(double value, const Bounds& bounds);
 
 /// The candidate with the fewest edits from `word`.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);

@@ -233,9 +233,8 @@ Interval enclosed(Op op, const Interval& a, const Interval& b, const Interval& c
   return result;
 }
 
-}  // namespace
-
-Enclosure enclose(const Expression& expression, double lower, double upper) {
+// One for each node, until this thread's next call.
+const Interval* intervals(const Expression& expression, double lower, double upper) {
   const std::vector<Node>& nodes = expression.nodes();
   thread_local std::vector<Interval> storage;
   storage.resize(std::max(storage.size(), nodes.size() + 1));
@@ -249,7 +248,28 @@ Enclosure enclose(const Expression& expression, double lower, double upper) {
       values[id] = enclosed(op, values[operands[0]], values[operands[1]], values[operands[2]]);
     }
   }
+  return values;
+}
+
+}  // namespace
+
+Enclosure enclose(const Expression& expression, double lower, double upper) {
+  const Interval* const values = intervals(expression, lower, upper);
   return {values[expression.result().re], values[expression.result().im]};
+}
+
+Complex value_at_cusp(const Expression& expression, double lower, double upper) {
+  const Interval* const bounds = intervals(expression, lower, upper);
+  std::vector<double> values;
+  const auto value_of = [&](NodeId id) { return id == absent ? 0 : values[id]; };
+  for (const auto& [op, uses, operands, value] : expression.nodes()) {
+    const Interval& base = bounds[operands[0]];
+    const bool vanishes = (op == Op::sqrt || op == Op::power) && holds_zero(base) && base.upper - base.lower < 1e-6;
+    const double result =
+        operate(op, vanishes ? 0 : value_of(operands[0]), value_of(operands[1]), value_of(operands[2]));
+    values.push_back(op == Op::constant ? value : (op == Op::x ? std::midpoint(lower, upper) : result));
+  }
+  return {value_of(expression.result().re), value_of(expression.result().im)};
 }
 
 }  // namespace kacz::detail

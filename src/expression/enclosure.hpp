@@ -33,4 +33,8 @@ struct Enclosure {
 /// Bounds an expression over lower ≤ x ≤ upper.
 Enclosure enclose(const Expression& expression, double lower, double upper);
 
+/// The value at a cusp between lower and upper, which no double need meet: whatever has a fractional power taken of it,
+/// and passes 0 there, is 0.
+Complex value_at_cusp(const Expression& expression, double lower, double upper);
+
 }  // namespace kacz::detail

@@ -11,9 +11,9 @@
 namespace kacz {
 namespace {
 
-// The rows ψ_n / ‖φ_n‖, and the condition number of S^(1/2). Zero vectors take no part.
+// The rows ψ_n / ‖φ_n‖, the condition number of S^(1/2), and its rank. Zero vectors take no part.
 template <Scalar S>
-std::pair<Rows<S>, double> augmented_synthesis(const Rows<S>& phi) {
+std::tuple<Rows<S>, double, Index> augmented_synthesis(const Rows<S>& phi) {
   require_memory(12.0 * sizeof(S) * static_cast<double>(phi.size()), "the augmented method's dense set-up");
   const Vector<double> norms = phi.rowwise().norm();
   std::vector<Index> kept;
@@ -21,12 +21,12 @@ std::pair<Rows<S>, double> augmented_synthesis(const Rows<S>& phi) {
     if (norms[n] > 0) kept.push_back(n);
   }
   Rows<S> synthesis = Rows<S>::Zero(phi.rows(), phi.cols());
-  if (kept.empty()) return {synthesis, 1};
+  if (kept.empty()) return {synthesis, 1, 0};
 
   const detail::Span<S> span(auxiliary_sequence(unit_vectors<S>(phi(kept, Eigen::all))));
   const Matrix<S> psi = span.embed(detail::szwarc_sequence(span.parseval), -1);
   for (Index i = 0; i < psi.rows(); ++i) synthesis.row(kept[i]) = psi.row(i) / norms[kept[i]];
-  return {synthesis, span.roots[0] / span.roots[span.rank() - 1]};
+  return {synthesis, span.roots[0] / span.roots[span.rank() - 1], span.rank()};
 }
 
 // Independent vectors have ψ_n = S⁻¹ h_n, whose coefficients are the columns of G⁻¹ (I + L).
@@ -43,12 +43,12 @@ std::optional<std::pair<Rows<S>, double>> independent_synthesis(const Matrix<S>&
 
 template <Scalar S>
 AugmentedPair<S>::AugmentedPair(const Rows<S>& phi) : classical_(std::make_shared<DensePair<S>>(phi)) {
-  std::tie(synthesis_, amplification_) = augmented_synthesis(phi);
+  std::tie(synthesis_, amplification_, rank_) = augmented_synthesis(phi);
 }
 
 template <Scalar S>
 AugmentedPair<S>::AugmentedPair(Index size, const typename GramPair<S>::Entry& gram)
-    : classical_(std::make_shared<GramPair<S>>(GramPair<S>::classical(size, gram))) {
+    : classical_(std::make_shared<GramPair<S>>(GramPair<S>::classical(size, gram))), rank_(size) {
   require_memory(4 * sizeof(S) * std::pow(size, 2), fmt::format("the augmented method on {} vectors", size));
   Matrix<S> g = Matrix<S>::NullaryExpr(size, size, gram);
   const auto adopt = [this](const auto& found) {
@@ -63,7 +63,8 @@ AugmentedPair<S>::AugmentedPair(Index size, const typename GramPair<S>::Entry& g
   const Vector<double> values = detail::hermitian_eigenvalues(g, true);
   const Index rank = (values.array() > 1e-12 * values[size - 1]).count();
   const Vector<double> roots = values.tail(rank).cwiseSqrt();
-  const Matrix<S> psi = augmented_synthesis<S>(g.rightCols(rank).conjugate() * roots.asDiagonal()).first;
+  const auto [psi, condition, kept] = augmented_synthesis<S>(g.rightCols(rank).conjugate() * roots.asDiagonal());
+  rank_ = kept;
   synthesis_ = detail::product<S>(psi * roots.cwiseInverse().asDiagonal(), g.rightCols(rank), detail::Form::plain,
                                   detail::Form::transposed);
   amplification_ = values[size - 1] / values[size - rank];

@@ -37,7 +37,25 @@ bool ungroup(std::string& text, char mark) {
   return true;
 }
 
-std::optional<double> parse_part(std::string text, NumberStyle style) {
+// A whole number over a positive one. With a leading zero it would be a date.
+bool is_fraction(std::string_view text) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  const std::size_t bar = text.find('/');
+  const auto is_whole = [](std::string_view part) {
+    return !part.empty() && part.size() < 300 && part[0] != '0' && std::ranges::all_of(part, is_digit);
+  };
+  return bar != std::string_view::npos && (is_whole(text.substr(0, bar)) || text.starts_with("0/")) &&
+         is_whole(text.substr(bar + 1));
+}
+
+double value_of(std::string_view plain) {
+  const std::size_t bar = plain.find('/');
+  if (bar != std::string_view::npos) return value_of(plain.substr(0, bar)) / value_of(plain.substr(bar + 1));
+  return parse_real(plain).value_or(0);
+}
+
+std::optional<std::string> plain_part(std::string text, NumberStyle style) {
+  if (style.fractions && is_fraction(text)) return text;
   const char other = style.decimal == '.' ? ',' : '.';
   if (!ungroup(text, ' ') || !ungroup(text, '\'') || (style.grouped && !ungroup(text, other))) return std::nullopt;
   if (text.find(other) != std::string::npos) return std::nullopt;
@@ -47,7 +65,7 @@ std::optional<double> parse_part(std::string text, NumberStyle style) {
     text[comma] = '.';
   }
   std::ranges::replace_if(text, [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's exponent
-  return parse_real(text);
+  return parse_real(text) ? std::optional(std::move(text)) : std::nullopt;
 }
 
 // Reads a date from left to right.
@@ -107,7 +125,13 @@ std::optional<Complex> parse_number(std::string_view cell, NumberStyle style) {
   if (style.decimal == '.') {
     if (const auto real = parse_real(cell)) return *real;
   }
-  if (cell.size() > 2000 || std::ranges::none_of(cell, is_digit)) return parse_real(cell);
+  const std::optional<WrittenNumber> written = written_number(cell, style);
+  return written ? std::optional(Complex(value_of(written->re), value_of(written->im))) : std::nullopt;
+}
+
+std::optional<WrittenNumber> written_number(std::string_view cell, NumberStyle style) {
+  if (cell.size() > 2000 || std::ranges::none_of(cell, is_digit))
+    return parse_real(cell) ? std::optional(WrittenNumber{std::string(cell)}) : std::nullopt;
   std::string text(cell.starts_with('(') && cell.ends_with(')') ? cell.substr(1, cell.size() - 2) : cell);
   if (text.find_first_not_of("0123456789.,+-eEij") != std::string::npos) {
     for (const auto& [from, to] :
@@ -117,7 +141,9 @@ std::optional<Complex> parse_number(std::string_view cell, NumberStyle style) {
   }
   replace_all(text, "+-", "-");
   if (std::string_view("ijIJ").find(text.back()) == std::string_view::npos) {
-    return cell.starts_with('(') ? std::nullopt : parse_part(std::move(text), style);  // (5) is an accountant's −5
+    const auto real =
+        cell.starts_with('(') ? std::nullopt : plain_part(std::move(text), style);  // (5) is an accountant's −5
+    return real ? std::optional(WrittenNumber{*real}) : std::nullopt;
   }
 
   text.pop_back();
@@ -127,10 +153,10 @@ std::optional<Complex> parse_number(std::string_view cell, NumberStyle style) {
     split = text.find_last_of("+-", split - 1);
   }
   if (split == std::string::npos) split = 0;
-  const auto real = split > 0 ? parse_part(text.substr(0, split), style) : 0.0;
+  const auto real = split > 0 ? plain_part(text.substr(0, split), style) : "0";
   const auto imaginary =
-      parse_part(text.substr(split) + (text.ends_with('+') || text.ends_with('-') ? "1" : ""), style);
-  return real && imaginary ? std::optional(Complex(*real, *imaginary)) : std::nullopt;
+      plain_part(text.substr(split) + (text.ends_with('+') || text.ends_with('-') ? "1" : ""), style);
+  return real && imaginary ? std::optional(WrittenNumber{*real, *imaginary}) : std::nullopt;
 }
 
 Marks marks_of(std::string_view cell) {

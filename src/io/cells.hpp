@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include <kacz/core/types.hpp>
@@ -11,11 +12,19 @@ namespace kacz::detail {
 /// How a file writes its numbers.
 struct NumberStyle {
   char decimal = '.';
-  bool grouped = false;  ///< whether the other mark separates thousands
+  bool grouped = false;    ///< whether the other mark separates thousands
+  bool fractions = false;  ///< whether 1/3 is a number, and no date
 };
 
 /// A real or complex number: 1.5, 1.5D-3, −2, 1+2j, (1 - 2i). Infinities and NaN parse.
 std::optional<Complex> parse_number(std::string_view cell, NumberStyle style);
+
+/// The two parts of such a number in plain form, as in -1.5e3 or 1/3.
+struct WrittenNumber {
+  std::string re = "0";
+  std::string im = "0";
+};
+std::optional<WrittenNumber> written_number(std::string_view cell, NumberStyle style);
 
 /// What a cell reveals about the decimal mark.
 struct Marks {

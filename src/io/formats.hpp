@@ -2,6 +2,8 @@
 
 #include <kacz/io/samples.hpp>
 
+#include "io/written.hpp"
+
 // Each format, from and to bytes. `file` is the name for messages.
 namespace kacz::detail {
 
@@ -12,11 +14,13 @@ template <Scalar S>
 std::string format_npy(const Matrix<S>& matrix);
 
 bool is_matrix_market(std::string_view text);
-MatrixFile parse_matrix_market(std::string_view text, const std::string& file);
+/// A sink gets the entries as they are written.
+MatrixFile parse_matrix_market(std::string_view text, const std::string& file, const EntrySink& sink = {});
 template <Scalar S>
 std::string format_matrix_market(const Matrix<S>& matrix);
 
-MatrixFile parse_text_matrix(std::string_view text, const std::string& file, const ReadOptions& options);
+MatrixFile parse_text_matrix(std::string_view text, const std::string& file, const ReadOptions& options,
+                             const EntrySink& sink = {});
 template <Scalar S>
 std::string format_text_matrix(const Matrix<S>& matrix);
 

@@ -65,14 +65,21 @@ Vector<S> MatrixFile::vector() const {
 
 MatrixFile detail::parse_matrix(std::string bytes, const std::string& file, const ReadOptions& options) {
   if (is_npy(bytes)) return parse_npy(bytes, file);
-  const std::string text = decode_text(std::move(bytes), file);
-  if (is_matrix_market(text)) return parse_matrix_market(text, file);
+  std::string text = decode_text(std::move(bytes), file);
+  const bool market = is_matrix_market(text);
+
   // Without its banner, a list of coordinates would pass for a table of three columns.
-  if (lower_case(file).ends_with(".mtx") ||
-      lower_case(text.substr(0, 4096)).find("%matrixmarket") != std::string::npos) {
+  if (!market && (lower_case(file).ends_with(".mtx") ||
+                  lower_case(text.substr(0, 4096)).find("%matrixmarket") != std::string::npos)) {
     refuse_line(file, 1, "a Matrix Market file starts with %%MatrixMarket matrix FORMAT FIELD SYMMETRY");
   }
-  return parse_text_matrix(text, file, options);
+  MatrixFile result = market ? parse_matrix_market(text, file) : parse_text_matrix(text, file, options);
+  if (options.keep_text) result.text = std::make_shared<MatrixText>(MatrixText{std::move(text), file, options});
+  return result;
+}
+
+void detail::MatrixText::read(const EntrySink& sink) const {
+  is_matrix_market(text) ? parse_matrix_market(text, file, sink) : parse_text_matrix(text, file, options, sink);
 }
 
 MatrixFile read_matrix(const std::filesystem::path& file, const ReadOptions& options) {

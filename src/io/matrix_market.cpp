@@ -22,8 +22,8 @@ constexpr Index most_empty = 10'000'000;
 
 class MarketReader {
  public:
-  MarketReader(std::string_view text, const std::string& file)
-      : file_(file), records_(text, ' '), bytes_(std::ssize(text)) {
+  MarketReader(std::string_view text, const std::string& file, const EntrySink& sink)
+      : file_(file), sink_(sink), records_(text, ' '), bytes_(std::ssize(text)) {
     const std::size_t start = text.find('%');
     read_banner(lower_case(text.substr(start, text.find('\n', start) - start)),
                 1 + std::ranges::count(text.substr(0, start), '\n'));
@@ -118,6 +118,18 @@ class MarketReader {
     }
     put(i, j, value);
     if (i != j && !general_) put(j, i, skew_ ? -value : (hermitian_ ? conjugate(value) : value));
+    if (sink_) pass_on(i, j);
+  }
+
+  void pass_on(Index i, Index j) const {
+    std::array<std::string, 2> parts{"1", "0"};
+    for (std::size_t part = 0; part < numbers_; ++part)
+      parts[part] = written_number(records_.cells()[(coordinate_ ? 2 : 0) + part], {}).value_or(WrittenNumber()).re;
+    const auto negated = [](const std::string& text, bool wanted) {
+      return !wanted ? text : (text.starts_with('-') ? text.substr(1) : "-" + text);
+    };
+    sink_(i, j, parts[0], parts[1]);
+    if (i != j && !general_) sink_(j, i, negated(parts[0], skew_), negated(parts[1], skew_ || hermitian_));
   }
 
   template <Scalar S>
@@ -152,6 +164,7 @@ class MarketReader {
   }
 
   const std::string& file_;
+  const EntrySink& sink_;
   Records records_;
   Index bytes_;
   std::string field_;
@@ -168,8 +181,8 @@ bool is_matrix_market(std::string_view text) {
   return start.starts_with("%%matrixmarket") || start.starts_with("%matrixmarket");
 }
 
-MatrixFile parse_matrix_market(std::string_view text, const std::string& file) {
-  return MarketReader(text, file).read();
+MatrixFile parse_matrix_market(std::string_view text, const std::string& file, const EntrySink& sink) {
+  return MarketReader(text, file, sink).read();
 }
 
 template <Scalar S>

@@ -16,7 +16,7 @@ namespace {
 using Cells = std::vector<std::string>;
 
 bool is_value(const std::string& cell) {
-  return parse_number(cell, {'.', true}) || parse_number(cell, {',', true}) || parse_date(cell);
+  return parse_number(cell, {'.', true, true}) || parse_number(cell, {',', true}) || parse_date(cell);
 }
 
 bool is_name(const std::string& cell) {

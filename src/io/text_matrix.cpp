@@ -23,10 +23,12 @@ void append_real(std::string& text, double value) {
 
 }  // namespace
 
-MatrixFile parse_text_matrix(std::string_view text, const std::string& file, const ReadOptions& options) {
+MatrixFile parse_text_matrix(std::string_view text, const std::string& file, const ReadOptions& options,
+                             const EntrySink& sink) {
   const Table table(text, file, options);
   MatrixFile result{{}, file, table.warnings(), table.could_be_one_column()};
-  const NumberStyle style = table.number_style({}, result.warnings);
+  NumberStyle style = table.number_style({}, result.warnings);
+  style.fractions = true;
   const Index width = table.width();
 
   // A cell takes a byte at least, so a long first row above many short ones reserves little.
@@ -45,6 +47,8 @@ MatrixFile parse_text_matrix(std::string_view text, const std::string& file, con
                     fmt::format("expected a finite number in column {}, found {}", j + 1,
                                 cells[j].empty() ? "nothing" : quote(cells[j])));
       }
+      if (const auto written = sink ? written_number(cells[j], style) : std::nullopt)
+        sink(rows, j, written->re, written->im);
       real(rows, j) = value->real();
       if (imaginary.size() == 0 &&
           (value->imag() != 0 || cells[j].ends_with('j') || cells[j].ends_with('i') || cells[j].ends_with(')'))) {

@@ -40,8 +40,9 @@ Model biorthogonal_model(std::string name, std::string summary, std::vector<Opti
           throw InputError("this system has no family psi");
         };
         detail::SystemData data =
-            System<PeriodicL2<Complex>>(Functions::from_family({}, phi->size(), [phi] { return phi; }),
-                                        Functions::from_family({}, phi->size(), psi))
+            System<PeriodicL2<Complex>>(
+                Functions::from_family({}, phi->size(), [phi] { return detail::FamilyPointer(phi); }),
+                Functions::from_family({}, phi->size(), psi))
                 .data();
         data.unless_biorthogonal = "the two families are not biorthogonal, and are taken as they are";
         const auto prediction = [&request, theory = given.theory](const PeriodicFunction<Complex>& x) {

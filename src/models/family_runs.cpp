@@ -39,15 +39,17 @@ class ErrorMeter {
     const double floor = terms * share + x_.resolution_error() + family_->resolution_error() * c.norm();
     double squared = norm_ * norm_ - 2 * c.dot(products_).real() + family_->squared_norm(c);
     if (!std::isfinite(squared)) return {infinity};
-    if (rule_ && squared < std::max(1e-6, doubt_.of_sum) * terms * terms) {
+    const bool again = rule_ && squared < std::max(1e-4, doubt_.of_sum) * terms * terms;
+    if (again) {
       if (samples_.size() == 0) samples_ = x_(rule_->nodes);
       const Eigen::Map<const Vector<double>> weights(rule_->weights.data(), samples_.size());
       squared = (samples_ - family_->evaluate(c, rule_->nodes)).cwiseAbs2().dot(weights);
     }
     const double error = std::sqrt(std::max(squared, 0.0));
-    return {.norm = error,
-            .floor = floor + doubt_.of_sum * (2 * norm_ + error) +
-                     (rule_ ? 0 : root_doubt(error, doubt_.of_sum * norm_ * norm_))};
+    return {
+        .norm = error,
+        .floor = floor + doubt_.of_sum * (2 * norm_ + error) +
+                 (again ? 0 : root_doubt(error, rule_ ? 8 * epsilon * terms * terms : doubt_.of_sum * norm_ * norm_))};
   }
 
  private:
@@ -112,6 +114,7 @@ Realization<S> classical_run(const Task& task, const FamilyPointer& phi) {
     const auto pair = std::make_shared<AugmentedPair<S>>(phi->size(), gram);
     Realization<S> run = along<S>(task, pair, products, phi, &products, {0, relative_error(*phi)});
     run.amplification = pair->amplification();
+    run.resolved = pair->rank();
     return run;
   }
   bool orthonormal = own != nullptr && own->is_orthogonal();

@@ -29,7 +29,8 @@ struct Realization {
   std::function<ComplexFunction(const Vector<S>& iterate, Index step)> function;
   /// How far that function may be from the true iterate at any point, beyond rounding.
   std::function<double(const Vector<S>& iterate)> doubt{};
-  double amplification = 0;  ///< of an augmented run
+  double amplification = 0;         ///< of an augmented run
+  std::optional<Index> resolved{};  ///< the dimension of the span that it works in
 };
 
 using AnyRealization = std::variant<Realization<double>, Realization<Complex>>;

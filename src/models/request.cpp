@@ -128,7 +128,9 @@ MatrixFile Request::file(const std::string& option) { return read(option, settin
 MatrixFile Request::signal_file() { return read("signal-file", run_settings_.text("signal-file")); }
 
 MatrixFile Request::read(const std::string& option, const std::string& path) {
-  MatrixFile result = for_option(option, [&] { return read_matrix(path, detail::read_options(run_settings_)); });
+  ReadOptions options = detail::read_options(run_settings_);
+  options.keep_text = true;
+  MatrixFile result = for_option(option, [&] { return read_matrix(path, options); });
   for (const std::string& warning : result.warnings) warn(warning);
   return result;
 }

@@ -65,7 +65,8 @@ class SampledPair final : public Pair<S>, public LinearSteps {
     if (!last_ || last_key_ != key)
       last_ = std::make_shared<const Window>(system_->sampler.sample(role, n, system_->sampler.rule()));
     last_key_ = key;
-    if (!kept_.empty() && (kept_values_ += last_->values.size()) <= most_kept) kept_[key] = last_;
+    kept_values_ += last_->values.size();
+    if (!kept_.empty() && kept_values_ <= most_kept) kept_[key] = last_;
     return last_;
   }
 

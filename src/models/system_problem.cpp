@@ -146,7 +146,8 @@ void measure_uniformly(const Task& task, Realization<S>& run) {
   run.problem.error = [x = task.x, function = run.function, doubt = run.doubt](const Vector<S>& state, Index step) {
     const ComplexFunction iterate = function(state, step);
     const Distance apart = x.is_real() && iterate.is_real() ? distance(x.real(), iterate.real()) : distance(x, iterate);
-    return Error{apart.sup, apart.l2, x.resolution_error() + (doubt ? doubt(state) : 0)};
+    return Error{apart.sup, apart.l2,
+                 std::max(x.resolution_error(), probe_of(x)->smoothness.roughness) + (doubt ? doubt(state) : 0)};
   };
 }
 
@@ -252,19 +253,36 @@ AnyProblem system_problem(Request& request, const ModelSystem& model, double mis
     if (x.is_bounded()) throw;
     throw OptionError("signal", error.what());
   }
+  const Settings& settings = request.run_settings();
+  const bool repeats = settings.has("steps") ? settings.integer("steps") > given.count : settings.integer("sweeps") > 1;
+  if (repeats && settings.has("steps") && !system.functionals.masses) {
+    request.warn(fmt::format(
+        "the list has {} pairs, and the steps after those repeat it, so the error cannot fall below the distance from "
+        "its span{}",
+        given.count,
+        request.settings().has("modes") ? "; --modes makes it longer"
+                                        : (request.settings().has("length") ? "; --length makes it longer" : "")));
+  }
   if (system.functionals.points) task.points = system.functionals.points(given.count);
 
   const auto finish = [&]<Scalar S>(Realization<S>&& run) -> AnyProblem {
     Problem<S>& problem = run.problem;
     uniform ? measure_uniformly(task, run) : account_for_measure(task, problem);
     if (run.amplification > 0) account_for_amplification(request, problem, run.amplification, task.norm);
+    if (run.resolved && *run.resolved < std::min(given.count, system.ambient.measure.dimension().value_or(given.count)))
+      account_for_dropped_directions(request, problem, *run.resolved);
     problem.signal = x.real();
     if (!x.is_real()) problem.signal_imaginary = x.imag();
     problem.support = system.ambient.measure.support();
     problem.threshold = model.threshold;
     if (task.points && request.run_settings().is("order", "weighted")) problem.weights = task.points->cell_widths();
     if (model.prediction && mismatch == 0) {
-      const Prediction prediction = model.prediction(x);
+      Prediction prediction = model.prediction(x);
+      // A power of n is about new vectors, and a repeated list brings none.
+      for (std::optional<Rate>* rate : {&prediction.rate, &prediction.rate_l2}) {
+        if (repeats && *rate && (*rate)->kind == Rate::Kind::algebraic) rate->reset();
+      }
+
       std::tie(problem.theory, problem.theory_l2, problem.predicted_l2) =
           std::tie(prediction.rate, prediction.rate_l2, prediction.l2);
     }

@@ -2,6 +2,7 @@
 #include <kacz/frames/augmented_pair.hpp>
 #include <kacz/models/vectors.hpp>
 
+#include "analysis/exact_sweep.hpp"
 #include "models/amplification.hpp"
 
 namespace kacz {
@@ -10,6 +11,21 @@ namespace {
 template <Scalar S>
 DensePair<S> oriented(Request& request, const DensePair<S>& pair) {
   return request.run_settings().flag("swap") ? pair.swapped() : pair;
+}
+
+// What the pair that a request asks for stands for.
+detail::ExactPair exact_pair_for(const Request& request, const VectorSystem& system) {
+  detail::ExactPair exact =
+      system.exact ? *system.exact : std::visit([](const auto& pair) { return detail::exact_pair(pair); }, system.pair);
+  if (request.run_settings().flag("swap")) exact = exact.swapped();
+  return request.method() == Method::dual ? exact : exact.alone();
+}
+
+template <Scalar S>
+DensePair<S> pair_from(const MatrixFile& phi, const std::optional<MatrixFile>& psi, bool normalize) {
+  if (!psi) return DensePair<S>(phi.dense<S>());
+  const DensePair<S> pair(phi.dense<S>(), psi->dense<S>());
+  return normalize ? pair.normalized() : pair;
 }
 
 template <Scalar S>
@@ -34,7 +50,7 @@ void warn_of_diagonal(Request& request, const DensePair<S>& pair) {
 
 // What theory says of the run, where that costs little beside it.
 template <Scalar S>
-void add_theory(const Request& request, const DensePair<S>& pair, Problem<S>& problem) {
+void add_theory(const Request& request, const DensePair<S>& pair, detail::ExactPair exact, Problem<S>& problem) {
   const Settings& settings = request.run_settings();
   const Index d = pair.dimension();
   if (settings.real("noise") > 0 || d > 256 || pair.size() * d * d > 100'000'000) return;
@@ -44,15 +60,17 @@ void add_theory(const Request& request, const DensePair<S>& pair, Problem<S>& pr
         1 - random_contraction(relaxed, settings.is("order", "weighted") ? problem.weights : std::vector<double>());
   } else if (settings.is("order", "cyclic") &&
              (settings.has("steps") ? settings.integer("steps") > pair.size() : settings.integer("sweeps") > 1)) {
-    const Verdict<S> verdict = effectiveness(relaxed);
-    if (verdict.effective && verdict.spectral_radius > 1e-6) problem.theory = {Rate::Kind::geometric, verdict.rate};
-    if (!verdict.marginal && verdict.spectral_radius > 1 + 1e-6) problem.theory = {Rate::Kind::diverging};
+    exact.relax = settings.real("relax");
+    const auto [verdict, rank, sharp] = detail::judge(pair, exact, detail::cursory);
+    if (verdict.effective && sharp && verdict.rate > 0 && verdict.rate_bounds.upper < 1)
+      problem.theory = {Rate::Kind::geometric, verdict.rate};
+    if (verdict.radius_bounds.lower > 1) problem.theory = {Rate::Kind::diverging};
   }
 }
 
 template <Scalar S>
-Problem<S> problem_of(Request& request, const DensePair<S>& given, std::vector<double> weights,
-                      const std::optional<MatrixFile>& file) {
+Problem<S> problem_of(Request& request, const DensePair<S>& given, const detail::ExactPair& exact,
+                      std::vector<double> weights, const std::optional<MatrixFile>& file) {
   const Index d = given.dimension();
   const Vector<S> x =
       file ? file->vector<S>() : Vector<S>(Random(request.seed(), "signal").matrix<S>(d, 1).normalized());
@@ -81,34 +99,57 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, std::vector<d
     const auto augmented = std::make_shared<AugmentedPair<S>>(pair.phi());
     problem.pair = augmented;
     detail::account_for_amplification(request, problem, augmented->amplification(), norm);
+    if (augmented->rank() < std::min(pair.size(), d)) {
+      const auto span = detail::ExactSweep(exact, detail::thorough).span(false);
+      if (!span || span->rank > augmented->rank())
+        detail::account_for_dropped_directions(request, problem, augmented->rank());
+    }
   } else {
-    add_theory(request, pair, problem);
+    add_theory(request, pair, exact, problem);
   }
   return problem;
 }
 
 AnyProblem system_problem(Request& request, VectorSystem system) {
+  const detail::ExactPair exact = exact_pair_for(request, system);
   const std::optional<MatrixFile> file =
+
       request.run_settings().has("signal-file") ? std::optional(request.signal_file()) : std::nullopt;
   if (const auto* real = std::get_if<DensePair<double>>(&system.pair); real != nullptr && file && file->is_complex()) {
     system.pair = DensePair<Complex>(real->phi().cast<Complex>(), real->psi().cast<Complex>());
   }
   return std::visit(
-      [&](const auto& pair) -> AnyProblem { return problem_of(request, pair, std::move(system.weights), file); },
+      [&](const auto& pair) -> AnyProblem { return problem_of(request, pair, exact, std::move(system.weights), file); },
       system.pair);
 }
 
 }  // namespace
 
+VectorSystem VectorSystem::from_files(const MatrixFile& phi, const std::optional<MatrixFile>& psi, bool normalize) {
+  VectorSystem system = phi.is_complex() || (psi && psi->is_complex())
+                            ? VectorSystem{pair_from<Complex>(phi, psi, normalize)}
+                            : VectorSystem{pair_from<double>(phi, psi, normalize)};
+  detail::ExactPair exact = std::visit([](const auto& pair) { return detail::exact_pair(pair); }, system.pair);
+  const auto written = [](const MatrixFile& file) {
+    return [text = file.text](const detail::EntrySink& sink) { text->read(sink); };
+  };
+  if (phi.text) exact.phi = written(phi);
+  if (psi && psi->text) exact.psi = written(*psi);
+  exact.normalized = normalize;
+  system.exact = std::make_shared<const detail::ExactPair>(psi ? exact : exact.alone());
+  return system;
+}
+
 Model vector_model(std::string name, std::string summary, std::vector<Option> options,
                    const std::function<VectorSystem(Request&)>& build) {
   const auto analyze = [build](Request& request) {
+    const VectorSystem system = build(request);
     const auto analyze_oriented = [&](const auto& given) {
       const auto pair = oriented(request, given);
       warn_of_diagonal(request, pair);
-      return Findings{analyze_pair(pair)};
+      return Findings{detail::analyze_exact_pair(pair, exact_pair_for(request, system))};
     };
-    return std::visit(analyze_oriented, build(request).pair);
+    return std::visit(analyze_oriented, system.pair);
   };
   return {.name = std::move(name),
           .summary = std::move(summary),

@@ -3,6 +3,7 @@
 #include <kacz/report/report.hpp>
 
 #include "core/numbers.hpp"
+#include "core/text.hpp"
 #include "report/phrases.hpp"
 
 namespace kacz {
@@ -80,15 +81,22 @@ template <Scalar S>
 void add_verdict(Document& document, const Verdict<S>& verdict, const std::string& prefix, Figure& spectrum,
                  ReportTable& table) {
   document.json.update({{prefix + "effective", verdict.effective},
+                        {prefix + "certified", verdict.certified},
                         {prefix + "marginal", verdict.marginal},
+                        {prefix + "spectral_radius_bounds", to_json(verdict.radius_bounds)},
                         {prefix + "spectral_radius", to_json(verdict.spectral_radius)},
                         {prefix + "rate", to_json(verdict.rate)},
                         {prefix + "reason", verdict.reason},
                         {prefix + "witness", to_json(verdict.witness)}});
   document.facts.emplace_back(
       prefix.empty() ? "effective" : "effective if swapped",
-      fmt::format("{}: {}", verdict.marginal ? "no, but rounding could decide" : yes_no(verdict.effective),
-                  verdict.reason));
+      verdict.certified ? fmt::format("{}, proved: {}", yes_no(verdict.effective), verdict.reason) : verdict.reason);
+  if (verdict.certified && verdict.marginal)
+    document.facts.emplace_back("  marginal",
+                                "that holds for the numbers as written, and rounding errors could change it");
+  if (verdict.spectrum.size() == 0)
+    spectrum.caption += fmt::format(" Those of the {} pair cannot be computed in doubles, and are left out.",
+                                    prefix.empty() ? "given" : "swapped");
   if (verdict.witness) document.facts.emplace_back("  witness", values_text(*verdict.witness));
   const std::string label = prefix.empty() ? "(phi, psi)" : "(psi, phi)";
   spectrum.series.push_back(
@@ -137,7 +145,7 @@ void add_findings(Document& document, const PairFindings<S>& found) {
   document.facts.insert(
       document.facts.end(),
       {{"symmetric effective", yes_no(symmetric)},
-       {"rate in cyclic order", fmt::format("{:.8g} a step", found.verdict.rate)},
+       {"rate in cyclic order", enclosed_text(found.verdict.rate, found.verdict.rate_bounds) + " a step"},
        {"in random order",
         contracts ? fmt::format("the mean square error shrinks by {:.8g} a step, or faster", found.random_contraction)
                   : "no guarantee: the sufficient condition fails"},
@@ -212,12 +220,20 @@ void add_findings(Document& document, const BasisFindings& found) {
 }
 
 void add_findings(Document& document, const KernelAnalysis& found) {
+  // One bad mode settles a question. Good ones do only where they are all there are.
+  const auto known = [&](bool holds) { return holds && !found.complete ? Json() : Json(holds); };
+  const auto qualified = [&](bool holds, const std::string& text) {
+    if (!holds || !found.examined_to) return text;
+    return found.complete ? text + ", to rounding"
+                          : fmt::format("not known; {} as far as the modes up to {} show", text, *found.examined_to);
+  };
   document.json.update({{"spectrum", to_json(found.spectrum)},
                         {"unlearned_modes", found.unlearned_modes},
                         {"unlearned_from", found.unlearned_from ? Json(*found.unlearned_from) : Json()},
-                        {"positive_definite", found.positive_definite},
+                        {"positive_definite", known(found.positive_definite)},
+                        {"examined_to", found.examined_to ? Json(*found.examined_to) : Json()},
                         {"mean_square_gain", to_json(found.mean_square_gain)},
-                        {"mean_square_stable", found.mean_square_stable}});
+                        {"mean_square_stable", known(found.mean_square_stable)}});
   std::vector<std::string> lost;
   for (const Index k : found.unlearned_modes) {
     if (k < found.unlearned_from.value_or(found.spectrum.size()) && lost.size() <= 8) {
@@ -228,11 +244,14 @@ void add_findings(Document& document, const KernelAnalysis& found) {
   const bool real = found.spectrum.imag().isZero(0);
   document.facts = {
       {"spectrum, from k = 0", real ? values_text(Vector<double>(found.spectrum.real())) : values_text(found.spectrum)},
-      {"never learned", lost.empty() ? fmt::format("no mode up to {}", found.spectrum.size() - 1)
+      {"never learned", lost.empty() ? fmt::format("no mode up to {}{}", found.spectrum.size() - 1,
+                                                   found.examined_to ? " that stands clear of rounding" : "")
                                      : fmt::format("|k| = {}", fmt::join(lost, ", "))},
-      {"positive definite", yes_no(found.positive_definite)},
+      {"positive definite", qualified(found.positive_definite, yes_no(found.positive_definite))},
       {"at random points",
-       fmt::format("{} in mean square (gain {})", found.mean_square_stable ? "stable" : "not stable",
+       fmt::format("{} (gain {})",
+                   qualified(found.mean_square_stable,
+                             found.mean_square_stable ? "stable in mean square" : "not stable in mean square"),
                    std::isfinite(found.mean_square_gain) ? figure_text(found.mean_square_gain)
                                                          : "infinite: a mode has no positive real part")}};
   const std::vector<double> k = doubles(
@@ -253,7 +272,9 @@ void add_findings(Document& document, const KernelAnalysis& found) {
   const double bottom = (sizes > 0).select(sizes, 1).minCoeff() / 10;
   for (Index i = 0; i < sizes.size(); ++i) {
     const bool zero = std::ranges::binary_search(found.unlearned_modes, i);
-    Series& series = figure.series[zero ? 2 : (found.spectrum[i].real() > 0 || sizes[i] == 0 ? 0 : 1)];
+    if (!zero && sizes[i] == 0) continue;  // below rounding
+
+    Series& series = figure.series[zero ? 2 : (found.spectrum[i].real() > 0 ? 0 : 1)];
     series.x.push_back(k[i]);
     series.y.push_back(zero ? bottom : sizes[i]);
   }

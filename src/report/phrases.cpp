@@ -48,24 +48,38 @@ std::string values_text(const Values& values) {
       values);
 }
 
-std::string rate_text(const Rate& rate, const std::optional<Rate>& theory, const std::optional<Bounds>& interval) {
+std::string rate_text(const Rate& rate, const std::optional<Rate>& theory, const std::optional<Bounds>& interval,
+                      const std::string& no_interval) {
   std::string text = law_text(rate);
   if (interval) {
     const auto end = [&](double value) {
       return rate.kind == Rate::Kind::geometric ? factor_text(value) : fmt::format("{:.3g}", value);
     };
     text += fmt::format(", 95% interval {} to {}", end(interval->lower), end(interval->upper));
+  } else if (!no_interval.empty()) {
+    text += fmt::format(", no interval: {}", no_interval);
   }
   if (rate.kind != Rate::Kind::unclear && rate.kind != Rate::Kind::exact) {
     text += fmt::format(" (steps {} to {})", rate.from, rate.to);
   }
-  return theory ? text + "; theory: " + law_text(*theory) : text;
+  if (std::isnan(rate.value) && std::isfinite(rate.slope) && rate.kind != Rate::Kind::exact)
+    text += fmt::format(", slope {:.3g}", rate.slope);
+  if (!theory) return text;
+  const bool differs = theory->kind != rate.kind && rate.kind != Rate::Kind::unclear && rate.kind != Rate::Kind::exact;
+  return text + (differs ? "; but theory, in the long run: " : "; theory: ") + law_text(*theory);
+}
+
+std::string study_rate_text(const StudyErrors& errors) {
+  const bool expected = errors.trials.size() > 1 && std::isfinite(errors.rate.value);
+  return rate_text(errors.rate, errors.theory, errors.trials.size() > 1 ? errors.rate.interval : std::nullopt,
+                   expected ? errors.rate.interval_reason : "");
 }
 
 Json rate_json(const Rate& rate, const std::optional<Rate>& theory) {
   return {{"kind", name(rate.kind)},
           {"value", to_json(rate.value)},
           {"range", {rate.from, rate.to}},
+          {"slope", to_json(rate.slope)},
           {"theory", theory ? Json{{"kind", name(theory->kind)}, {"value", to_json(theory->value)}} : Json()}};
 }
 

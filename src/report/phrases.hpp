@@ -17,7 +17,8 @@ std::string values_text(const Values& values);
 
 /// Such as "algebraic, n^-0.75 (steps 100 to 10000)".
 std::string rate_text(const Rate& rate, const std::optional<Rate>& theory = {},
-                      const std::optional<Bounds>& interval = {});
+                      const std::optional<Bounds>& interval = {}, const std::string& no_interval = {});
+std::string study_rate_text(const StudyErrors& errors);
 Json rate_json(const Rate& rate, const std::optional<Rate>& theory = {});
 
 Json values_json(const Values& values);

@@ -162,6 +162,10 @@ Report report(const RunResult& result) {
                     result.warnings, result.seconds};
   document.json = {{"model", result.model}, {"signal_norm", to_json(result.signal_norm)}};
   document.json.update(method_json(result, result));
+  if (!result.system.empty()) {
+    document.json["system"] = result.system;
+    document.facts.emplace_back("system", result.system);
+  }
   document.facts.emplace_back("signal norm", figure_text(result.signal_norm));
   for (const MethodResult* each : methods_of(result)) add_facts(document, *each, result);
   if (run_settings(result).flag("compare")) document.json["compare"] = Json::object();

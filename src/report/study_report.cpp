@@ -53,6 +53,7 @@ Json run_json(const StudyRun& run) {
     json["error" + suffix] = statistics_json(errors.last);
     json["rate" + suffix] = rate_json(errors.rate, errors.theory);
     json["rate" + suffix]["interval"] = to_json(errors.rate.interval);
+    json["rate" + suffix]["interval_reason"] = errors.rate.interval ? Json() : Json(errors.rate.interval_reason);
     for (const Statistics& point : errors.curve) {
       const Json each = statistics_json(point);
       for (const auto& item : each.items()) curve["error" + suffix + "_" + item.key()].push_back(item.value());
@@ -93,7 +94,7 @@ void add_facts(Document& document, const StudyResult& result, const ReportTable*
         axes.empty() ? "result" : point_text(study, run, axes),
         fmt::format("median {} {}; {}",
                     &errors == &run.error ? error_name(space_of(study.model, run.options)) : "L2 error",
-                    figure_text(errors.last.median), rate_text(errors.rate, errors.theory)));
+                    figure_text(errors.last.median), study_rate_text(errors)));
   }
   for (std::size_t row = 0; published != nullptr && row < published->rows(); ++row) {
     const auto cell = [&](std::size_t column) {

@@ -55,6 +55,7 @@ void add_rate(ReportTable& table, const std::string& column, const StudyErrors* 
   table.add(column + "_high", rate.interval ? rate.interval->upper : not_a_number);
   table.add(column + "_from", errors != nullptr ? static_cast<double>(rate.from) : not_a_number);
   table.add(column + "_to", errors != nullptr ? static_cast<double>(rate.to) : not_a_number);
+  table.add(column + "_slope", rate.slope);
   table.add(column + "_theory", theory ? theory->value : not_a_number);
 }
 
@@ -103,12 +104,11 @@ ReportTable overview_table(const StudyResult& result, const Layout& layout) {
     add_point(table, result, run);
     const bool ran = !run.trials.empty();
     table.add("median " + error, ran ? run.error.last.median : not_a_number);
-    table.add("rate", ran ? rate_text(run.error.rate, run.error.theory, run.error.rate.interval) : "");
+    table.add("rate", ran ? study_rate_text(run.error) : "");
     if (layout.l2) {
       table.add("rms L2 error", run.error_l2 ? run.error_l2->last.rms : not_a_number);
       if (layout.predicted) table.add("exact rms", run.predicted_l2.empty() ? not_a_number : run.predicted_l2.back());
-      table.add("L2 rate",
-                run.error_l2 ? rate_text(run.error_l2->rate, run.error_l2->theory, run.error_l2->rate.interval) : "");
+      table.add("L2 rate", run.error_l2 ? study_rate_text(*run.error_l2) : "");
     }
     if (layout.failures) table.add("failure", run.failure);
   }

@@ -184,7 +184,13 @@ Kernel::Kernel(const PeriodicFunction<double>& h) {
       return Complex(cleaned(c.real()), cleaned(c.imag()));
     });
   };
-  *this = Kernel({.value = unit, .spectrum = spectrum, .degree = unit.degree(), .function = unit});
+  detail::KernelData data{.value = unit, .spectrum = spectrum, .degree = unit.degree(), .function = unit};
+  // A spectrum that fades into rounding has no end. One that stops high above it is that of a polynomial.
+  if (const std::optional<Index> degree = unit.degree()) {
+    const Vector<double> sizes = spectrum(*degree).cwiseAbs();
+    if (sizes[*degree] > 1e-6 * sizes.maxCoeff()) data.vanishes = [last = *degree](Index k) { return k > last; };
+  }
+  *this = Kernel(std::move(data));
 }
 
 double Kernel::operator()(double t) const { return data_->value(fold(t)); }
@@ -198,10 +204,13 @@ Vector<Complex> Kernel::spectrum(Index degree) const {
 std::optional<Index> Kernel::degree() const { return data_->degree; }
 
 std::vector<Index> Kernel::unlearned_modes(Index degree) const {
-  const Vector<Complex> computed = data_->function ? spectrum(degree) : Vector<Complex>();
+  constexpr Index margin = 16;
+  const Vector<double> sizes = data_->function ? spectrum(degree + margin).cwiseAbs() : Vector<double>();
+  Index clear = sizes.size() - 1;  // the last mode that stands far above rounding
+  for (const double least = clear < 0 ? 0 : 1e-10 * sizes.maxCoeff(); clear > 0 && sizes[clear] <= least;) --clear;
   std::vector<Index> modes;
   for (Index k = 0; k <= degree; ++k) {
-    if (data_->function ? computed[k] == 0.0 : data_->vanishes && data_->vanishes(k)) modes.push_back(k);
+    if ((k < clear && sizes[k] == 0) || (data_->vanishes && data_->vanishes(k))) modes.push_back(k);
   }
   return modes;
 }

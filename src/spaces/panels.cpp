@@ -46,14 +46,16 @@ struct Panel {
 template <Scalar S>
 class PanelFinder {
  public:
-  PanelFinder(const std::function<S(double)>& f, double scale, double period) : f_(f), scale_(scale), period_(period) {}
+  PanelFinder(const Representation<S>& f, double scale, double period, const Hints& hints)
+      : f_(f), scale_(scale), period_(period), hints_(hints) {}
 
-  Smoothness find(std::span<const double> hints) const {
-    const std::vector<Panel> panels = merge(bisect(hints));
+  Smoothness find() const {
+    const std::vector<Panel> panels = merge(bisect(hints_.edges));
     Smoothness result{.edges = {}, .degree = resolved_degree};
     double squared_error = 0;
     for (const Panel& panel : panels) {
       if (panel.width() > point_like) squared_error += panel.tail * panel.tail * panel.width();
+      if (panel.width() > point_like && !panel.resolved) result.roughness = std::max(result.roughness, 4 * panel.tail);
       result.edges.push_back(panel.left);
     }
     result.singularities = singularities(panels);
@@ -62,17 +64,20 @@ class PanelFinder {
 
     std::vector<double> sides;  // so that both limits at a jump are sampled
     for (const double point : result.singularities) {
-      require_bounded(point);
-      if (!jumps_at(f_, point, scale_)) continue;
+      if (!std::isfinite(swing(point))) require_bounded(point);
+      if (swing(point) <= 1e-9 * scale_ || !jumps_at<S>([this](double u) { return f_.at(u); }, point, scale_)) continue;
       result.jumps.push_back(point);
       if (std::abs(point) < 0.5 - point_like) sides.insert(sides.end(), {point - narrowest, point + narrowest});
     }
+    std::ranges::copy_if(hints_.cusps, std::back_inserter(sides), [](double u) { return std::abs(u) < 0.5; });
+    std::ranges::sort(sides);
     result.edges = merged(result.edges, sides);
     return result;
   }
 
  private:
-  S value(double u) const { return f_(fold(u)); }
+  S value(double u) const { return f_.at(fold(u)); }
+  double swing(double u) const { return hints_.swing ? hints_.swing(u) : infinity; }
 
   // The interpolant at Chebyshev points, with the ends moved just inside. It must also reproduce f at the probes.
   Panel fit(double left, double right, std::initializer_list<double> probes = {}) const {
@@ -83,16 +88,17 @@ class PanelFinder {
     Eigen::Matrix<S, order + 1, 1> values;
     static const Eigen::Array<double, order + 1, 1> nodes =
         decltype(nodes)::NullaryExpr([](Index j) { return std::cos(pi * static_cast<double>(j) / order); });
-    for (int j = 0; j <= order; ++j) {
-      const double u = panel.middle() + panel.width() / 2 * nodes[j];
-      values[j] = value(std::max(first, std::min(u, last)));
-    }
+    std::array<double, order + 1> points{};
+    for (int j = 0; j <= order; ++j)
+      points[j] = fold(std::max(first, std::min(panel.middle() + panel.width() / 2 * nodes[j], last)));
+    f_.sample(points, {values.data(), points.size()});
+    for (int j = 0; j <= order; ++j) require_moderate(values[j], points[j] * period_);
     const Eigen::Matrix<S, order + 1, 1> c = chebyshev_transform().lazyProduct(values);
     panel.size = values.cwiseAbs().maxCoeff();
     panel.tail = c.template tail<order - resolved_degree>().cwiseAbs().maxCoeff();
     // Rounding comes from the values, and from the arguments through the slope.
     const double slope = 4 * c.template tail<order>().cwiseAbs().sum() / panel.width();
-    const double tolerance = 2 * epsilon * (scale_ + panel.size + std::max(-left, right) * slope);
+    const double tolerance = 2 * epsilon * (scale_ + panel.size + std::max(-left, right) * slope) + hints_.noise;
     panel.resolved = panel.tail <= tolerance && std::ranges::all_of(probes, [&](double u) {
                        const double angle = std::acos(std::clamp(2 * (u - panel.middle()) / panel.width(), -1.0, 1.0));
                        S interpolated = 0;
@@ -157,6 +163,7 @@ class PanelFinder {
     for (std::size_t i = 0; i < panels.size(); ++i) {
       const double edge = panels[i].left,
                    width = std::min(panels[i].width(), panels[(i + panels.size() - 1) % panels.size()].width());
+      if (swing(edge) == 0 && i > 0) continue;
       if (width > point_like / 4 && fit(edge - 0.09 * width, edge + 0.125 * width).resolved) continue;
       if (!points.empty() && points.front() + 1 - edge < 10 * point_like) {
         break;  // the first cluster, from the other side
@@ -185,19 +192,20 @@ class PanelFinder {
     }
   }
 
-  const std::function<S(double)>& f_;
+  const Representation<S>& f_;
   double scale_;
   double period_;
+  const Hints& hints_;
 };
 
 }  // namespace
 
 template <Scalar S>
-Smoothness find_panels(const std::function<S(double)>& f, double scale, double period, std::span<const double> hints) {
-  return PanelFinder<S>(f, scale, period).find(hints);
+Smoothness find_panels(const Representation<S>& f, double scale, double period, const Hints& hints) {
+  return PanelFinder<S>(f, scale, period, hints).find();
 }
 
-template Smoothness find_panels(const std::function<double(double)>&, double, double, std::span<const double>);
-template Smoothness find_panels(const std::function<Complex(double)>&, double, double, std::span<const double>);
+template Smoothness find_panels(const Representation<double>&, double, double, const Hints&);
+template Smoothness find_panels(const Representation<Complex>&, double, double, const Hints&);
 
 }  // namespace kacz::detail

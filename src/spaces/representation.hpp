@@ -30,6 +30,7 @@ struct Smoothness {
   std::vector<double> jumps{};
   double error = 0;  ///< of that description, in L²
   std::vector<Pole> poles{};
+  double roughness = 0;  ///< the largest size of what a sampled function leaves unresolved
 };
 
 /// A function of period 1, read on [−1/2, 1/2).
@@ -114,6 +115,10 @@ std::shared_ptr<Formula<To>> pointwise(const std::shared_ptr<const Representatio
 struct Hints {
   bool suspect = false;         ///< it may hide a narrow pulse, and gets the finest grid at once
   std::vector<double> edges{};  ///< ascending points between which it hides nothing
+  double noise = 0;             ///< by how much rounding moves its values, where terms far larger than they are cancel
+                     /// By how much it can jump within 1e-11 of a point, for all that is known; 0 where it is smooth.
+  std::function<double(double u)> swing{};
+  std::vector<double> cusps{};  ///< ascending points whose values no neighbour comes close to
 };
 
 /// Finds the smoothness of a bounded f. `period` only serves the error messages.
@@ -123,7 +128,7 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
 
 /// Panels on which f is a polynomial to rounding. `scale` is the size of f's typical values.
 template <Scalar S>
-Smoothness find_panels(const std::function<S(double)>& f, double scale, double period, std::span<const double> hints);
+Smoothness find_panels(const Representation<S>& f, double scale, double period, const Hints& hints);
 
 /// Throws unless a value is finite and at most 1e100.
 void require_moderate(Complex value, double t);

@@ -18,12 +18,12 @@ constexpr Index last_grid = 65536;
 // The series of the samples, if their spectrum has sunk to the rounding of the values and their arguments.
 template <Scalar S>
 std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::function<S(double)>& f,
-                                                                  const Vector<S>& samples,
-                                                                  std::span<const double> edges) {
+                                                                  const Vector<S>& samples, const Hints& hints) {
+  const std::vector<double>& edges = hints.edges;
   const Index n = samples.size();
   const double size = samples.cwiseAbs().maxCoeff();
   const double slope = (samples.tail(n - 1) - samples.head(n - 1)).cwiseAbs().maxCoeff() * static_cast<double>(n);
-  const double noise = epsilon * (size + slope / 2);
+  const double noise = epsilon * (size + slope / 2) + hints.noise;
   Vector<Complex> c = interpolating_coefficients(samples);
   const Vector<double> squares = c.cwiseAbs2();
   const double plateau = std::sqrt(std::max(squares.head(n / 4).maxCoeff(), squares.tail(n / 4).maxCoeff()));
@@ -73,9 +73,10 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
     for (Index j = 0; j < n; ++j) require_moderate(samples[j], grid[j] * period);
     const double size = samples.cwiseAbs().maxCoeff();
     if (size > 0 && size < 1e-100) throw InputError("the function stays below 1e-100, where squares underflow");
-    if (auto series = resolved_series(finite, samples, hints.edges)) {
+    if (auto series = resolved_series(finite, samples, hints)) {
       const Index degree = series->first.size() / 2;
-      const Smoothness smoothness{.bandwidth = static_cast<double>(degree), .error = series->second};
+      const Smoothness smoothness{.bandwidth = static_cast<double>(degree),
+                                  .error = std::max(series->second, hints.noise)};
       return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->first), batch);
     }
   }
@@ -88,8 +89,8 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
   }
   const auto typical = sizes.begin() + sizes.size() * 9 / 10;  // not the maximum, which a spike would set
   std::nth_element(sizes.begin(), typical, sizes.end());
-  return std::make_shared<Formula<S>>(finite, find_panels(finite, std::max(*typical, least_scale), period, hints.edges),
-                                      Vector<Complex>(), batch);
+  return std::make_shared<Formula<S>>(finite, find_panels(unresolved, std::max(*typical, least_scale), period, hints),
+                                      Vector<Complex>(), std::move(batch));
 }
 
 template Representation<double>::Pointer resolve_function(std::function<double(double)>, double, const Hints&,

@@ -77,7 +77,7 @@ class SelfSimilar {
   // Each level of self-similarity multiplies the error in the moments by ρ², or less.
   Quadrature gauss_rule() const {
     const double mean =
-        std::inner_product(offsets_.begin(), offsets_.end(), probabilities_.begin(), 0.0) / (1 - ratio_);
+        std::inner_product(offsets_.begin(), offsets_.end(), probabilities_.begin(), 0.0L) / (1 - ratio_);
     const double width = hull_.upper - hull_.lower;
     Quadrature rule{{0}, {1}};  // of (T − mean) / width
     for (int level = 0; level < 8 + std::log(epsilon) / std::log(ratio_) / 2; ++level) {

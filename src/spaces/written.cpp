@@ -17,6 +17,7 @@ namespace kacz::detail {
 namespace {
 
 constexpr std::size_t most_doubts = 64;
+constexpr double tip_reach = 0x1p-50;
 
 // Adds the poles on both sides of a point to f's smoothness. `beside` is f around it, also beyond the period's end.
 void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
@@ -47,6 +48,8 @@ class Written final : public Representation<Complex> {
       : expression_(std::move(expression)), precision_(precision) {
     const Survey found = survey(expression_);
     support = found.support;
+    surveyed_ = !found.incomplete &&
+                std::ranges::none_of(found.breaks, [](const Survey::Break& point) { return point.blur > 0; });
     suspect = found.incomplete || !found.breaks.empty();
     std::vector<double> edges = found.features;
     for (const double point : std::span(found.doubts).first(std::min(found.doubts.size(), most_doubts)))
@@ -65,7 +68,12 @@ class Written final : public Representation<Complex> {
       }
       breaks_.push_back(point.at);
       if (!singular) continue;
-      has_cusps = true;
+      cusps.push_back(point.at);
+
+      const Complex tip = value_at_cusp(expression_, point.at - tip_reach, point.at + tip_reach);
+      if (is_finite(tip) && std::abs(tip - expression_(point.at)) > 1e-14 * std::abs(tip))
+        tips_.emplace_back(point.at, tip);
+
       find_poles(*this, point.at, point.blur, growth, period, [this](double u) { return value_at(u); });
     }
     std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
@@ -80,17 +88,41 @@ class Written final : public Representation<Complex> {
   void sample(std::span<const double> u, std::span<Complex> values) const override {
     expression_.sample(u, values, precision_);
     const Eigen::Map<const Eigen::ArrayXd> parts(reinterpret_cast<const double*>(values.data()), 2 * std::ssize(u));
-    const bool patched = !bridges_.empty() || !cancelling_.empty();
+    const bool patched = !bridges_.empty() || !cancelling_.empty() || !tips_.empty();
     if (!patched && (breaks_.empty() || !std::isnan(parts.sum()))) return;
     for (std::size_t i = 0; i < u.size(); ++i) {
       if (patched || std::isnan(values[i].real() + values[i].imag())) values[i] = mended(u[i], values[i]);
     }
   }
 
+  // See Hints.
+  double swing(double u) const {
+    constexpr double reach = 1e-11;
+    if (std::abs(u) > 0.5 - reach) return infinity;
+    const auto next = std::ranges::lower_bound(breaks_, u - reach);
+    if (surveyed_ && (next == breaks_.end() || *next > u + reach)) return 0;
+    const auto [re, im] = surveyed_ ? enclose(expression_, *next - 4 * tip_reach,
+                                              std::ranges::upper_bound(breaks_, u + reach)[-1] + 4 * tip_reach)
+                                    : enclose(expression_, u - reach, u + reach);
+    const double width = re.upper - re.lower + im.upper - im.lower;
+    return std::isnan(width) ? infinity : std::max(width, 1e-300);
+  }
+
+  double noise() const {
+    double size = 0, miss = 0;
+    for (const double u : {-0.4372, -0.3113, -0.1709, -0.0531, 0.0877, 0.2239, 0.3581, 0.4693}) {
+      size = std::max(size, std::abs(at(u)));
+      miss = std::max(miss, std::abs(at(u) - precise_value(expression_, u)));
+    }
+    return miss > 1e-9 * size && std::isfinite(miss) ? 2 * miss : 0;
+  }
+
   bool suspect = false;
-  bool has_cusps = false;
+  std::vector<double> cusps;  // and poles
 
  private:
+  using Tip = std::pair<double, Complex>;  // a cusp's place and value
+
   // Around a removable singularity the values cancel to noise. A polynomial through those further out replaces them.
   struct Bridge {
     double at;
@@ -174,6 +206,8 @@ class Written final : public Representation<Complex> {
       return value_at(u);
     }
 
+    const auto tip = std::ranges::lower_bound(tips_, u - tip_reach, {}, &Tip::first);
+    if (tip != tips_.end() && tip->first <= u + tip_reach) return tip->second;
     if (!std::isnan(value.real() + value.imag())) return value;
     const auto next = std::ranges::lower_bound(breaks_, u - 0x1p-50);
     if (next == breaks_.end() || *next > u + 0x1p-50) return value;
@@ -192,6 +226,8 @@ class Written final : public Representation<Complex> {
   Precision precision_;
   std::vector<double> breaks_;
   std::vector<Bridge> bridges_;
+  std::vector<Tip> tips_;
+  bool surveyed_ = false;           // whether breaks_ are all there are
   std::vector<Bounds> cancelling_;  // ascending stretches on which doubles are not precise enough
 };
 
@@ -202,9 +238,14 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
     std::ranges::transform(values_at(*f, u), values.begin(), narrow<S>);
   };
   const ComplexFunction function =
-      Representation<S>::wrap(resolve_function<S>(value, period, {f->suspect, f->smoothness.edges}, batch))
+      Representation<S>::wrap(
+          resolve_function<S>(
+              value, period,
+              {f->suspect, f->smoothness.edges, f->noise(), [&f](double u) { return f->swing(u); }, f->cusps}, batch))
           .to_complex();
-  return f->smoothness.error == 0 ? function : with_error(function, function.resolution_error() + f->smoothness.error);
+  if (f->smoothness.error == 0) return function;
+  const ComplexFunction blurred = with_error(function, function.resolution_error() + f->smoothness.error);
+  return is_complex<S> ? blurred : blurred.real().to_complex();
 }
 
 // Where |f| is largest between two points, to the last double.
@@ -244,8 +285,12 @@ Probe written_probe(const Expression& expression, Growth growth, double period, 
 }
 
 ComplexFunction written_function(const Expression& expression, Growth growth, double period) {
-  const auto f = std::make_shared<const Written>(expression, growth, period, Precision::standard);
-  if (growth == Growth::bounded || !f->has_cusps) {
+  constexpr Index many_waves = 8;
+  const auto is_wave = [](const Node& node) { return node.op == Op::sin || node.op == Op::cos; };
+  const Precision precision =
+      std::ranges::count_if(expression.nodes(), is_wave) < many_waves ? Precision::standard : Precision::fast;
+  const auto f = std::make_shared<const Written>(expression, growth, period, precision);
+  if (growth == Growth::bounded || f->cusps.empty()) {
     return expression.is_real() ? resolved_if_bounded<double>(f, period) : resolved_if_bounded<Complex>(f, period);
   }
   const ComplexFunction function = resolved(f, period).with_period(1);

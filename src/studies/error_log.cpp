@@ -54,6 +54,7 @@ void ErrorLog::describe(MethodResult& result) const {
   // that rose before it fell has magnified them as well.
   result.error_floor =
       least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(last_step_));
+  if (last_.floor > last_.norm / 100) result.error_floor = std::max(result.error_floor, last_.floor);
 }
 
 }  // namespace kacz::detail

@@ -129,6 +129,7 @@ MethodResult run_method(const Model& model, const Settings& settings, const RunC
   Request request(settings, shared.model_options, is_finite_list(model, settings));
   if (request.method() == Method::augmented) require_one_sweep(solver_options(request.run_settings()));
   const AnyProblem problem = model.problem(request);
+  shared.system = request.description();
   shared.seconds.setup += stopwatch.lap();
   MethodResult result =
       std::visit([&](const auto& typed) { return solve_problem(model, request, typed, control, shared); }, problem);

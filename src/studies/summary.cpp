@@ -4,6 +4,7 @@
 
 #include "analysis/refit.hpp"
 #include "core/numbers.hpp"
+#include "studies/rate_interval.hpp"
 #include "studies/trial.hpp"
 
 namespace kacz {
@@ -16,24 +17,6 @@ double quantile(const std::vector<double>& sorted, double level) {
   const double low = sorted[static_cast<std::size_t>(position)],
                high = sorted[static_cast<std::size_t>(std::ceil(position))];
   return std::isinf(high) ? high : std::lerp(low, high, position - std::floor(position));
-}
-
-// The percentile interval of the rate's value over resampled trials, which are the columns.
-std::optional<Bounds> bootstrap(const Rate& rate, const std::vector<Index>& steps, const Matrix<double>& errors) {
-  constexpr Index resamples = 400;
-  const Index count = errors.cols();
-  if (count < 2 || !std::isfinite(rate.value)) return std::nullopt;
-  const Random random(0, "bootstrap");
-  const Matrix<double> squares = errors.cwiseAbs2();
-  std::vector<double> values;
-  for (Index r = 0; r < resamples; ++r) {
-    Vector<double> rms = Vector<double>::Zero(errors.rows());
-    for (Index i = 0; i < count; ++i) rms += squares.col(static_cast<Index>(random.bits(r * count + i) % count));
-    rms = (rms / static_cast<double>(count)).cwiseSqrt();
-    values.push_back(detail::refitted(rate, steps, {rms.data(), steps.size()}));
-  }
-  std::ranges::sort(values);
-  return Bounds{quantile(values, 0.025), quantile(values, 0.975)};
 }
 
 StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& run, bool l2) {
@@ -57,8 +40,8 @@ StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& r
   for (const auto row : errors.rowwise()) {
     rms.push_back(result.curve.emplace_back(statistics({row.begin(), row.end()})).rms);
   }
-  const Rate rate = detail::reconciled(estimate_rate(run.steps, rms, run.error_floor), result.theory);
-  result.rate = {rate, bootstrap(rate, run.steps, errors)};
+  result.rate = detail::with_interval(detail::reconciled(estimate_rate(run.steps, rms, run.error_floor), result.theory),
+                                      run.steps, errors);
   return result;
 }
 

@@ -7,8 +7,21 @@
 namespace kacz::detail {
 namespace {
 
-// JSON has no infinity; an error that is not finite has overflowed.
-double number(const Json& json) { return json.is_null() ? infinity : json.get<double>(); }
+// JSON has finite numbers only. In a journal, null is +∞, and the other two are words.
+Json stored(double value) {
+  return std::isnan(value) ? Json("nan") : (value == -infinity ? Json("-inf") : Json(value));
+}
+
+Json stored(const std::vector<double>& values) {
+  Json list = Json::array();
+  for (const double value : values) list.push_back(stored(value));
+  return list;
+}
+
+double number(const Json& json) {
+  if (json == "nan" || json == "-inf") return json == "nan" ? not_a_number : -infinity;
+  return json.is_null() ? infinity : json.get<double>();
+}
 
 std::vector<double> numbers(const Json& list) {
   std::vector<double> values;
@@ -21,7 +34,7 @@ Json theory_json(const std::optional<Rate>& rate) {
 }
 
 std::optional<Rate> theory_from(const Json& json) {
-  for (int kind = 0; !json.is_null() && kind <= static_cast<int>(Rate::Kind::unclear); ++kind) {
+  for (int kind = 0; !json.is_null() && kind <= static_cast<int>(Rate::Kind::logarithmic); ++kind) {
     const Rate rate{static_cast<Rate::Kind>(kind),
                     json.at("value").is_null() ? not_a_number : json.at("value").get<double>()};
     if (json.at("kind").get<std::string>() == name(rate.kind)) return rate;
@@ -63,19 +76,20 @@ std::string encode(const Trial& trial) {
             {"failure", trial.failure},
             {"engine", trial.engine},
             {"steps", trial.steps},
-            {"error", trial.error},
-            {"error_floor", trial.error_floor},
+            {"error", stored(trial.error)},
+            {"error_floor", stored(trial.error_floor)},
             {"curve",
              {{"step", trial.curve.step},
-              {"error", trial.curve.error},
-              {"error_l2", trial.curve.error_l2},
-              {"predicted_l2", trial.curve.predicted_l2}}},
+              {"error", stored(trial.curve.error)},
+              {"error_l2", stored(trial.curve.error_l2)},
+              {"predicted_l2", stored(trial.curve.predicted_l2)}}},
             {"theory", theory_json(trial.theory)},
             {"theory_l2", theory_json(trial.theory_l2)},
-            {"quantities", trial.quantities},
+            {"quantities", Json::object()},
             {"warnings", trial.warnings},
             {"seconds", {trial.seconds.setup, trial.seconds.solve, trial.seconds.measure}}};
-  if (trial.error_l2) json["error_l2"] = *trial.error_l2;
+  if (trial.error_l2) json["error_l2"] = stored(*trial.error_l2);
+  for (const auto& [name, value] : trial.quantities) json["quantities"][name] = stored(value);
   return dump(json) + '\n';
 }
 

@@ -125,6 +125,7 @@ double family_defect(const Family& family, const Vectors* plain, const Ambient& 
       const Eigen::Map<const Vector<double>> weights(rule->weights.data(), std::ssize(rule->weights));
       defect = worse(defect, std::abs(family.evaluate(c, rule->nodes).cwiseAbs2().dot(weights) - squared));
     }
+
     defect = std::max(defect / scale - 8 * (sum.resolution_error() + family.resolution_error() * c.norm()), 0.0);
   }
   for (const Index n : plain != nullptr ? indices : std::vector<Index>()) {

@@ -62,7 +62,7 @@ Sequence<Space>::Sequence(Space space, std::function<Element(Index)> element, st
 }
 
 template <class Space>
-Sequence<Space>::Sequence(Space space, std::vector<Element> elements)
+Sequence<Space>::Sequence(Space space, const std::vector<Element>& elements)
     : Sequence(std::move(space), [elements](Index n) { return elements[n]; }, std::ssize(elements)) {}
 
 template <class Space>
@@ -136,7 +136,7 @@ Functionals<Space>::Functionals(const Sequence<Space>& phi)
                       .densities = {phi.vectors(), "phi"}, .size = phi.size(), .real = phi.vectors()->real})) {}
 
 template <class Space>
-Functionals<Space>::Functionals(Space space, std::function<Functional<typename Space::Field>(Index)> functional,
+Functionals<Space>::Functionals(Space space, const std::function<Functional<typename Space::Field>(Index)>& functional,
                                 std::optional<Index> size)
     : space_(std::move(space)) {
   if (!functional) throw InputError("a sequence needs the function that makes its functionals");

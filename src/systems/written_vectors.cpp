@@ -51,7 +51,7 @@ std::optional<Kernel> built_in_twin(const PeriodicFunction<double>& h) {
   const double tolerance = epsilon * (64 + 8 / std::abs(c[1]));  // a narrow kernel magnifies the rounding of t
   for (const auto& [name, shape] : candidates) {
     try {
-      const Kernel kernel = Kernel::named(name, shape);
+      Kernel kernel = Kernel::named(name, shape);
       Index i = 0;
       while (i < values.size() && std::abs(kernel(rule.nodes[i]) - values[i]) <= std::min(tolerance, 1e-10)) ++i;
       if (i == values.size()) return kernel;

@@ -32,6 +32,9 @@ TEST(Rates, EachOtherKindIsRecognised) {
   EXPECT_EQ(rate_of(100'000, [](double n) { return 0.1 + std::exp(-n); }, 0.1).kind, Kind::stalled);
   EXPECT_EQ(rate_of(1000, [](double n) { return std::pow(1.01, n); }).kind, Kind::diverging);
   EXPECT_EQ(rate_of(100'000, [](double n) { return std::pow(2, n); }).kind, Kind::diverging);
+  EXPECT_EQ(rate_of(1000, [](double n) { return std::exp(-n * n / 100); }).kind, Kind::supergeometric);
+  EXPECT_EQ(rate_of(100'000, [](double n) { return 1 / std::log(n + 1); }).kind, Kind::logarithmic);
+  EXPECT_EQ(rate_of(100'000, [](double n) { return std::pow(n, -0.05); }).kind, Kind::algebraic);
   const Rate exact = rate_of(100, [](double n) { return n < 4 ? 5 - n : 0; });
   EXPECT_TRUE(exact.kind == Kind::exact && exact.to == 4);
 }
@@ -39,11 +42,83 @@ TEST(Rates, EachOtherKindIsRecognised) {
 TEST(Rates, WhatFitsNoLawIsUnclear) {
   EXPECT_EQ(rate_of(3, [](double n) { return 1 / n; }).kind, Kind::unclear);
   EXPECT_EQ(rate_of(1000, [](double n) { return std::exp(-std::sqrt(n)); }).kind, Kind::unclear);
-  EXPECT_EQ(rate_of(1000, [](double n) { return std::exp(-n * n / 100); }).kind, Kind::unclear);
+
   EXPECT_EQ(rate_of(1000, [](double n) { return std::pow(1 - 1e-6, n); }).kind, Kind::unclear);  // slow, but no stall
   EXPECT_EQ(rate_of(1000, [](double n) { return 1e-2 + 1 / n; }).kind, Kind::unclear);
   EXPECT_EQ(rate_of(100, [](double n) { return 1 + n * std::exp(-n / 60); }).kind, Kind::unclear);  // a hump
-  EXPECT_EQ(run(find_model("paley-wiener")).rate.kind, Kind::unclear);  // faster than geometric
+}
+
+TEST(Rates, TheSlopeIsThatOfTheLastDecadeAboveTheFloor) {
+  EXPECT_NEAR(rate_of(3, [](double n) { return 1 / n; }).slope, -1, 1e-14);
+  EXPECT_NEAR(rate_of(100'000, [](double n) { return n < 20 ? 1 : std::pow(n, -4) + 1e-19; }).slope, -4, 1e-5);
+}
+
+enum class Flaw { none, noise, stairs, transient };
+
+// A curve whose law is known by construction, with random parameters and a floor.
+Rate rate_of_drawn(Kind kind, Flaw flaw, std::uint64_t seed) {
+  const Random random(seed, "curves"), noise(seed, "noise");
+  const auto between = [&](Index which, double low, double high) {
+    return std::lerp(low, high, random.uniform(which));
+  };
+  const bool steep = kind == Kind::geometric || kind == Kind::supergeometric || kind == Kind::diverging;
+  const double decades =
+      kind == Kind::supergeometric ? between(0, 1.7, 2.5) : between(0, kind == Kind::logarithmic ? 5 : 3, 7);
+  const double last = std::round(std::pow(10, decades)), stair = std::ceil(last / 100);
+  const auto law = [&](double n) {
+    if (kind == Kind::geometric || kind == Kind::diverging)
+      return n / last * (kind == Kind::geometric ? between(1, -60, -5) : between(1, 4, 40));
+    if (kind == Kind::supergeometric) return -40 * std::pow(n / last, between(1, 1.4, 2));
+    if (kind == Kind::stalled) return std::log(std::pow(10, between(1, -2.5, -1)) + std::pow(n, between(2, -3, -1.8)));
+    return kind == Kind::algebraic ? between(1, -2, -0.25) * std::log(n)
+                                   : between(1, -2, -0.5) * std::log(std::log(n + 2));
+  };
+  const std::vector<Index> steps = detail::log_spaced(static_cast<Index>(last), 10);
+  std::vector<double> errors;
+  double walk = 0, before = 0;
+  for (const Index step : steps) {
+    const auto n = static_cast<double>(step);
+    double y = law(flaw != Flaw::stairs
+                       ? n
+                       : (steep ? std::max(std::floor(n / stair) * stair, 1.0) : std::exp2(std::floor(std::log2(n)))));
+    walk += std::sqrt((n - std::exchange(before, n)) / last * std::abs(law(last)) / 10) * noise.normal(step);
+    const double scatter = between(3, 0.02, 0.15) * (kind == Kind::logarithmic ? 0.3 : 1) * noise.normal(step);
+    if (flaw == Flaw::noise) y += steep && kind != Kind::supergeometric ? walk : scatter;
+    const double fading = between(4, 1, 30) *
+                          std::exp(-(kind == Kind::supergeometric ? 10 : 2) * n / std::pow(last, between(5, 0.1, 0.3)));
+    errors.push_back(std::exp(y) + (flaw == Flaw::transient ? fading : 0) + 2e-16 * noise.uniform(step));
+  }
+  return estimate_rate(steps, errors, 1e-15);
+}
+
+TEST(Rates, OfCurvesWithAKnownLawAreNeverWrongAndSeldomUnclear) {
+  std::uint64_t seed = 0;
+  for (const Kind kind :
+       {Kind::geometric, Kind::algebraic, Kind::stalled, Kind::diverging, Kind::supergeometric, Kind::logarithmic}) {
+    for (const Flaw flaw : {Flaw::none, Flaw::noise, Flaw::stairs, Flaw::transient}) {
+      int unclear = 0;
+      for (int trial = 0; trial < 50; ++trial) {
+        const Kind found = rate_of_drawn(kind, flaw, ++seed).kind;
+        EXPECT_TRUE(found == kind || found == Kind::unclear)
+            << name(kind) << " as " << name(found) << ", seed " << seed;
+        unclear += found == Kind::unclear ? 1 : 0;
+      }
+      EXPECT_LE(unclear, 5) << name(kind) << ' ' << static_cast<int>(flaw);
+      if (unclear > 0) std::cout << name(kind) << ' ' << static_cast<int>(flaw) << ": " << unclear << " unclear\n";
+    }
+  }
+}
+
+TEST(Rates, OfOrdinaryRunsAreNamed) {
+  const auto kind_of = [](const char* model, const Settings& settings) {
+    return run(find_model(model), settings).rate.kind;
+  };
+  EXPECT_EQ(kind_of("matrix", {}), Kind::geometric);
+  EXPECT_EQ(kind_of("paley-wiener", {}), Kind::supergeometric);
+  EXPECT_EQ(kind_of("paley-wiener", {{"signal", "1/(1.3+sin(2*pi*t))"}}), Kind::geometric);
+  EXPECT_EQ(kind_of("kadec", {{"signal", "abs(t)"}, {"modes", 256}}), Kind::algebraic);
+  EXPECT_EQ(kind_of("stationary", {}), Kind::algebraic);
+  EXPECT_EQ(kind_of("fourier", {{"signal", "sign(t)"}}), Kind::stalled);
 }
 
 TEST(Rates, NoiseMakesThemUnclearAtWorst) {

@@ -16,13 +16,13 @@ TEST(Verdict, TwoLinesConvergeAtTheCosineOfTheirAngle) {
 }
 
 TEST(Verdict, WhereRoundingCouldDecideItSaysSo) {
-  const DensePair<double> reflection(lines_apart(0.3), 2 * lines_apart(0.3));  // R is a rotation
-  for (const DensePair<double>& pair :
-       {DensePair<double>(lines_apart(1e-8)), DensePair<double>(lines_apart(1e-17)), reflection}) {
-    const Verdict<double> verdict = effectiveness(pair);
-    EXPECT_TRUE(!verdict.effective && verdict.marginal) << verdict.reason;
-    EXPECT_THAT(verdict.reason, HasSubstr("rounding"));
+  for (const double angle : {1e-8, 1e-17}) {
+    const Verdict<double> verdict = effectiveness(DensePair<double>(lines_apart(angle)));
+    EXPECT_TRUE(verdict.effective && verdict.certified && verdict.marginal) << verdict.reason;
   }
+  const Rows<double> lines{{1, 0}, {3, 4}};
+  const Verdict<double> rotation = effectiveness(DensePair<double>(lines, Rows<double>{{2, 0}, {0.5, 0.125}}));
+  EXPECT_TRUE(!rotation.effective && rotation.certified && rotation.marginal) << rotation.reason;
   const Verdict<double> dependent = effectiveness(DensePair<double>(Rows<double>{{1, 2}, {2, 4}, {-3, -6}}));
   EXPECT_FALSE(dependent.marginal);
   EXPECT_THAT(dependent.reason, HasSubstr("span only 1 of 2"));

@@ -27,7 +27,10 @@ TEST(TransformedSequences, AreSymmetricEffectiveExactlyWhenTheSequenceIsEffectiv
     RC_ASSERT(theorem_conditions(transformed(DensePair<S>(e), t)).symmetric_effective);
     e.col(0).setZero();
     const DensePair<S> image = transformed(DensePair<S>(e), t);
-    RC_ASSERT(!effectiveness(image).effective && !effectiveness(image.swapped()).effective);
+    // Rounding the images can make them span again, but only just.
+    for (const Verdict<S>& verdict : {effectiveness(image), effectiveness(image.swapped())})
+      RC_ASSERT(!verdict.effective || verdict.marginal);
+    RC_ASSERT(!effectiveness(DensePair<S>(e)).effective);
   });
 }
 

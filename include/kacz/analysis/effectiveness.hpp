@@ -11,16 +11,20 @@ namespace kacz {
 /// Whether every x is recovered, which holds exactly when the sweep's error map R has spectral radius below 1.
 template <Scalar S>
 struct Verdict {
-  bool effective = false;
-  bool marginal = false;  ///< rounding could decide; `effective` is then false
-  double spectral_radius = 0;
-  double rate = 0;  ///< the factor a step, in the long run: the radius to the power 1/m
+  bool effective = false;      ///< true only where it is proved
+  bool marginal = false;       ///< rounding errors in the numbers or in the sweep could change the verdict
+  double spectral_radius = 0;  ///< the best estimate within `radius_bounds`, or their upper end where there is none
+  double rate = 0;             ///< the factor a step, in the long run: the radius to the power 1/m
   std::string reason;
   std::optional<Vector<S>> witness;  ///< for a negative verdict, a unit vector that is not recovered
-  Vector<Complex> spectrum;          ///< of R
+  Vector<Complex> spectrum;          ///< of R, in doubles; empty where those contradict what is proved
+  bool certified = false;            ///< whether the verdict, yes or no, is proved
+  Bounds radius_bounds{};            ///< proved
+  Bounds rate_bounds{};
 };
 
-/// The verdict in cyclic order. The swapped pair gives the other half of "symmetric effective".
+/// The verdict in cyclic order, for these very doubles; a ψ that the pair has rescaled counts as rescaled exactly.
+/// The swapped pair gives the other half of "symmetric effective".
 template <Scalar S>
 Verdict<S> effectiveness(const DensePair<S>& pair);
 

@@ -18,14 +18,17 @@ std::vector<double> predicted_l2(const Kernel& kernel, const PeriodicFunction<do
 struct KernelAnalysis {
   Vector<Complex> spectrum;             ///< ĥ_0, ĥ_1, …, as far as is telling
   std::vector<Index> unlearned_modes;   ///< the k among those with ĥ_k = 0
-  std::optional<Index> unlearned_from;  ///< from where on every ĥ_k is zero, or below rounding for a user's kernel
-  bool positive_definite = false;       ///< every ĥ_k ≥ 0
+  std::optional<Index> unlearned_from;  ///< from where on every ĥ_k is zero
+  bool positive_definite = false;       ///< no ĥ_k that was examined is negative or complex
   /// Σ ω |ĥ_k|² / (2 Re ĥ_k) over ĥ_k ≠ 0; infinite where some Re ĥ_k ≤ 0.
   double mean_square_gain = 0;
   bool mean_square_stable = false;  ///< the gain is below 1
+  /// For a user's kernel, the highest mode that was examined. What lies below rounding cannot be.
+  std::optional<Index> examined_to{};
+  bool complete = true;  ///< whether every mode beyond that lies below rounding
 };
 
-/// A user's kernel of no finite degree is judged by its modes up to 4096.
+/// A coefficient of a user's kernel counts as zero only where the spectrum drops to it from far above rounding.
 KernelAnalysis analyze_kernel(const Kernel& kernel, double relax = 1);
 
 }  // namespace kacz

@@ -14,14 +14,18 @@ struct Rate {
     algebraic,  ///< like n^−value
     stalled,    ///< not at all: it stays at `value`
     diverging,
-    exact,   ///< to rounding, at once, at step `to`
-    unclear  ///< in none of these ways, as far as the curve shows
+    exact,           ///< to rounding, at once, at step `to`
+    unclear,         ///< in none of these ways, as far as the curve shows
+    supergeometric,  ///< by a factor a step that itself keeps falling
+    logarithmic      ///< more slowly than any power that fits
   };
 
   Kind kind = Kind::unclear;
   double value = std::numeric_limits<double>::quiet_NaN();
   Index from = 0;  ///< the range of steps that was fitted; 0 for a rate from theory
   Index to = 0;
+  /// Of log error against log steps, over the last decade above the floor; NaN where fewer than two errors are.
+  double slope = std::numeric_limits<double>::quiet_NaN();
 };
 
 /// The enumerator's name.

@@ -29,11 +29,14 @@ class AugmentedPair : public Pair<S> {
   Vector<S> answer(const Vector<S>& state) const { return state.tail(classical_->dimension()); }
   /// By how much rounding errors can grow on their way into y.
   double amplification() const { return amplification_; }
+  /// The dimension of the span, as far as rounding resolves it. Any further direction is left out of y.
+  Index rank() const { return rank_; }
 
  private:
   std::shared_ptr<const Pair<S>> classical_;
   Rows<S> synthesis_;  // ψ_n / ‖φ_n‖
   double amplification_ = 1;
+  Index rank_ = 0;
 };
 
 }  // namespace kacz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -9,6 +10,9 @@
 #include <kacz/core/types.hpp>
 
 namespace kacz {
+namespace detail {
+struct MatrixText;
+}
 
 /// What settles a text table that could be read in more than one way. By default, all is detected.
 struct ReadOptions {
@@ -16,6 +20,7 @@ struct ReadOptions {
   std::optional<char> decimal{};    ///< '.' or ',', for files that leave it open
   std::optional<bool> header{};     ///< whether the first row, after skipped lines and comments, holds names
   Index skip_lines = 0;
+  bool keep_text = false;  ///< so that verdicts can be proved for the numbers as they are written
 };
 
 /// The contents of a matrix file, kept real and sparse where the file is.
@@ -26,6 +31,7 @@ struct MatrixFile {  // NOLINT(bugprone-exception-escape): Eigen's sparse matric
   std::vector<std::string> warnings{};
   /// Two columns of whole numbers around a comma, which could also be one column with decimal commas.
   bool could_be_one_column = false;
+  std::shared_ptr<const detail::MatrixText> text{};  ///< see ReadOptions::keep_text
 
   /// The shape, and how the entries are kept.
   Index rows() const;

@@ -66,6 +66,10 @@ class Request {
   template <Scalar S>
   Measurements<S> noise() const;
 
+  /// Says which system the options give, where a reader could take it for another.
+  void describe(std::string system) { description_ = std::move(system); }
+  const std::string& description() const { return description_; }
+
   /// Tells the user, once.
   void warn(const std::string& warning);
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -78,6 +82,7 @@ class Request {
   bool finite_;
   std::optional<PeriodicFunction<Complex>> signal_;
   std::vector<std::string> warnings_;
+  std::string description_;
 };
 
 /// The distance between the signal and an iterate.

@@ -50,6 +50,7 @@ struct RunResult : MethodResult {
   std::vector<std::string> warnings;
   Seconds seconds;
   std::vector<std::string> model_options{};  ///< the names among `options` that are the model's own
+  std::string system{};                      ///< see Request::describe
 };
 
 /// How a run is carried out; nothing here changes its numbers.

@@ -48,9 +48,11 @@ struct Statistics {
   double q95 = 0;
 };
 
-/// The rate of the root mean square curve, with a 95% bootstrap interval over the trials.
+/// The rate of the root mean square curve, with a 95% interval for the value that infinitely many trials would give
+/// over the same steps.
 struct StudyRate : Rate {
   std::optional<Bounds> interval;
+  std::string interval_reason{};  ///< why there is none
 };
 
 /// The errors in one norm at one grid point.

@@ -26,7 +26,7 @@ class Sequence {
   using Element = typename Space::Element;
 
   Sequence(Space space, std::function<Element(Index n)> element, std::optional<Index> size = {});
-  Sequence(Space space, std::vector<Element> elements);
+  Sequence(Space space, const std::vector<Element>& elements);
 
   /// An expression in t, the index n and its frequency k. It is far quicker than a callable.
   static Sequence from_expression(Space space, const std::string& expression, const Definitions& definitions = {});
@@ -87,7 +87,7 @@ class Functionals {
  public:
   /// f_n = ⟨·, φ_n⟩.
   Functionals(const Sequence<Space>& phi);
-  Functionals(Space space, std::function<Functional<typename Space::Field>(Index n)> functional,
+  Functionals(Space space, const std::function<Functional<typename Space::Field>(Index n)>& functional,
               std::optional<Index> size = {});
 
   /// For the functions in this folder.

@@ -1,9 +1,8 @@
-#include "expression/precise.hpp"
-
 #include <algorithm>
 #include <map>
 
 #include "core/numbers.hpp"
+#include "expression/precise.hpp"
 
 // FLINT's macros would break the headers above.
 #if __has_include(<flint/arb_hypgeom.h>)

@@ -1,0 +1,151 @@
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <fmt/format.h>
+
+#include "support/shell.hpp"
+
+// Inputs on which a plausible wrong number lies close at hand.
+namespace kacz::test {
+namespace {
+
+RunResult run_of(const std::string& model, const Settings& settings) { return run(find_model(model), settings); }
+
+TEST(WholeKadec, TheDualOfAlternatingShiftsIsThatOfTheInfiniteSequence) {
+  const RunResult all = run_of("kadec", {{"shifted", "all"}, {"signal", "abs(t)"}, {"at", std::vector{9.0, 65.0}}});
+  EXPECT_THAT(all.curve.error, is_near(std::vector{0.06290492623429911, 0.023345654317152253}, 1e-12));
+  EXPECT_THAT(run_of("kadec", {}).system, HasSubstr("psi depends on K"));
+}
+
+// A biorthogonal pair reproduces its own vectors, and a finite section's dual tends to the true one.
+TEST(WholeKadec, TheDualOfInwardShiftsIsBiorthogonalAndTheLimitOfTheSections) {
+  for (const double epsilon : {0.05, 0.2, 0.245}) {
+    const RunResult swapped =
+        run_of("kadec", {{"shifted", "all"},
+                         {"shifts", "inward"},
+                         {"epsilon", epsilon},
+                         {"swap", true},
+                         {"steps", 21},
+                         {"signal", fmt::format("2+exp(2*pi*i*(3-{0})*t)-i*exp(2*pi*i*({0}-7)*t)", epsilon)}});
+    EXPECT_LT(swapped.error, 1e-11) << epsilon;
+    EXPECT_THAT(swapped.warnings, testing::IsEmpty());
+  }
+  const auto error = [](const char* option, const Value& value) {
+    return run_of("kadec", {{"shifts", "inward"},
+                            {"epsilon", 0.05},
+                            {"signal", "abs(t)"},
+                            {"at", std::vector{9.0}},
+                            {option, value}})
+        .curve.error[0];
+  };
+  const double whole = error("shifted", "all"), near = error("modes", 50), nearer = error("modes", 400);
+  EXPECT_NEAR(nearer - whole, (near - whole) * std::pow(8, -0.8), 0.1 * std::abs(nearer - whole));
+}
+
+TEST(WholeKadec, WithoutADualOnlyTheOtherMethodsRun) {
+  for (const auto& [shifts, epsilon] : {std::pair{"inward", 0.25}, {"alternating", 0.5}, {"random", 0.1}}) {
+    Settings settings{{"shifted", "all"}, {"shifts", shifts}, {"epsilon", epsilon}, {"steps", 9}};
+    EXPECT_THAT([&] { run_of("kadec", settings); }, refuses("dual"));
+    settings.set("method", "classical");
+    EXPECT_LT(run_of("kadec", settings).error, run_of("kadec", settings).signal_norm);
+  }
+}
+
+TEST(Lists, ARepeatedOneSaysSoAndCitesNoPowerLaw) {
+  const RunResult repeated = run_of("babenko", {{"signal", "cos(2*pi*t)"}, {"steps", 1000}});
+  EXPECT_THAT(repeated.warnings, warns("--modes"));
+  EXPECT_FALSE(repeated.theory);
+  EXPECT_TRUE(run_of("babenko", {{"signal", "cos(2*pi*t)"}}).theory);
+}
+
+// One step of `faber` leaves x − x(0), and one of `formula` leaves x less its mean.
+TEST(Floors, CoverTheErrorOfRoughSignalsAtExtremeParameters) {
+  using Wide = boost::multiprecision::cpp_bin_float_50;
+  const Random random(3, "rough");
+  for (Index trial = 0; trial < 12; ++trial) {
+    const double at = 0.8 * random.uniform(3 * trial) - 0.4,
+                 width = std::pow(10, -2 - 7 * random.uniform(3 * trial + 1));
+    const double power = std::pow(10, -2.5 * random.uniform(3 * trial + 2));
+    const auto expect_within_floor = [](const char* model, const std::string& signal, const Wide& truth) {
+      const RunResult result = run_of(model, {{"signal", signal}, {"steps", 1}});
+      EXPECT_LE(std::abs(result.error - truth.convert_to<double>()), result.error_floor) << signal;
+      EXPECT_LT(result.error_floor, 1e-3 * result.error) << signal;
+    };
+    const auto cusp_mean = [&](const Wide& p) {
+      return (pow(0.5 + Wide(at), p + 1) + pow(0.5 - Wide(at), p + 1)) / (p + 1);
+    };
+    for (const double p : {power, -0.4 * power})
+      expect_within_floor("formula", fmt::format("abs(t-({}))^({})", at, p),
+                          sqrt(cusp_mean(2 * Wide(p)) - pow(cusp_mean(p), 2)));
+    const Wide mass = 2 * Wide(width) * tgamma(Wide(9) / 8);
+    const std::string bump = fmt::format("exp(-((t-({}))/{})^8)", at, width);
+    expect_within_floor("formula", bump, sqrt(mass / pow(2, Wide(1) / 8) - mass * mass));
+    if (std::abs(at) > 3 * width) expect_within_floor("faber", bump, 1);
+    const Wide start = pow(abs(sin(boost::math::constants::pi<Wide>() * at)), power);
+    expect_within_floor("faber", fmt::format("abs(sin(pi*(t-({}))))^{}", at, power), std::max<Wide>(start, 1 - start));
+  }
+}
+
+TEST(Floors, ACuspBetweenTwoDoublesHasItsOwnValue) {
+  EXPECT_NEAR(run_of("fourier", {{"modes", 8}, {"signal", "abs(cos(2*pi*t))^0.1"}}).error, 0.760398519085864, 1e-13);
+}
+
+TEST(Floors, CoverTheDirectionsThatTheAugmentedMethodDrops) {
+  const Folder folder;
+  const std::vector<std::pair<RunResult, double>> runs{
+      {run_of("stationary", {{"method", "augmented"}, {"steps", 48}}), 3.192102687182999e-05},
+      {run_of("kadec", {{"method", "augmented"}, {"epsilon", 0.4999999}, {"modes", 8}, {"signal", "abs(t)"}}),
+       0.002472733974975365},
+      {run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,0\n1,1e-17\n")}}), 0}};
+  for (const auto& [result, truth] : runs) {
+    EXPECT_LE(std::abs(result.error - truth), result.error_floor);
+    EXPECT_THAT(result.warnings, warns("upper bound"));
+  }
+  EXPECT_LT(run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,2\n2,4\n")}}).error_floor, 1e-13);
+}
+
+TEST(Signals, AreCalledUnboundedOrDiscontinuousOnlyIfTheyAre) {
+  using Function = PeriodicFunction<double>;
+  EXPECT_THAT(Function::from_expression("abs(t)^0.002").jumps(), testing::IsEmpty());
+  EXPECT_THAT(Function::from_expression("t*sin(0.001/t)").jumps(), testing::IsEmpty());
+  EXPECT_THAT(Function::from_expression("abs(t)^0.5+(abs(t)>0.1)").jumps(), testing::SizeIs(2));
+  EXPECT_THAT([] { Function::from_expression("abs(t)^-0.002"); }, refuses("without bound"));
+  EXPECT_TRUE(Function::from_expression("sin(t-pi)+sin(-pi-t)")
+                  .degree());  // rounding is not followed as if it were the function
+}
+
+TEST(Kernels, OnlyWhatIsKnownOfThemIsStated) {
+  const auto analysis = [](const std::string& kernel) {
+    return shell(Folder(), fmt::format("kacz analyze learning --kernel-expression '{}' --json", kernel)).json();
+  };
+  EXPECT_EQ(analysis("max(0,1-(t/0.0001)^2)")["positive_definite"], false);
+  const auto hat = analysis("max(0,1-4*abs(t))"), smooth = analysis("exp(cos(2*pi*t)-1)");
+  EXPECT_TRUE(hat["positive_definite"].is_null() && hat["unlearned_modes"][0] == 4);
+  EXPECT_TRUE(smooth["unlearned_from"].is_null() && smooth["unlearned_modes"].empty());
+  EXPECT_THAT(smooth["theorems"].dump(), testing::Not(HasSubstr("positive definite")));
+  EXPECT_EQ(analysis("cos(pi*t)^6")["unlearned_from"], 4);
+}
+
+TEST(Theory, FollowsTheSignalAndTheRelaxation) {
+  const auto theory = [](Settings settings) {
+    settings.set("points", "random");
+    return run_of("learning", settings).theory_l2.value_or(Rate());
+  };
+  EXPECT_EQ(theory({{"kernel", "dirichlet"}, {"shape", 4}, {"relax", 2.5}}).kind, Rate::Kind::diverging);
+  const std::map<std::string, double> powers{
+      {"abs(t)", 0.375}, {"t", 0.125}, {"abs(sin(pi*t))^0.5", 0.25}, {"cos(2*pi*t)", 0.875}, {"random", 0.375}};
+  for (const auto& [signal, power] : powers)
+    EXPECT_NEAR(theory({{"kernel", "spline"}, {"shape", 2}, {"signal", signal}}).value, power, 1e-12) << signal;
+}
+
+TEST(Options, AnOptionIsNoValue) {
+  const Folder folder;
+  for (const char* line :
+       {"kacz run fourier --out --json", "kacz run fourier --signal --json", "kacz run fourier --out --jsno"}) {
+    const Exit exit = shell(folder, line);
+    EXPECT_EQ(exit.status, 2);
+    EXPECT_THAT(exit.errors, HasSubstr("needs a value"));
+  }
+  EXPECT_EQ(shell(folder, "kacz run faber --steps 2 --signal --t").status, 0);
+}
+
+}  // namespace
+}  // namespace kacz::test

@@ -1,0 +1,57 @@
+#include "analysis/refit.hpp"
+#include "studies/trial.hpp"
+#include "support/support.hpp"
+
+namespace kacz::test {
+namespace {
+
+struct Coverage {
+  int held = 0;
+  int none = 0;
+  int missed = 0;
+};
+
+// The truth is the same fit to the exact root mean square, which learning at random points has.
+Coverage coverage_of(const Settings& options, Index trials) {
+  Coverage coverage;
+  for (int seed = 1; seed <= 100; ++seed) {
+    Study study{.model = find_model("learning"), .trials = trials, .options = options};
+    study.seed = seed;
+    const StudyRun run = run_study(study, {.threads = 2}).runs.at(0);
+    const StudyRate& rate = run.error_l2.value().rate;
+    EXPECT_NE(rate.interval.has_value(), !rate.interval_reason.empty());
+    if (!rate.interval) {
+      ++coverage.none;
+      continue;
+    }
+    const double truth = detail::refitted(rate, run.steps, run.predicted_l2);
+    ++(rate.interval->lower <= truth && truth <= rate.interval->upper ? coverage.held : coverage.missed);
+  }
+  std::cout << "held " << coverage.held << ", missed " << coverage.missed << ", none " << coverage.none << '\n';
+  return coverage;
+}
+
+TEST(Intervals, OfAnAlgebraicRateHoldTheTruthNineTimesInTen) {
+  const Coverage coverage =
+      coverage_of({{"kernel", "spline"}, {"points", "random"}, {"signal", "cos(2*pi*t)"}, {"steps", 300}}, 10);
+  EXPECT_GE(coverage.held, 9 * coverage.missed);
+  EXPECT_LE(coverage.none, 10);
+}
+
+TEST(Intervals, OfAGeometricRateAreWithheldWhereRareTrialsCarryTheMean) {
+  for (const Index steps : {30, 150}) {
+    const Coverage coverage = coverage_of(
+        {{"kernel", "dirichlet"}, {"shape", 3}, {"points", "random"}, {"signal", "cos(2*pi*t)"}, {"steps", steps}}, 10);
+    EXPECT_LE(coverage.missed, 10) << steps;
+  }
+}
+
+TEST(Journal, KeepsWhatIsNotFinite) {
+  detail::Trial trial;
+  trial.quantities = {{"a", std::nan("")}, {"b", HUGE_VAL}, {"c", -HUGE_VAL}};
+  const auto read = detail::decode(detail::encode(trial)).value().quantities;
+  EXPECT_TRUE(std::isnan(read.at("a")) && read.at("b") == HUGE_VAL && read.at("c") == -HUGE_VAL);
+}
+
+}  // namespace
+}  // namespace kacz::test
