@@ -30,7 +30,8 @@ std::vector<double> leading_powers(std::vector<double> powers) {
   return kept;
 }
 
-// Nodes at and beyond the reach, with the weights that integrate each power over the stretch within it.
+// Nodes beyond the reach, with the weights that integrate each power over the stretch within it. None lies on its very
+// end, where a tabulated function may already be cut off.
 void add_last_stretch(const Pole& pole, Quadrature& rule) {
   if (pole.powers.front() <= -1) {
     throw InputError(
@@ -39,12 +40,13 @@ void add_last_stretch(const Pole& pole, Quadrature& rule) {
                     pole.at, pole.powers.front()));
   }
   const Index count = std::ssize(pole.powers);
+  const auto distance = [](Index j) { return 1.5 * std::pow(grading, j); };
   const Lu<double> system(Matrix<double>::NullaryExpr(
-      count, count, [&](Index i, Index j) { return std::pow(grading, static_cast<double>(j) * pole.powers[i]); }));
+      count, count, [&](Index i, Index j) { return std::pow(distance(j), pole.powers[i]); }));
   const Matrix<double> weights =
       system.solve(Matrix<double>::NullaryExpr(count, 1, [&](Index i, Index) { return 1 / (1 + pole.powers[i]); }));
   for (Index j = 0; j < count; ++j) {
-    rule.nodes.push_back(pole.point(pole.reach * std::pow(grading, j)));
+    rule.nodes.push_back(pole.point(pole.reach * distance(j)));
     rule.weights.push_back(pole.reach * weights(j, 0));
   }
 }
@@ -71,7 +73,7 @@ std::optional<MeasuredPole> measure_pole(const std::function<Complex(double)>& f
 
 double pole_error(const Representation<Complex>& f, const Pole& pole, double share) {
   const double mass = pole.reach / std::max(1 + 2 * pole.powers.front(), epsilon);
-  return std::abs(f.at(pole.point(pole.reach))) * std::sqrt(mass) *
+  return std::abs(f.at(pole.point(1.5 * pole.reach))) * std::sqrt(mass) *
          std::min(share + epsilon * std::abs(pole.at) / pole.reach, 1.0);
 }
 

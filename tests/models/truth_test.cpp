@@ -84,6 +84,13 @@ TEST(Floors, CoverTheErrorOfRoughSignalsAtExtremeParameters) {
   }
 }
 
+TEST(Floors, APoleKeepsItsMassThroughATransform) {
+  const auto mean = [](double p) { return (std::pow(0.8, p + 1) + std::pow(0.2, p + 1)) / (p + 1); };
+  const RunResult result = run_of(
+      "formula", {{"signal", "abs(t-0.3)^-0.4"}, {"steps", 1}, {"transform", "I+0.3*integral(cos(2*pi*(t-s)))"}});
+  EXPECT_NEAR(result.error, std::sqrt(mean(-0.8) - std::pow(mean(-0.4), 2)), std::min(result.error_floor, 1e-5));
+}
+
 TEST(Floors, ACuspBetweenTwoDoublesHasItsOwnValue) {
   EXPECT_NEAR(run_of("fourier", {{"modes", 8}, {"signal", "abs(cos(2*pi*t))^0.1"}}).error, 0.760398519085864, 1e-13);
 }
