@@ -32,6 +32,18 @@ Vector<S> as_witness(const Vector<Complex>& v) {
       .normalized();
 }
 
+// On a power of the radius, rounded outward.
+Bounds bounds_of(const LogRadius& radius, double power) {
+  const auto end = [power](double logarithm, double side) {
+    const bool exact = logarithm == 0 || !std::isfinite(logarithm);
+    return std::exp2(power * logarithm) *
+           (exact ? 1 : 1 + side * 2 * epsilon * (1 + std::min(std::abs(power * logarithm), 2000.0)));
+  };
+  const double upper = radius.upper < 0 ? std::min(end(radius.upper, 1), 1.0) : end(radius.upper, 1);
+  const double lower = radius.lower > 0 ? std::max(end(radius.lower, -1), 1.0) : end(radius.lower, -1);
+  return {std::min(lower, 1e300), radius.upper == -infinity ? 0 : std::max(upper, 1e-300)};
+}
+
 // What is known of the span of φ or of ψ.
 template <Scalar S>
 struct Reach {
@@ -176,11 +188,9 @@ class Judge {
     verdict_.spectral_radius = best == rounded_ && std::abs(best) < 1000
                                    ? std::abs(system_.values[order_[0]]) * std::exp2(sweep_.exponent)
                                    : std::exp2(best);
-    const auto a_step = [this](double log_radius) { return std::exp2(log_radius / static_cast<double>(pair_.size())); };
-    verdict_.rate = a_step(best);
-    verdict_.rate_bounds = {a_step(radius_.lower), a_step(radius_.upper)};
-    verdict_.radius_bounds = {std::min(std::exp2(radius_.lower), 1e300),
-                              radius_.upper == -infinity ? 0 : std::max(std::exp2(radius_.upper), 1e-300)};
+    verdict_.rate = std::exp2(best / static_cast<double>(pair_.size()));
+    verdict_.rate_bounds = bounds_of(radius_, 1 / static_cast<double>(pair_.size()));
+    verdict_.radius_bounds = bounds_of(radius_, 1);
     if ((trusted || radius_.upper < small_radius) && sweep_.exponent < 1000)
       verdict_.spectrum = system_.values(order_) * std::exp2(sweep_.exponent);
   }

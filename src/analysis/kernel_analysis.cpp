@@ -34,9 +34,9 @@ KernelAnalysis analyze_kernel(const Kernel& kernel, double relax) {
     // Since Σ Re ĥ_k = 1, only the imaginary parts add to it. Those near rounding tell nothing.
     const Vector<Complex> spectrum = degree ? kernel.spectrum(*degree) : telling_spectrum(kernel, *data.function);
     result.examined_to = spectrum.size() - 1;
-    result.complete = degree.has_value();
+    result.complete = result.unlearned_from.has_value();
     for (const Complex h : spectrum) {
-      if (std::abs(h) < 1e-12) continue;
+      if (std::abs(h) < 1e-12 && h.real() >= (degree ? 0 : -1e-13)) continue;  // quadrature is less exact than a series
       result.positive_definite = result.positive_definite && h.real() > 0 && h.imag() == 0;
       result.mean_square_gain += h.real() > 0 ? relax * h.imag() * h.imag() / h.real() : detail::infinity;
     }

@@ -143,11 +143,14 @@ AnyRealization chosen_run(const Task& task, const SystemData& system) {
 
 template <Scalar S>
 void measure_uniformly(const Task& task, Realization<S>& run) {
-  run.problem.error = [x = task.x, function = run.function, doubt = run.doubt](const Vector<S>& state, Index step) {
+  const double roughness = probe_of(task.x)->smoothness.roughness;
+  if (roughness > 1e-6 * task.norm)
+    task.request.warn(fmt::format("the signal's extreme values are resolved only to {:.1e}", roughness));
+  run.problem.error = [x = task.x, roughness, function = run.function, doubt = run.doubt](const Vector<S>& state,
+                                                                                          Index step) {
     const ComplexFunction iterate = function(state, step);
     const Distance apart = x.is_real() && iterate.is_real() ? distance(x.real(), iterate.real()) : distance(x, iterate);
-    return Error{apart.sup, apart.l2,
-                 std::max(x.resolution_error(), probe_of(x)->smoothness.roughness) + (doubt ? doubt(state) : 0)};
+    return Error{apart.sup, apart.l2, std::max(x.resolution_error(), roughness) + (doubt ? doubt(state) : 0)};
   };
 }
 

@@ -35,8 +35,9 @@ double rounded(double u) {
 struct Panel {
   double left = 0;
   double right = 0;
-  double tail = 0;  // the largest coefficient that should vanish
-  double size = 0;  // the largest value
+  double tail = 0;    // the largest coefficient that should vanish
+  double size = 0;    // the largest value
+  double change = 0;  // at most, across it
   bool resolved = false;
 
   double width() const { return right - left; }
@@ -56,6 +57,9 @@ class PanelFinder {
     for (const Panel& panel : panels) {
       if (panel.width() > point_like) squared_error += panel.tail * panel.tail * panel.width();
       if (panel.width() > point_like && !panel.resolved) result.roughness = std::max(result.roughness, 4 * panel.tail);
+      // A feature only a few million doubles wide is distorted by the rounding of its nodes.
+      if (panel.resolved && panel.width() > 16 * narrowest && panel.width() < 1e-9 && panel.change > scale_ / 10)
+        squared_error += std::pow(epsilon * panel.middle() * panel.change, 2) / panel.width();
       result.edges.push_back(panel.left);
     }
     result.singularities = singularities(panels);
@@ -64,6 +68,7 @@ class PanelFinder {
 
     std::vector<double> sides;  // so that both limits at a jump are sampled
     for (const double point : result.singularities) {
+      if (hints_.tip_doubt) result.roughness = std::max(result.roughness, hints_.tip_doubt(point));
       if (!std::isfinite(swing(point))) require_bounded(point);
       if (swing(point) <= 1e-9 * scale_ || !jumps_at<S>([this](double u) { return f_.at(u); }, point, scale_)) continue;
       result.jumps.push_back(point);
@@ -97,7 +102,8 @@ class PanelFinder {
     panel.size = values.cwiseAbs().maxCoeff();
     panel.tail = c.template tail<order - resolved_degree>().cwiseAbs().maxCoeff();
     // Rounding comes from the values, and from the arguments through the slope.
-    const double slope = 4 * c.template tail<order>().cwiseAbs().sum() / panel.width();
+    panel.change = 2 * c.template tail<order>().cwiseAbs().sum();
+    const double slope = 2 * panel.change / panel.width();
     const double tolerance = 2 * epsilon * (scale_ + panel.size + std::max(-left, right) * slope) + hints_.noise;
     panel.resolved = panel.tail <= tolerance && std::ranges::all_of(probes, [&](double u) {
                        const double angle = std::acos(std::clamp(2 * (u - panel.middle()) / panel.width(), -1.0, 1.0));

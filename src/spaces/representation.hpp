@@ -118,6 +118,8 @@ struct Hints {
   double noise = 0;             ///< by how much rounding moves its values, where terms far larger than they are cancel
                      /// By how much it can jump within 1e-11 of a point, for all that is known; 0 where it is smooth.
   std::function<double(double u)> swing{};
+  /// How far the tip of a cusp near a point may be from the value there, where it is not among `cusps`.
+  std::function<double(double u)> tip_doubt{};
   std::vector<double> cusps{};  ///< ascending points whose values no neighbour comes close to
 };
 

@@ -72,7 +72,9 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
     samples = values_at(unresolved, grid);
     for (Index j = 0; j < n; ++j) require_moderate(samples[j], grid[j] * period);
     const double size = samples.cwiseAbs().maxCoeff();
-    if (size > 0 && size < 1e-100) throw InputError("the function stays below 1e-100, where squares underflow");
+    const auto is_large = [&](double u) { return std::abs(finite(fold(u))) >= 1e-100; };
+    if (size > 0 && size < 1e-100 && std::ranges::none_of(hints.edges, is_large))
+      throw InputError("the function stays below 1e-100, where squares underflow");
     if (auto series = resolved_series(finite, samples, hints)) {
       const Index degree = series->first.size() / 2;
       const Smoothness smoothness{.bandwidth = static_cast<double>(degree),

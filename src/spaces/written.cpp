@@ -108,6 +108,11 @@ class Written final : public Representation<Complex> {
     return std::isnan(width) ? infinity : std::max(width, 1e-300);
   }
 
+  double tip_doubt(double u) const {
+    const double miss = surveyed_ ? 0 : std::abs(value_at_cusp(expression_, u - 1e-12, u + 1e-12) - at(u));
+    return std::isfinite(miss) ? miss : 0;
+  }
+
   double noise() const {
     double size = 0, miss = 0;
     for (const double u : {-0.4372, -0.3113, -0.1709, -0.0531, 0.0877, 0.2239, 0.3581, 0.4693}) {
@@ -239,9 +244,10 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
   };
   const ComplexFunction function =
       Representation<S>::wrap(
-          resolve_function<S>(
-              value, period,
-              {f->suspect, f->smoothness.edges, f->noise(), [&f](double u) { return f->swing(u); }, f->cusps}, batch))
+          resolve_function<S>(value, period,
+                              {f->suspect, f->smoothness.edges, f->noise(), [&f](double u) { return f->swing(u); },
+                               [&f](double u) { return f->tip_doubt(u); }, f->cusps},
+                              batch))
           .to_complex();
   if (f->smoothness.error == 0) return function;
   const ComplexFunction blurred = with_error(function, function.resolution_error() + f->smoothness.error);

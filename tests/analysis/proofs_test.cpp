@@ -94,6 +94,8 @@ TEST(Proofs, AreAboutTheNumbersAsWritten) {
     EXPECT_TRUE(json["certified"] == true && json["marginal"] == true) << psi;
     EXPECT_EQ(json["effective"], effective) << psi;
   }
+  EXPECT_GT(analysed("1\n", "2.00000000000000000001\n")["spectral_radius_bounds"][1].get<double>(), 1);
+  EXPECT_LT(analysed("1\n", "1.99999999999999999999\n")["spectral_radius_bounds"][0].get<double>(), 1);
   EXPECT_EQ(analysed("1,0\n0,1\n", "3,1\n21,7\n", "--normalize")["effective"], false);
 }
 

@@ -91,6 +91,15 @@ TEST(Floors, APoleKeepsItsMassThroughATransform) {
   EXPECT_NEAR(result.error, std::sqrt(mean(-0.8) - std::pow(mean(-0.4), 2)), std::min(result.error_floor, 1e-5));
 }
 
+TEST(Floors, CoverWhatDoublesCannotPlace) {
+  const RunResult tip = run_of("faber", {{"signal", "1-abs(t^2-0.2*t+0.01)^0.01"}, {"steps", 1}});
+  EXPECT_NEAR(tip.error, std::pow(0.01, 0.01), tip.error_floor);
+  EXPECT_THAT(tip.warnings, warns("extreme values"));
+  const RunResult bump = run_of("formula", {{"signal", "1+exp(-((t-0.2)/1e-13)^2)/sqrt(1e-13)"}, {"steps", 1}});
+  EXPECT_NEAR(bump.error, std::pow(pi / 2, 0.25), std::min(bump.error_floor, 1e-3));
+  EXPECT_NEAR(run_of("faber", {{"signal", "exp(-((t-0.3137)/1e-6)^2)"}, {"steps", 1}}).error, 1, 1e-12);
+}
+
 TEST(Floors, ACuspBetweenTwoDoublesHasItsOwnValue) {
   EXPECT_NEAR(run_of("fourier", {{"modes", 8}, {"signal", "abs(cos(2*pi*t))^0.1"}}).error, 0.760398519085864, 1e-13);
 }
@@ -124,6 +133,8 @@ TEST(Kernels, OnlyWhatIsKnownOfThemIsStated) {
     return shell(Folder(), fmt::format("kacz analyze learning --kernel-expression '{}' --json", kernel)).json();
   };
   EXPECT_EQ(analysis("max(0,1-(t/0.0001)^2)")["positive_definite"], false);
+  EXPECT_EQ(analysis("exp(-100*t^2)")["positive_definite"], false);  // by −1.2e-13 at k = 18
+  EXPECT_TRUE(analysis("exp(-130*t^2)")["positive_definite"] != true);
   const auto hat = analysis("max(0,1-4*abs(t))"), smooth = analysis("exp(cos(2*pi*t)-1)");
   EXPECT_TRUE(hat["positive_definite"].is_null() && hat["unlearned_modes"][0] == 4);
   EXPECT_TRUE(smooth["unlearned_from"].is_null() && smooth["unlearned_modes"].empty());

@@ -25,7 +25,7 @@ struct KernelAnalysis {
   bool mean_square_stable = false;  ///< the gain is below 1
   /// For a user's kernel, the highest mode that was examined. What lies below rounding cannot be.
   std::optional<Index> examined_to{};
-  bool complete = true;  ///< whether every mode beyond that lies below rounding
+  bool complete = true;  ///< whether the spectrum ends there
 };
 
 /// A coefficient of a user's kernel counts as zero only where the spectrum drops to it from far above rounding.
