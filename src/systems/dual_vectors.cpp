@@ -29,11 +29,13 @@ class NormalizedVectors final : public Vectors {
   }
 
   Probe probe(Index n) const override {
-    const auto [by, f] = factor(n);
+        Complex by;
+    Probe f;
+    std::tie(by, f) = factor(n);  // Clang cannot capture a structured binding under OpenMP
     Smoothness known = f->smoothness;
     known.error *= std::abs(by);
     const auto scaled = batched(
-        [by = by, f = f](std::span<const double> u, std::span<Complex> values) {
+        [by, f](std::span<const double> u, std::span<Complex> values) {
           f->sample(u, values);
           for (Complex& value : values) value = times(by, value);
         },
