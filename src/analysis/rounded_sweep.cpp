@@ -20,7 +20,7 @@ double norm_bound(const Matrix<S>& a) {
 }
 
 template <Scalar S>
-RoundedSweep<S> rescaled(Matrix<S> matrix, double exponent, double error) {
+RoundedSweep<S> rescaled(const Matrix<S>& matrix, double exponent, double error) {
   const double norm = matrix.allFinite() ? norm_bound(matrix) : infinity;
   if (!(norm < 1e300)) return {Matrix<S>::Zero(matrix.rows(), matrix.cols()), 0, 0, infinity};
   const int shift = norm > 1e-300 ? std::ilogb(norm) : 0;

@@ -242,7 +242,7 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
   const auto batch = [f](std::span<const double> u, std::span<S> values) {
     std::ranges::transform(values_at(*f, u), values.begin(), narrow<S>);
   };
-  const ComplexFunction function =
+  ComplexFunction function =
       Representation<S>::wrap(
           resolve_function<S>(value, period,
                               {f->suspect, f->smoothness.edges, f->noise(), [&f](double u) { return f->swing(u); },
@@ -250,8 +250,9 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
                               batch))
           .to_complex();
   if (f->smoothness.error == 0) return function;
-  const ComplexFunction blurred = with_error(function, function.resolution_error() + f->smoothness.error);
-  return is_complex<S> ? blurred : blurred.real().to_complex();
+  ComplexFunction blurred = with_error(function, function.resolution_error() + f->smoothness.error);
+  if constexpr (is_complex<S>) return blurred;
+  return blurred.real().to_complex();
 }
 
 // Where |f| is largest between two points, to the last double.

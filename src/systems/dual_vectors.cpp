@@ -29,7 +29,7 @@ class NormalizedVectors final : public Vectors {
   }
 
   Probe probe(Index n) const override {
-        Complex by;
+    Complex by;
     Probe f;
     std::tie(by, f) = factor(n);  // Clang cannot capture a structured binding under OpenMP
     Smoothness known = f->smoothness;

@@ -73,7 +73,7 @@ Rate rate_of_drawn(Kind kind, Flaw flaw, std::uint64_t seed) {
     return kind == Kind::algebraic ? between(1, -2, -0.25) * std::log(n)
                                    : between(1, -2, -0.5) * std::log(std::log(n + 2));
   };
-  const std::vector<Index> steps = detail::log_spaced(static_cast<Index>(last), 10);
+  const std::vector<Index> steps = detail::log_spaced(static_cast<Index>(last), 10.0);
   std::vector<double> errors;
   double walk = 0, before = 0;
   for (const Index step : steps) {
