@@ -49,7 +49,7 @@ Eigen::ArrayXd requested_shifts(const Request& request, Index count) {
   const Random random(request.seed(), "shifts");
   const bool alternating = settings.is("shifts", "alternating"), inward = settings.is("shifts", "inward");
   return settings.real("epsilon") * Eigen::ArrayXd::NullaryExpr(count, [&](Index n) {
-           if (alternating) return frequency(n) % 2 == 0 ? 1.0 : -1.0;
+           if (alternating) return sign_of(frequency(n));
            return inward ? -static_cast<double>(std::clamp<Index>(frequency(n), -1, 1)) : 2 * random.uniform(n) - 1;
          });
 }
@@ -75,14 +75,14 @@ KadecVectors whole_dual(const Settings& settings, Index count) {
 }
 
 void add_kadec_theory(const Settings& settings, ModelSystem& system) {
-  const double epsilon = settings.real("epsilon"), sine = std::sin(std::numbers::pi * epsilon);
+  const double epsilon = settings.real("epsilon"), sine = std::sin(pi * epsilon);
   const bool all = settings.is("shifted", "all");
   if (all && settings.is("shifts", "alternating") && epsilon != 0.5) {
     system.riesz_bounds = {1 - sine, 1 + sine};
     system.theorems = {
         "With alternating shifts, phi is a Riesz basis with the bounds 1 - sin(pi epsilon) and 1 + sin(pi epsilon)."};
   } else if (epsilon < 0.25) {
-    const double d = std::cos(std::numbers::pi * epsilon) - sine;
+    const double d = std::cos(pi * epsilon) - sine;
     system.riesz_bounds = {d * d, (2 - d) * (2 - d)};
     system.theorems = {
         "For epsilon < 1/4, phi is a Riesz basis with bounds in [d^2, (2 - d)^2], d = cos(pi epsilon) - sin(pi "

@@ -82,8 +82,7 @@ Points requested_points(Request& request, const Kernel& kernel) {
 }
 
 // The L² norm of what the kernel can never learn, as far as it shows below degree 4096 or beyond the kernel's own.
-double unlearned_part(const Kernel& kernel, const Function& x) {
-  const KernelAnalysis spectrum = analyze_kernel(kernel);
+double unlearned_part(const Kernel& kernel, const KernelAnalysis& spectrum, const Function& x) {
   const Index degree =
       spectrum.unlearned_from ? *spectrum.unlearned_from - 1 : std::min<Index>(x.degree().value_or(4096), 4096);
   const std::vector<Index> modes = kernel.unlearned_modes(degree);
@@ -136,7 +135,9 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Per
   Prediction prediction;
   if (exact_curve)
     prediction.l2 = [=](std::span<const Index> steps) { return exact_rms(kernel, x, steps, relax, noise); };
-  const double lost = std::hypot(unlearned_part(kernel, x.real()), x.is_real() ? 0 : unlearned_part(kernel, x.imag()));
+  const KernelAnalysis spectrum = analyze_kernel(kernel, relax);
+  const double lost = std::hypot(unlearned_part(kernel, spectrum, x.real()),
+                                 x.is_real() ? 0 : unlearned_part(kernel, spectrum, x.imag()));
   if (lost > 1e-13 * PeriodicL2<Complex>().norm(x)) {
     request.warn(
         fmt::format("the kernel has no weight on some of the signal's modes, which are never learned: the L2 error "
@@ -146,8 +147,7 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Per
   } else if (exact_curve && noise == 0 && relax < 2 && settings.is("kernel", "spline")) {
     prediction.rate_l2 = spline_rate(settings, x);
   }
-  if (exact_curve && analyze_kernel(kernel, relax).mean_square_gain > 1 + 1e-9)
-    prediction.rate_l2 = {Rate::Kind::diverging};
+  if (exact_curve && spectrum.mean_square_gain > 1 + 1e-9) prediction.rate_l2 = {Rate::Kind::diverging};
   // At other points, no theory says that what can be learned is.
   if (!exact_curve && relax >= 2) prediction.rate_l2.reset();
   return prediction;

@@ -7,6 +7,7 @@
 #include "core/numbers.hpp"
 #include "models/amplification.hpp"
 #include "models/realization.hpp"
+#include "models/repeats.hpp"
 #include "systems/sampler.hpp"
 
 // Chooses the quickest way to run a system, and measures its error in the system's own space.
@@ -178,8 +179,7 @@ void account_for_measure(const Task& task, Problem<S>& problem) {
 }
 
 bool is_one_pass(const Settings& settings, Index count) {
-  const bool once = settings.has("steps") ? settings.integer("steps") <= count : settings.integer("sweeps") == 1;
-  return once && (!settings.has("order") || settings.is("order", "cyclic"));
+  return !repeats_list(settings, count) && (!settings.has("order") || settings.is("order", "cyclic"));
 }
 
 }  // namespace
@@ -257,7 +257,7 @@ AnyProblem system_problem(Request& request, const ModelSystem& model, double mis
     throw OptionError("signal", error.what());
   }
   const Settings& settings = request.run_settings();
-  const bool repeats = settings.has("steps") ? settings.integer("steps") > given.count : settings.integer("sweeps") > 1;
+  const bool repeats = repeats_list(settings, given.count);
   if (repeats && settings.has("steps") && !system.functionals.masses) {
     request.warn(fmt::format(
         "the list has {} pairs, and the steps after those repeat it, so the error cannot fall below the distance from "

@@ -4,6 +4,7 @@
 
 #include "analysis/exact_sweep.hpp"
 #include "models/amplification.hpp"
+#include "models/repeats.hpp"
 
 namespace kacz {
 namespace {
@@ -58,8 +59,7 @@ void add_theory(const Request& request, const DensePair<S>& pair, detail::ExactP
   if (settings.is("order", "random") || settings.is("order", "weighted")) {
     problem.quantities["lambda"] =
         1 - random_contraction(relaxed, settings.is("order", "weighted") ? problem.weights : std::vector<double>());
-  } else if (settings.is("order", "cyclic") &&
-             (settings.has("steps") ? settings.integer("steps") > pair.size() : settings.integer("sweeps") > 1)) {
+  } else if (settings.is("order", "cyclic") && detail::repeats_list(settings, pair.size())) {
     exact.relax = settings.real("relax");
     const auto [verdict, rank, sharp] = detail::judge(pair, exact, detail::cursory);
     if (verdict.effective && sharp && verdict.rate > 0 && verdict.rate_bounds.upper < 1)
@@ -113,7 +113,6 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, const detail:
 AnyProblem system_problem(Request& request, VectorSystem system) {
   const detail::ExactPair exact = exact_pair_for(request, system);
   const std::optional<MatrixFile> file =
-
       request.run_settings().has("signal-file") ? std::optional(request.signal_file()) : std::nullopt;
   if (const auto* real = std::get_if<DensePair<double>>(&system.pair); real != nullptr && file && file->is_complex()) {
     system.pair = DensePair<Complex>(real->phi().cast<Complex>(), real->psi().cast<Complex>());
