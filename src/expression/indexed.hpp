@@ -28,6 +28,8 @@ class IndexedFunctions {
 
   bool is_real() const { return real_; }
   double period() const { return source_.period; }
+  /// The one tree, with n as its parameter, where there is one for every n.
+  const std::optional<Expression>& tree() const { return in_n_; }
   /// See structure.hpp. The parameter is n.
   const std::optional<WaveForm>& waves() const { return waves_; }
   std::optional<ShiftForm> shifts() const { return in_n_ ? shift_form(*in_n_) : std::nullopt; }

@@ -8,6 +8,7 @@
 #include "models/amplification.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
+#include "systems/hats.hpp"
 #include "systems/sampler.hpp"
 
 // Chooses the quickest way to run a system, and measures its error in the system's own space.
@@ -48,6 +49,8 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
     }
     task.request.warn(fmt::format("the structured pair is off by {:.1e} from its system, so it is set aside", defect));
   }
+  if (task.points && system.psi.vectors->are_hats(*task.points))
+    return structured_run(task, system, hat_pair(task.count));
   const std::optional<Shifts> shifts = task.points ? system.psi.vectors->shifts(*task.points) : std::nullopt;
   if (!shifts || std::abs(shifts->height - 1) > 16 * epsilon) return std::nullopt;
   const auto pair = std::make_shared<KernelPair>(shifts->kernel, *task.points);

@@ -73,6 +73,8 @@ class Vectors {
 
   virtual std::optional<Waves> waves(Index /*count*/) const { return std::nullopt; }
   virtual std::optional<Shifts> shifts(const Points& /*points*/) const { return std::nullopt; }
+  /// Whether they are the Faber–Schauder hats, with their peaks at these points.
+  virtual bool are_hats(const Points& /*points*/) const { return false; }
   /// Closed forms for the first `count`, or null. By default, those that follow from `waves`.
   virtual FamilyPointer family(const Context& context, Index count) const;
 
@@ -122,6 +124,7 @@ class Delegating : public Vectors {
   Probe probe(Index n) const override { return inner_->probe(n); }
   std::optional<Waves> waves(Index count) const override { return inner_->waves(count); }
   std::optional<Shifts> shifts(const Points& points) const override { return inner_->shifts(points); }
+  bool are_hats(const Points& points) const override { return inner_->are_hats(points); }
   FamilyPointer family(const Context& context, Index count) const override { return inner_->family(context, count); }
 
  protected:

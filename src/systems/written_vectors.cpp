@@ -7,6 +7,7 @@
 #include "core/numbers.hpp"
 #include "expression/indexed.hpp"
 #include "spaces/written.hpp"
+#include "systems/hats.hpp"
 #include "systems/vectors.hpp"
 
 // A formula in t and n as a sequence, and the structure that its tree shows.
@@ -137,6 +138,8 @@ class WrittenVectors final : public Vectors {
       return std::nullopt;
     }
   }
+
+  bool are_hats(const Points& points) const override { return detail::are_hats(formula_, points); }
 
  private:
   Expression member(Index n) const {

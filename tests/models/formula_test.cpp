@@ -69,6 +69,26 @@ TEST(Twins, InAMeasure) {
   }
 }
 
+// A formula that is the hats but for one of them, or at one point, must not be taken for them.
+TEST(Twins, OnlyTheVeryHatsAreRecognised) {
+  const std::string hat = "max(0,1-2*m*abs(wrap(t-a)))";
+  const auto value = [](const std::string& psi, double t) {
+    const RunResult result = run_formula({{"let", "m = 2^floor(log2(max(n,1))); a = n==0 ? 0 : (n+0.5)/m-1"},
+                                          {"point", "a"},
+                                          {"psi", "n==0 ? 1 : " + psi},
+                                          {"signal", "cos(2*pi*t)"},
+                                          {"steps", 32},
+                                          {"eval", t}});
+    return std::get<Vector<double>>(result.values)[0];
+  };
+  // Hat 20 stands on [1/4, 5/16], and its coefficient is the signal less the chord.
+  const auto x = [](double t) { return std::cos(2 * pi * t); };
+  const double c = x(9.0 / 32) - (x(0.25) + x(5.0 / 16)) / 2, t = 17.0 / 64, chord = (x(0.25) + x(9.0 / 32)) / 2;
+  EXPECT_NEAR(value(hat, t), chord, 1e-14);
+  EXPECT_NEAR(value(fmt::format("(n==20 ? min(1,1.5*{0}) : {0})", hat), t), chord + c / 4, 1e-12);
+  EXPECT_NEAR(value(fmt::format("({}+(n==20)*max(0,1-1e4*abs(t-17/64)))", hat), t), chord + c, 1e-12);
+}
+
 TEST(Twins, InC) {
   expect_twins("fourier", {}, {{"space", "c"}, {"phi", "exp(2*pi*i*k*t)"}},
                {{"modes", 8}, {"signal", "abs(t)"}, {"eval", 0.3}}, 1e-9);

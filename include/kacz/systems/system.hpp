@@ -93,6 +93,9 @@ System<Space> classical(const Sequence<Space>& phi) {
   return System<Space>::classical(phi);
 }
 
+/// The Faber–Schauder hats of period 1, level by level, with the evaluations at their peaks.
+System<PeriodicC<double>> faber_schauder();
+
 /// The trigonometric system φ = ψ = e_k, for k = 0, 1, −1, 2, …, in a complex space.
 template <class Space>
 System<Space> fourier(const Space& space) {
