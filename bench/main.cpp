@@ -112,6 +112,7 @@ int main(int argc, char** argv) {
   add_functions();
   add_commands();
   add_formulas();
+  add_schedules();
   Best best;
   benchmark::RunSpecifiedBenchmarks(&best);
   best.print_table();

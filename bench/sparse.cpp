@@ -16,15 +16,6 @@ SparseRows<double> assembled(Index rows, Index columns, const Triplets& triplets
   return a;
 }
 
-SparseRows<double> scattered(Index rows, Index columns, Index per_row) {
-  const Random places(1, "places"), values(1, "values");
-  Triplets triplets;
-  for (Index k = 0; k < rows * per_row; ++k) {
-    triplets.emplace_back(k / per_row, places.bits(k) % columns, values.normal(k));
-  }
-  return assembled(rows, columns, triplets);
-}
-
 // Parallel rays through an n x n image, sampled at half-pixel steps, at 2n angles in golden order.
 SparseRows<double> tomography(Index n) {
   Triplets triplets;
@@ -120,6 +111,15 @@ void add_accelerated(const std::string& name, const std::string& work,
 }
 
 }  // namespace
+
+SparseRows<double> scattered(Index rows, Index columns, Index per_row) {
+  const Random places(1, "places"), values(1, "values");
+  Triplets triplets;
+  for (Index k = 0; k < rows * per_row; ++k) {
+    triplets.emplace_back(k / per_row, places.bits(k) % columns, values.normal(k));
+  }
+  return assembled(rows, columns, triplets);
+}
 
 void add_sparse() {
   add_sweeps(200'000, 50'000, 8, "1x");

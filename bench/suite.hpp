@@ -58,10 +58,14 @@ std::span<const std::byte> bytes(const T* data, Index count) {
   return std::as_bytes(std::span(data, count));
 }
 
+/// A sparse matrix with Gaussian entries at random places.
+SparseRows<double> scattered(Index rows, Index columns, Index per_row);
+
 void add_dense();
 void add_sparse();
 void add_functions();
 void add_commands();
 void add_formulas();
+void add_schedules();
 
 }  // namespace kacz::bench

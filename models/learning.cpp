@@ -23,6 +23,10 @@ bool is_finite_list(const Settings& settings) {
 Points greedy_points(Request& request, const Kernel& kernel) {
   const PeriodicFunction<Complex> x = request.signal_in(Model::Space::c);
   const double relax = request.settings().real("relax"), threshold = request.settings().real("threshold");
+  if (request.settings().has("quantile"))
+    throw OptionError("quantile",
+                      "greedy points are where the error is largest, and those are the steps that it skips");
+  const Schedule schedule = request.schedule();
   const Measurements<Complex> noise =
       x.is_real() ? Measurements<Complex>(request.noise<double>()) : request.noise<Complex>();
   require_memory(200.0 * static_cast<double>(request.steps()), fmt::format("a list of {} points", request.steps()));
@@ -48,8 +52,9 @@ Points greedy_points(Request& request, const Kernel& kernel) {
     for (Index k = 0; !carries_over && k < n; ++k) add(k);
     const Complex residual =
         x(points[n]) + noise(n) - Complex(pair.measure(n, parts[0]), x.is_real() ? 0 : pair.measure(n, parts[1]));
-    steps.push_back(
-        std::abs(residual) <= threshold ? 0 : relax * (std::abs(residual) - threshold) / std::abs(residual) * residual);
+    steps.push_back(std::abs(residual) <= threshold
+                        ? 0
+                        : relax * schedule(n) * (std::abs(residual) - threshold) / std::abs(residual) * residual);
     add(n);
     for (std::size_t j = 0; j < (x.is_real() ? 1 : 2); ++j) learned[j] = pair.function(parts[j]);
   }
@@ -92,14 +97,9 @@ double unlearned_part(const Kernel& kernel, const KernelAnalysis& spectrum, cons
   return std::sqrt(squared);
 }
 
-// The mean squares of a complex signal's parts add up, and so do those of the noise, whichever part carries it.
-std::vector<double> exact_rms(const Kernel& kernel, const PeriodicFunction<Complex>& x, std::span<const Index> steps,
-                              double relax, double noise) {
-  if (x.is_real()) return predicted_l2(kernel, x.real(), steps, relax, noise);
-  std::vector<double> curve = predicted_l2(kernel, x.real(), steps, relax, noise);
-  std::ranges::transform(curve, predicted_l2(kernel, x.imag(), steps, relax, 0), curve.begin(),
-                         [](double a, double b) { return std::hypot(a, b); });
-  return curve;
+// Whether the recursion for the mean square describes the run.
+bool has_exact_curve(const Settings& settings) {
+  return settings.is("points", "random") && settings.real("threshold") == 0 && !settings.has("quantile");
 }
 
 // The s for which the signal's coefficients fall like |k|^−s around the modes that a run reaches, where it has one.
@@ -128,13 +128,16 @@ std::optional<Rate> spline_rate(const Settings& settings, const PeriodicFunction
   return Rate{Rate::Kind::algebraic, std::min((*s - 0.5) / (2 * order), 1 - 0.25 / order)};
 }
 
-Prediction learning_prediction(Request& request, const Kernel& kernel, const PeriodicFunction<Complex>& x) {
+Prediction learning_prediction(Request& request, const Kernel& kernel, const Schedule& schedule,
+                               const PeriodicFunction<Complex>& x) {
   const Settings& settings = request.settings();
-  const double relax = settings.real("relax"), noise = settings.real("noise");
-  const bool exact_curve = settings.is("points", "random") && settings.real("threshold") == 0;
+  const double relax = settings.real("relax"), noise = request.noise_size();
+  const bool exact_curve = has_exact_curve(settings);
+  LearningProcess process{relax, noise, schedule};
+  if (settings.has("average-from")) process.average_from = settings.integer("average-from");
   Prediction prediction;
   if (exact_curve)
-    prediction.l2 = [=](std::span<const Index> steps) { return exact_rms(kernel, x, steps, relax, noise); };
+    prediction.l2 = [=](std::span<const Index> steps) { return predicted_l2(kernel, x, steps, process); };
   const KernelAnalysis spectrum = analyze_kernel(kernel, relax);
   const double lost = std::hypot(unlearned_part(kernel, spectrum, x.real()),
                                  x.is_real() ? 0 : unlearned_part(kernel, spectrum, x.imag()));
@@ -144,12 +147,14 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Per
                     "stays above {:.2e}",
                     lost));
     prediction.rate_l2 = {Rate::Kind::stalled};
-  } else if (exact_curve && noise == 0 && relax < 2 && settings.is("kernel", "spline")) {
+  } else if (exact_curve && noise == 0 && relax < 2 && !request.is_refined() && settings.is("kernel", "spline")) {
     prediction.rate_l2 = spline_rate(settings, x);
   }
   if (exact_curve && spectrum.mean_square_gain > 1 + 1e-9) prediction.rate_l2 = {Rate::Kind::diverging};
   // At other points, no theory says that what can be learned is.
   if (!exact_curve && relax >= 2) prediction.rate_l2.reset();
+  // The gain is that of a constant relaxation.
+  if (schedule) prediction.rate_l2.reset();
   return prediction;
 }
 
@@ -161,10 +166,19 @@ ModelSystem build_learning(Request& request) {
         "the kernel is not smooth, so its shifts are summed one by one at a cost of n^2, and errors are measured to "
         "about four digits");
   }
+  const Settings& settings = request.settings();
+  Schedule schedule = request.schedule();
+  if (settings.is("schedule", "optimal") && has_exact_curve(settings)) {
+    schedule = optimal_schedule(kernel, request.signal_in(Model::Space::c), request.steps(), request.noise_size(),
+                                settings.real("relax"));
+  }
   return {.system = System<PeriodicC<double>>(evaluations(points), shifts(kernel, points)),
-          .prediction = [&request, kernel](
-                            const PeriodicFunction<Complex>& x) { return learning_prediction(request, kernel, x); },
-          .threshold = request.settings().real("threshold")};
+          .prediction =
+              [&request, kernel, schedule](const PeriodicFunction<Complex>& x) {
+                return learning_prediction(request, kernel, schedule, x);
+              },
+          .threshold = settings.real("threshold"),
+          .optimal_schedule = settings.is("schedule", "optimal") ? schedule : Schedule()};
 }
 
 Findings analyze_learning(Request& request) {

@@ -44,6 +44,7 @@
 #include <kacz/operators/periodic.hpp>
 #include <kacz/report/report.hpp>
 #include <kacz/solvers/kaczmarz.hpp>
+#include <kacz/solvers/schedule.hpp>
 #include <kacz/solvers/solve.hpp>
 #include <kacz/solvers/system.hpp>
 #include <kacz/spaces/kernel.hpp>

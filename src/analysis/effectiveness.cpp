@@ -4,7 +4,7 @@
 #include "core/numbers.hpp"
 #include "frames/pair_types.hpp"
 #include "frames/span.hpp"
-#include "solvers/schedule.hpp"
+#include "solvers/ordering.hpp"
 
 namespace kacz {
 

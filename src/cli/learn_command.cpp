@@ -49,6 +49,7 @@ std::vector<Option> learn_options() {
                    .type = text,
                    .help = "Times or dates, separated by commas, at which to give the learned function"},
                   detail::engine_option()});
+  detail::append(options, detail::refinement_options());
   detail::append(options, detail::table_options());
   detail::append(options, detail::common_options());
   return options;
@@ -98,6 +99,7 @@ int learn_file(const Invocation& invocation) {
   detail::Stopwatch stopwatch;
   const Settings given = invocation.settings(learn_options(), "learn");
   Settings settings = detail::resolve(learn_options(), given);
+  if (settings.is("schedule", "optimal")) throw OptionError("schedule", detail::no_optimal_schedule);
   LearnOptions options{settings.real("period"), requested_kernel(Request(settings)), settings.is("center", "mean"),
                        detail::solver_options(settings)};
   options.solver.step.threshold = settings.real("threshold");

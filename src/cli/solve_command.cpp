@@ -49,7 +49,9 @@ std::vector<Option> solve_options() {
        .help = "The format in which --out stores x",
        .preset = "csv",
        .choices = {"csv", "mtx", "npy"}},
-      detail::engine_option()};
+      detail::engine_option(),
+      detail::let_option()};
+  detail::append(options, detail::refinement_options());
   detail::append(options, detail::table_options());
   detail::append(options, detail::common_options());
   return options;
@@ -127,6 +129,7 @@ int solve_inputs(Inputs& inputs, Settings settings, const Invocation& invocation
 int solve_files(const Invocation& invocation) {
   detail::Stopwatch stopwatch;
   const Settings settings = detail::resolve(solve_options(), invocation.settings(solve_options(), "solve"));
+  if (settings.is("schedule", "optimal")) throw OptionError("schedule", detail::no_optimal_schedule);
   if (settings.is("method", "augmented")) detail::require_one_sweep(detail::solver_options(settings));
   if (invocation.options.contains("x-format") && !invocation.out) {
     throw OptionError("x-format", "applies only with --out");

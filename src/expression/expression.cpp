@@ -1,7 +1,6 @@
 #include "expression/expression.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/numbers.hpp"
 #include "kernels/simd.hpp"
@@ -13,18 +12,25 @@ constexpr Index chunk = 240;  // values a node, so that a few dozen nodes stay i
 
 using simd::Operand;
 
+std::array<double, chunk> counting_from(Index first) {
+  std::array<double, chunk> x;
+  for (int i = 0; i < chunk; ++i) x[i] = static_cast<double>(first) + i;
+  return x;
+}
+
 // Computes one node after another over a chunk.
 class Machine {
  public:
   Machine(Precision precision, Index count)
       : operate_(precision == Precision::numbers ? operate_on_numbers : operate),
-        fast_(precision == Precision::fast),
+        loose_(precision == Precision::loose),
+        fast_(loose_ || precision == Precision::fast),
         count_(count),
         padded_(simd::padded(count)) {}
 
   void run(const Node& node, bool paired, Operand a, Operand b, Operand c, double* out) {
     using enum simd::Arithmetic;
-    static constexpr double minus_one = -1;
+    static constexpr double minus_one = -1, half = 0.5;
     const auto apply = [&](simd::Arithmetic op, Operand second) { simd::arithmetic(op, a, second, padded_, out); };
     const auto is = [](Operand operand, double value) { return !operand.varies && operand[0] == value; };
     if (node.op == Op::add) return apply(add, b);
@@ -35,6 +41,8 @@ class Machine {
     if (node.op == Op::abs) return apply(abs, b);
     if (node.op == Op::power && is(b, 2)) return apply(multiply, a);
     if (node.op == Op::wrap && is(b, 1)) return apply(wrap, b);
+    if (loose_ && node.op == Op::power && simd::powers(a, b, padded_, out)) return;
+    if (loose_ && node.op == Op::sqrt && simd::powers(a, {&half, false}, padded_, out)) return;
     if (fast_ && node.op == Op::exp && simd::exponentials(a.values, padded_, out)) return;
     if (fast_ && (node.op == Op::sin || node.op == Op::cos) && run_circular(node, paired, a, out)) return;
     for (Index i = 0; i < count_; ++i) out[i] = operate_(node.op, a[i], b[i], c[i]);
@@ -57,6 +65,7 @@ class Machine {
   }
 
   double (*operate_)(Op, double, double, double);
+  bool loose_;
   bool fast_;
   Index count_;
   Index padded_;
@@ -154,44 +163,55 @@ Complex Expression::operator()(double x) const {
   return {values[result_.re], values[result_.im]};
 }
 
-void Expression::sample(std::span<const double> x, std::span<Complex> values, Precision precision) const {
+std::array<Operand, 2> Expression::evaluate(std::span<const double> x, Precision precision) const {
   static_assert(chunk % simd::padding == 0);
   thread_local Vector<double> storage;
   if (storage.size() < slot_count_ * chunk) storage.resize(slot_count_ * chunk);
   double* const slots = storage.data();
-  const double zero = 0;
+  static constexpr double zero = 0;
   const auto operand = [&](NodeId id) -> Operand {
     if (id == absent || slots_[id] == absent) return {id == absent ? &zero : &nodes_[id].value, false};
     return {slots + slots_[id] * chunk, true};
   };
-  for (Index first = 0; first < std::ssize(x); first += chunk) {
-    const Index count = std::min(chunk, std::ssize(x) - first), padded = simd::padded(count);
-    Machine machine(precision, count);
-    for (std::size_t id = 0; id < nodes_.size(); ++id) {
-      if (slots_[id] == absent) continue;
-      const Node& node = nodes_[id];
-      double* const out = slots + slots_[id] * chunk;
-      if (node.op == Op::x) {
-        std::fill(std::copy_n(&x[first], count, out), out + padded, x[first]);
-      } else {
-        const bool paired =
-            id + 1 < nodes_.size() && nodes_[id + 1].op == Op::sin && nodes_[id + 1].operands == node.operands;
-        machine.run(node, paired, operand(node.operands[0]), operand(node.operands[1]), operand(node.operands[2]), out);
-      }
+  Machine machine(precision, std::ssize(x));
+  for (std::size_t id = 0; id < nodes_.size(); ++id) {
+    if (slots_[id] == absent) continue;
+    const Node& node = nodes_[id];
+    double* const out = slots + slots_[id] * chunk;
+    if (node.op == Op::x) {
+      std::fill(std::ranges::copy(x, out).out, out + simd::padded(std::ssize(x)), x[0]);
+    } else {
+      const bool paired =
+          id + 1 < nodes_.size() && nodes_[id + 1].op == Op::sin && nodes_[id + 1].operands == node.operands;
+      machine.run(node, paired, operand(node.operands[0]), operand(node.operands[1]), operand(node.operands[2]), out);
     }
-    simd::interleave(operand(result_.re), operand(result_.im), count, reinterpret_cast<double*>(&values[first]));
+  }
+  return {operand(result_.re), operand(result_.im)};
+}
+
+void Expression::sample(std::span<const double> x, std::span<Complex> values, Precision precision) const {
+  for (Index first = 0; first < std::ssize(x); first += chunk) {
+    const Index count = std::min(chunk, std::ssize(x) - first);
+    const auto [re, im] = evaluate(x.subspan(first, count), precision);
+    simd::interleave(re, im, count, reinterpret_cast<double*>(&values[first]));
   }
 }
 
 Vector<Complex> Expression::tabulate(Index first, Index count) const {
   Vector<Complex> values(count);
-  std::array<double, chunk> x{};
   for (Index done = 0; done < count; done += chunk) {
     const auto length = static_cast<std::size_t>(std::min(chunk, count - done));
-    std::iota(x.begin(), x.end(), static_cast<double>(first + done));
-    sample({x.data(), length}, {&values[done], length}, Precision::numbers);
+    sample({counting_from(first + done).data(), length}, {&values[done], length}, Precision::numbers);
   }
   return values;
+}
+
+void Expression::tabulate(Index first, std::span<double> values, Precision precision) const {
+  for (Index done = 0; done < std::ssize(values); done += chunk) {
+    const std::span part = values.subspan(done, std::min(chunk, std::ssize(values) - done));
+    const Operand re = evaluate({counting_from(first + done).data(), part.size()}, precision)[0];
+    re.varies ? std::copy_n(re.values, part.size(), part.begin()) : std::fill_n(part.begin(), part.size(), re[0]);
+  }
 }
 
 }  // namespace kacz::detail

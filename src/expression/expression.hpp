@@ -5,6 +5,7 @@
 #include <kacz/core/types.hpp>
 
 #include "expression/graph.hpp"
+#include "kernels/simd.hpp"
 
 namespace kacz::detail {
 
@@ -12,7 +13,8 @@ namespace kacz::detail {
 enum class Precision {
   standard,  ///< with the standard library's functions, as a single value is
   fast,      ///< with SIMD ones, which are off by a few roundings of their argument more
-  numbers    ///< as constants are: see operate_on_numbers
+  numbers,   ///< as constants are: see operate_on_numbers
+  loose      ///< as `fast`, with powers and roots as exp(b log a), which may miss a whole number
 };
 
 /// A real or complex function of x, cut out of a graph. It is immutable, and safe to share between threads.
@@ -31,6 +33,8 @@ class Expression {
   void sample(std::span<const double> x, std::span<Complex> values, Precision precision = Precision::standard) const;
   /// The values at x = first, first + 1, ….
   Vector<Complex> tabulate(Index first, Index count) const;
+  /// Their real parts.
+  void tabulate(Index first, std::span<double> values, Precision precision) const;
 
   bool is_real() const { return result_.im == absent; }
   unsigned uses() const { return uses_; }
@@ -39,6 +43,8 @@ class Expression {
 
  private:
   void assign_slots();
+  // The parts of the values at up to a chunk of points, until this thread's next call.
+  std::array<simd::Operand, 2> evaluate(std::span<const double> x, Precision precision) const;
 
   std::vector<Node> nodes_;
   Term result_;

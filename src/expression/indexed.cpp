@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+
 #include "expression/precise.hpp"
 
 namespace kacz::detail {
@@ -40,6 +44,22 @@ Vector<Complex> IndexedNumbers::first(Index count) const {
   Vector<Complex> values = in_n_->tabulate(0, count);
   if (count > 0) values[0] = (*this)[0];
   return values;
+}
+
+void IndexedNumbers::fill(Index from, std::span<double> values) const {
+  const auto real = [this](Index n) {
+    const Complex value = (*this)[n];
+    if (value.imag() != 0) throw InputError(fmt::format("at n = {} it is complex, and must be real", n));
+    return value.real();
+  };
+  if (!in_n_ || !in_n_->is_real()) return void(std::ranges::generate(values, [&] { return real(from++); }));
+  // A last digit matters where it can reach a jump, as in floor(sqrt(n)).
+  const bool continuous = std::ranges::all_of(in_n_->nodes(), [](const Node& node) {
+    return node.op <= Op::negate || (node.op >= Op::sqrt && node.op <= Op::log10) || node.op == Op::min ||
+           node.op == Op::max;
+  });
+  in_n_->tabulate(from, values, continuous ? Precision::loose : Precision::numbers);
+  if (from == 0 && !values.empty()) values[0] = real(0);
 }
 
 IndexedFunctions::IndexedFunctions(Source source) : source_(std::move(source)) {

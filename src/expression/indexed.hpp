@@ -12,6 +12,8 @@ class IndexedNumbers {
 
   Complex operator[](Index n) const;
   Vector<Complex> first(Index count) const;
+  /// Those from n = `from` on, to about 14 digits. Throws where one is complex.
+  void fill(Index from, std::span<double> values) const;
 
  private:
   Source source_;

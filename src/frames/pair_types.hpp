@@ -20,6 +20,8 @@ class LinearSteps {
  public:
   virtual ~LinearSteps() = default;
   virtual bool is_linear() const { return true; }
+  /// ‖φ_n‖, where the φ_n are the rows of a matrix.
+  virtual Vector<double> row_norms() const { return {}; }
 };
 
 /// Whether `add` is known to be x += c ψ_n and nothing more.

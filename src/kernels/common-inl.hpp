@@ -28,11 +28,16 @@ HWY_INLINE Pack splat(double value) { return hn::Set(tag, value); }
 HWY_INLINE Pack zero() { return hn::Zero(tag); }
 HWY_INLINE double sum(Pack value) { return hn::GetLane(hn::SumOfLanes(tag, value)); }
 
-// The coefficient for a real residual.
-HWY_INLINE double rule(double residual, const Steps& steps) {
-  if (steps.threshold == 0) return steps.relax * residual;
-  const double excess = std::abs(residual) - steps.threshold;
-  return excess <= 0 ? 0 : steps.relax * std::copysign(excess, residual);
+HWY_INLINE double relaxation(const Steps& steps, Count i) {
+  return steps.rule.factors != nullptr ? steps.rule.relax * steps.rule.factors[i] : steps.rule.relax;
+}
+
+// The coefficient of step i for a real residual.
+HWY_INLINE double rule(double residual, const Steps& steps, Count i) {
+  if (steps.rule.gates != nullptr && std::abs(residual) > steps.rule.gates[i]) return 0;
+  if (steps.rule.threshold == 0) return relaxation(steps, i) * residual;
+  const double excess = std::abs(residual) - steps.rule.threshold;
+  return excess <= 0 ? 0 : relaxation(steps, i) * std::copysign(excess, residual);
 }
 
 // The sine and cosine of an angle in turns.

@@ -34,7 +34,7 @@ void dense_real(const DenseRows& rows, const Count* n, const Steps& steps, doubl
   const double* psi = rows.directions + n[0] * d;
   double pending = 0;
   for (Count i = 0; i < steps.count; ++i) {
-    const double c = rule(steps.b[i] - real_pass(pending, psi, rows.phi + n[i] * d, d, x), steps);
+    const double c = rule(steps.b[i] - real_pass(pending, psi, rows.phi + n[i] * d, d, x), steps, i);
     steps.c[i] = c;
     pending = c * rows.scales[n[i]];
     psi = rows.directions + n[i] * d;
@@ -87,10 +87,10 @@ void dense_complex(const DenseRows& rows, const Count* n, const Steps& steps, do
   for (Count i = 0; i < steps.count; ++i) {
     const Parts product = complex_pass(pending, psi, rows.phi + n[i] * size, size, x);
     const Parts residual{steps.b[2 * i] - product.real, steps.b[2 * i + 1] - product.imaginary};
-    double factor = steps.relax;
-    if (steps.threshold > 0) {
+    double factor = relaxation(steps, i);
+    if (steps.rule.threshold > 0 || steps.rule.gates != nullptr) {
       const double length = std::hypot(residual.real, residual.imaginary);
-      factor = length > 0 ? rule(length, steps) / length : 0;
+      factor = length > 0 ? rule(length, steps, i) / length : 0;
     }
     const double real = steps.c[2 * i] = factor * residual.real;
     const double imaginary = steps.c[2 * i + 1] = factor * residual.imaginary;

@@ -86,6 +86,19 @@ bool growth(const double* x, Count count, double* out) {
   return hn::AllTrue(tag, within);
 }
 
+bool raised(Operand a, Operand b, Count count, double* out) {
+  auto within = hn::Eq(zero(), zero());
+  for (Count i = 0; i < count; i += lanes()) {
+    const Pack base = fetch(a, i);
+    const auto usual = hn::And(hn::Gt(base, splat(1e-300)), hn::Lt(base, splat(1e300)));
+    const Pack exponent = hn::Mul(fetch(b, i), hn::Log(tag, hn::IfThenElse(usual, base, splat(1))));
+    const auto small = hn::Lt(hn::Abs(exponent), splat(64));
+    within = hn::And(within, hn::And(usual, small));
+    store(hn::Exp(tag, hn::IfThenElseZero(small, exponent)), out + i);
+  }
+  return hn::AllTrue(tag, within);
+}
+
 void pairs(Operand re, Operand im, Count count, double* out) {
   Count i = 0;
   for (; i + lanes() <= count; i += lanes()) hn::StoreInterleaved2(fetch(re, i), fetch(im, i), tag, out + 2 * i);
@@ -190,6 +203,7 @@ namespace kacz::detail::simd {
 HWY_EXPORT(entrywise);
 HWY_EXPORT(circle);
 HWY_EXPORT(growth);
+HWY_EXPORT(raised);
 HWY_EXPORT(pairs);
 HWY_EXPORT(complex_products);
 HWY_EXPORT(complex_update);
@@ -212,6 +226,8 @@ bool sines_or_cosines(const double* angles, bool cosine, Count count, double* ou
 }
 
 bool exponentials(const double* x, Count count, double* out) { return HWY_DYNAMIC_DISPATCH(growth)(x, count, out); }
+
+bool powers(Operand a, Operand b, Count count, double* out) { return HWY_DYNAMIC_DISPATCH(raised)(a, b, count, out); }
 
 void interleave(Operand re, Operand im, Count count, double* out) { HWY_DYNAMIC_DISPATCH(pairs)(re, im, count, out); }
 

@@ -58,7 +58,7 @@ void modes(const Modes& h, const double* t, const Steps& steps, Modes& x) {
     if (k < iterate.count) pass(k, cosine0, sine0, total0);
 
     x.mean += c * kernel.mean;
-    if (i < steps.count) c = steps.c[i] = rule(steps.b[i] - x.mean - 2 * sum(hn::Add(total0, total1)), steps);
+    if (i < steps.count) c = steps.c[i] = rule(steps.b[i] - x.mean - 2 * sum(hn::Add(total0, total1)), steps, i);
   }
 }
 

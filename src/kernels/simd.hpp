@@ -13,13 +13,26 @@ using Count = std::ptrdiff_t;
 inline constexpr Count padding = 8;
 constexpr Count padded(Count count) { return (count + padding - 1) / padding * padding; }
 
+/// What consecutive steps make of their residuals r: c = relax · factor · sign(r) · max(|r| − threshold, 0), or 0 where
+/// |r| is above the step's gate. Each list may be null.
+struct Rule {
+  double relax;
+  double threshold;
+  const double* factors = nullptr;
+  const double* gates = nullptr;
+
+  /// The same from step i on.
+  Rule from(Count i) const {
+    return {relax, threshold, factors != nullptr ? factors + i : nullptr, gates != nullptr ? gates + i : nullptr};
+  }
+};
+
 /// `count` consecutive steps: their measurements b, room for their coefficients c, and the rule between the two.
 struct Steps {
   Count count;
   const double* b;
   double* c;
-  double relax;
-  double threshold;
+  Rule rule;
 };
 
 /// Row-major φ_n and ψ_n = scales[n] · directions[n]. Complex numbers are interleaved, here and in Steps.
@@ -127,6 +140,7 @@ void arithmetic(Arithmetic op, Operand a, Operand b, Count count, double* out);
 bool sines_and_cosines(const double* angles, Count count, double* sines, double* cosines);
 bool sines_or_cosines(const double* angles, bool cosine, Count count, double* out);
 bool exponentials(const double* x, Count count, double* out);
+bool powers(Operand a, Operand b, Count count, double* out);
 
 /// Writes `count` complex numbers.
 void interleave(Operand re, Operand im, Count count, double* out);
@@ -137,7 +151,21 @@ void chebyshev_sums(const double* c, Count terms, const double* s, Count count, 
 /// Σ_i rows[i] · v_i, for `count` rows of 32 reals and interleaved complex v. It writes 32 complex numbers.
 void combine_rows(const double* rows, const double* v, Count count, double* out);
 
-/// Repeats v ← (1 − decay) v + gain (Σv + noise) on padded arrays, and returns the last Σv.
-double mean_square_steps(const double* decay, const double* gain, double noise, Count size, Count steps, double* v);
+/// Padded arrays over groups of modes: ĥ, Σ|ĥ|², the mean square v, and for an average its correlation C with the
+/// earlier errors.
+struct MeanSquares {
+  const double* real;
+  const double* imaginary;
+  const double* gain;
+  double* v;
+  double* c_real;
+  double* c_imaginary;
+  Count size;
+};
+
+/// v ← (1 − 2ω Re ĥ) v + ω² gain · source. Returns the new Σ v and Σ v Re ĥ.
+std::array<double, 2> mean_square_step(const MeanSquares& modes, double relax, double source);
+/// C ← (1 − ωĥ) C + v. Returns the new Σ (2 Re C − v), which the step adds to the sum over all pairs of iterates.
+double correlation_step(const MeanSquares& modes, double relax);
 
 }  // namespace kacz::detail::simd

@@ -71,7 +71,7 @@ void substitute(double m, const double* t, const Steps& steps) {
       }
       total = hn::MulAdd(h, load(steps.c + j), total);
     }
-    steps.c[i] = rule(steps.b[i] - scale * sum(total), steps);
+    steps.c[i] = rule(steps.b[i] - scale * sum(total), steps, i);
   }
 }
 

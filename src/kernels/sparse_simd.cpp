@@ -12,22 +12,22 @@ namespace kacz::detail::simd::HWY_NAMESPACE {
 
 // A short row that is its own direction: its entries of x stay in registers from the product to the update.
 template <int Size>
-HWY_INLINE double short_step(const int* columns, const double* values, double b, double scale, const Steps& steps,
+HWY_INLINE double short_step(const int* columns, const double* values, double scale, const Steps& steps, Count i,
                              double* HWY_RESTRICT x) {
-  double entries[Size], even = b, odd = 0;
+  double entries[Size], even = steps.b[i], odd = 0;
 #pragma GCC unroll 16
   for (int j = 0; j < Size; ++j) {
     entries[j] = x[columns[j]];
     (j % 2 == 0 ? even : odd) -= values[j] * entries[j];
   }
-  const double c = rule(even + odd, steps), factor = c * scale;
+  const double c = rule(even + odd, steps, i), factor = c * scale;
 #pragma GCC unroll 16
   for (int j = 0; j < Size; ++j) x[columns[j]] = entries[j] + factor * values[j];
   return c;
 }
 
-HWY_INLINE double any_step(const CompressedRows& phi, const CompressedRows& directions, Count n, double b, double scale,
-                           const Steps& steps, double* HWY_RESTRICT x) {
+HWY_INLINE double any_step(const CompressedRows& phi, const CompressedRows& directions, Count n, double scale,
+                           const Steps& steps, Count i, double* HWY_RESTRICT x) {
   const auto term = [&](Count k) HWY_ATTR { return phi.values[k] * x[phi.columns[k]]; };
   double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
   Count k = phi.starts[n];
@@ -38,7 +38,7 @@ HWY_INLINE double any_step(const CompressedRows& phi, const CompressedRows& dire
     s3 += term(k + 3);
   }
   for (; k < phi.starts[n + 1]; ++k) s0 += term(k);
-  const double c = rule(b - ((s0 + s1) + (s2 + s3)), steps), factor = c * scale;
+  const double c = rule(steps.b[i] - ((s0 + s1) + (s2 + s3)), steps, i), factor = c * scale;
   const Count end = directions.starts[n + 1];
 #pragma GCC unroll 4
   for (k = directions.starts[n]; k < end; ++k) x[directions.columns[k]] += factor * directions.values[k];
@@ -53,20 +53,20 @@ void sparse(const CompressedRows& rows, const CompressedRows& along, const doubl
   for (Count i = 0; i < steps.count; ++i) {
     const int start = phi.starts[n[i]];
     const int* const columns = phi.columns + start;
-    const double *const values = phi.values + start, b = steps.b[i], scale = scales[n[i]];
+    const double *const values = phi.values + start, scale = scales[n[i]];
     switch (classical ? phi.starts[n[i] + 1] - start : 0) {
-      case 2: steps.c[i] = short_step<2>(columns, values, b, scale, steps, x); break;
-      case 3: steps.c[i] = short_step<3>(columns, values, b, scale, steps, x); break;
-      case 4: steps.c[i] = short_step<4>(columns, values, b, scale, steps, x); break;
-      case 5: steps.c[i] = short_step<5>(columns, values, b, scale, steps, x); break;
-      case 6: steps.c[i] = short_step<6>(columns, values, b, scale, steps, x); break;
-      case 7: steps.c[i] = short_step<7>(columns, values, b, scale, steps, x); break;
-      case 8: steps.c[i] = short_step<8>(columns, values, b, scale, steps, x); break;
-      case 9: steps.c[i] = short_step<9>(columns, values, b, scale, steps, x); break;
-      case 10: steps.c[i] = short_step<10>(columns, values, b, scale, steps, x); break;
-      case 11: steps.c[i] = short_step<11>(columns, values, b, scale, steps, x); break;
-      case 12: steps.c[i] = short_step<12>(columns, values, b, scale, steps, x); break;
-      default: steps.c[i] = any_step(phi, directions, n[i], b, scale, steps, x);
+      case 2: steps.c[i] = short_step<2>(columns, values, scale, steps, i, x); break;
+      case 3: steps.c[i] = short_step<3>(columns, values, scale, steps, i, x); break;
+      case 4: steps.c[i] = short_step<4>(columns, values, scale, steps, i, x); break;
+      case 5: steps.c[i] = short_step<5>(columns, values, scale, steps, i, x); break;
+      case 6: steps.c[i] = short_step<6>(columns, values, scale, steps, i, x); break;
+      case 7: steps.c[i] = short_step<7>(columns, values, scale, steps, i, x); break;
+      case 8: steps.c[i] = short_step<8>(columns, values, scale, steps, i, x); break;
+      case 9: steps.c[i] = short_step<9>(columns, values, scale, steps, i, x); break;
+      case 10: steps.c[i] = short_step<10>(columns, values, scale, steps, i, x); break;
+      case 11: steps.c[i] = short_step<11>(columns, values, scale, steps, i, x); break;
+      case 12: steps.c[i] = short_step<12>(columns, values, scale, steps, i, x); break;
+      default: steps.c[i] = any_step(phi, directions, n[i], scale, steps, i, x);
     }
   }
 }

@@ -4,7 +4,6 @@
 #include <kacz/core/limits.hpp>
 #include <kacz/frames/augmented_pair.hpp>
 
-#include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "models/realization.hpp"
 
@@ -136,39 +135,6 @@ Realization<S> dual_run(const Task& task, const FamilyPointer& phi, const Family
   return run;
 }
 
-// A step along a unit vector changes ‖x − x_n‖² by |c|² − 2 Re(c̄ r), where r = c/ω − noise is its true residual.
-template <Scalar S>
-Realization<S> toeplitz_run(const Task& task, Vector<S> moments, Vector<S> b) {
-  const Settings& settings = task.request.run_settings();
-  const auto error = [norm = task.norm, relax = settings.real("relax"), noise = task.request.noise<S>(),
-                      noisy = settings.real("noise") > 0, unresolved = task.x.resolution_error(),
-                      from_moments = task.context.ambient.data().has_only_moments && task.x.degree()](
-                         const Vector<S>& c, Index step) {
-    long double sum = 0;  // in pieces, or the many tiny terms would vanish beside the first ones
-    for (Index n = 0; n < step; n += 256) sum += c.segment(n, std::min<Index>(256, step - n)).squaredNorm();
-    const auto energy = static_cast<double>(sum);
-    double squared = norm * norm - (2 / relax - 1) * energy;
-    for (Index n = 0; noisy && n < step; ++n) squared += 2 * std::real(std::conj(c[n]) * noise(n));
-    // Each term carries the rounding of its measurement, too.
-    const double terms = norm * norm + 2 / relax * energy +
-                         norm * (c.head(step).real().cwiseAbs().sum() + c.head(step).imag().cwiseAbs().sum()) / 4;
-    const double floor = std::sqrt(8 * epsilon * terms);
-    if (from_moments && squared < -1e4 * floor * floor)
-      throw InputError("these moments are not those of a positive measure");
-    return Error{.norm = std::sqrt(std::max(squared, 0.0)), .floor = floor + unresolved};
-  };
-  const auto function = [](const Vector<S>& c, Index) {
-    Vector<Complex> modes = Vector<Complex>::Zero(2 * c.size() - 1);
-    modes.tail(c.size()) = c.template cast<Complex>();
-    return ComplexFunction::from_coefficients(modes);
-  };
-  return {{.pair = std::make_shared<ToeplitzPair<S>>(std::move(moments)),
-           .measurements = [b = std::move(b)](Index n) { return b[n]; },
-           .error = error,
-           .values = [](const Vector<S>& c, std::span<const double> t) { return one_sided_sum(c, t); }},
-          function};
-}
-
 }  // namespace
 
 AnyRealization family_run(const Task& task, const FamilyPointer& phi) {
@@ -179,25 +145,6 @@ AnyRealization dual_family_run(const Task& task, const FamilyPointer& phi, const
                                const GramPair<Complex>::Entry& entries, double doubt) {
   return task.real ? AnyRealization(dual_run<double>(task, phi, psi, entries, doubt))
                    : dual_run<Complex>(task, phi, psi, entries, doubt);
-}
-
-// An even signal in an even measure makes a real problem, at half the cost.
-AnyRealization stationary_run(const Task& task) {
-  const Measure& measure = task.context.ambient.measure;
-  const auto require_bytes = [&](double each) {
-    require_memory(each * static_cast<double>(task.count), fmt::format("a run of {} steps", task.count));
-  };
-  require_bytes(90);
-  Vector<Complex> b =
-      task.x.is_real() ? measure.transform(task.x.real(), task.count) : measure.transform(task.x, task.count);
-  Vector<Complex> moments = measure.moments(task.count);
-  if (task.request.run_settings().real("noise") == 0 && moments.imag().isZero(0) &&
-      b.imag().cwiseAbs().maxCoeff() <= 2e-15 * task.norm) {
-    Vector<double> real = long_copy(std::exchange(b, {}).real());
-    return toeplitz_run<double>(task, long_copy(std::exchange(moments, {}).real()), std::move(real));
-  }
-  require_bytes(128);
-  return toeplitz_run<Complex>(task, std::move(moments), std::move(b));
 }
 
 }  // namespace kacz::detail

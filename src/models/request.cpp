@@ -14,6 +14,10 @@
 namespace kacz {
 namespace {
 
+double number_or(const Settings& settings, const std::string& option, double absent) {
+  return settings.has(option) ? settings.real(option) : absent;
+}
+
 // Gaussian coefficients that fall like (1 + |k|)^−smoothness, scaled to norm 1.
 PeriodicFunction<double> random_signal(const Random& random, Index degree, double smoothness) {
   require_memory(600.0 * static_cast<double>(degree), fmt::format("a run on a signal of degree {}", degree));
@@ -76,10 +80,18 @@ Method Request::method() const {
 }
 
 bool Request::is_plain() const {
-  const auto at = [this](const std::string& option, double value) {
-    return !run_settings_.has(option) || run_settings_.real(option) == value;
-  };
-  return at("noise", 0) && at("relax", 1) && (!run_settings_.has("order") || run_settings_.is("order", "cyclic"));
+  return noise_size() == 0 && number_or(run_settings_, "relax", 1) == 1 && !is_refined() &&
+         (!run_settings_.has("order") || run_settings_.is("order", "cyclic"));
+}
+
+bool Request::is_refined() const {
+  return run_settings_.has("schedule") || run_settings_.has("average-from") || run_settings_.has("quantile");
+}
+
+Schedule Request::schedule() const {
+  if (!run_settings_.has("schedule") || run_settings_.is("schedule", "optimal")) return {};
+  return for_option("schedule",
+                    [&] { return Schedule::from_expression(run_settings_.text("schedule"), definitions()); });
 }
 
 PeriodicFunction<Complex> Request::signal_in(SignalSpace space) {
@@ -137,8 +149,19 @@ MatrixFile Request::read(const std::string& option, const std::string& path) {
 
 template <Scalar S>
 Measurements<S> Request::noise() const {
-  const double size = run_settings_.has("noise") ? run_settings_.real("noise") : 0;
-  return [size, random = Random(seed(), "noise")](Index n) { return size == 0 ? S(0) : size * random.normal<S>(n); };
+  return [size = number_or(run_settings_, "noise", 0), share = number_or(run_settings_, "outliers", 0),
+          wild = number_or(run_settings_, "outlier-size", 0), random = Random(seed(), "noise"),
+          which = Random(seed(), "outliers"), direction = Random(seed(), "outlier signs")](Index n) {
+    const S usual = size == 0 ? S(0) : size * random.normal<S>(n);
+    if (share == 0 || which.uniform(n) >= share) return usual;
+    const S draw = direction.normal<S>(n);
+    return usual + wild * (draw == S(0) ? S(1) : draw / std::abs(draw));
+  };
+}
+
+double Request::noise_size() const {
+  return std::hypot(number_or(run_settings_, "noise", 0),
+                    std::sqrt(number_or(run_settings_, "outliers", 0)) * number_or(run_settings_, "outlier-size", 0));
 }
 
 template Measurements<double> Request::noise<double>() const;

@@ -281,6 +281,7 @@ AnyProblem system_problem(Request& request, const ModelSystem& model, double mis
     if (!x.is_real()) problem.signal_imaginary = x.imag();
     problem.support = system.ambient.measure.support();
     problem.threshold = model.threshold;
+    problem.optimal_schedule = model.optimal_schedule;
     if (task.points && request.run_settings().is("order", "weighted")) problem.weights = task.points->cell_widths();
     if (model.prediction && mismatch == 0) {
       Prediction prediction = model.prediction(x);

@@ -54,9 +54,9 @@ template <Scalar S>
 void add_theory(const Request& request, const DensePair<S>& pair, detail::ExactPair exact, Problem<S>& problem) {
   const Settings& settings = request.run_settings();
   const Index d = pair.dimension();
-  if (settings.real("noise") > 0 || d > 256 || pair.size() * d * d > 100'000'000) return;
-  const DensePair<S> relaxed(pair.phi(), settings.real("relax") * pair.psi());
+  if (request.noise_size() > 0 || request.is_refined() || d > 256 || pair.size() * d * d > 100'000'000) return;
   if (settings.is("order", "random") || settings.is("order", "weighted")) {
+    const DensePair<S> relaxed(pair.phi(), settings.real("relax") * pair.psi());
     problem.quantities["lambda"] =
         1 - random_contraction(relaxed, settings.is("order", "weighted") ? problem.weights : std::vector<double>());
   } else if (settings.is("order", "cyclic") && detail::repeats_list(settings, pair.size())) {

@@ -30,6 +30,10 @@ std::vector<double> doubles(const Range& range) {
   return {range.begin(), range.end()};
 }
 
+/// What a report says beside a run with --schedule optimal.
+inline const std::string optimal_note =
+    "The optimal schedule knows the signal's spectrum, so it is a yardstick and not a method.";
+
 /// What the error is called in a model's space.
 std::string error_name(Model::Space space);
 /// The same for a study, in which the space may differ between grid points.

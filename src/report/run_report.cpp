@@ -173,6 +173,7 @@ Report report(const RunResult& result) {
     document.json["compare"][std::string(name(other.method))] = method_json(other, result);
   }
 
+  if (run_settings(result).is("schedule", "optimal")) document.notes.push_back(optimal_note);
   document.tables.push_back(curve_table(result));
   document.figures.push_back(error_figure(result));
   if (!result.snapshots.empty() && !result.drawn_at.empty()) add_reconstruction(document, result);

@@ -6,23 +6,36 @@ namespace {
 class ComplexifiedStepper final : public Stepper<Complex> {
  public:
   ComplexifiedStepper(const ComplexifiedPair& pair, const StepOptions& options)
-      : Stepper(pair, options),
-        real_(make_stepper(pair.real(), options)),
-        imaginary_(make_stepper(pair.real(), options)) {}
+      : Stepper(pair), real_(make_stepper(pair.real(), options)), imaginary_(make_stepper(pair.real(), options)) {}
 
   std::string_view name() const override { return real_->name(); }
   Index batch() const override { return real_->batch(); }
 
-  void advance(std::span<const Index> n, std::span<const Complex> b, std::span<Complex> c) override {
-    const Eigen::Map<const Vector<Complex>> all(b.data(), std::ssize(b));
-    const auto steps = [&](Stepper<double>& part, const Vector<double>& measurements) {
-      Vector<double> coefficients(measurements.size());
-      part.advance(n, {measurements.data(), n.size()}, {coefficients.data(), n.size()});
-      return coefficients;
+  void advance(const StepList<Complex>& steps) override {
+    if (steps.rule.threshold != 0 || steps.rule.gates != nullptr) {
+      x();
+      Stepper::advance(steps);
+      return restart(x_);
+    }
+    const auto take = [&](Stepper<double>& part, const Vector<double>& measurements) {
+      Vector<double> found(measurements.size());
+      part.advance({steps.n, {measurements.data(), steps.n.size()}, {found.data(), steps.n.size()}, steps.rule});
+      return found;
     };
-    Eigen::Map<Vector<Complex>> result(c.data(), all.size());
-    result.real() = steps(*real_, all.real());
-    result.imag() = steps(*imaginary_, all.imag());
+    const Eigen::Map<const Vector<Complex>> b(steps.b.data(), steps.size());
+    Eigen::Map<Vector<Complex>> c(steps.c.data(), steps.size());
+    c.real() = take(*real_, b.real());
+    c.imag() = take(*imaginary_, b.imag());
+  }
+
+  void synthesize(std::span<const Index> n, std::span<const Complex> c, Vector<Complex>& sum) override {
+    const auto added = [&](const Vector<double>& coefficients, Vector<double> part) {
+      real_->synthesize(n, {coefficients.data(), n.size()}, part);
+      return part;
+    };
+    const Eigen::Map<const Vector<Complex>> all(c.data(), std::ssize(c));
+    sum.real() = added(all.real(), sum.real());
+    sum.imag() = added(all.imag(), sum.imag());
   }
 
   const Vector<Complex>& x() override {

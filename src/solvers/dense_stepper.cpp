@@ -10,16 +10,16 @@ namespace {
 template <Scalar S>
 class FusedStepper : public Stepper<S> {
  public:
-  FusedStepper(const DensePair<S>& pair, const StepOptions& options) : Stepper<S>(pair, options), dense_(pair) {}
+  explicit FusedStepper(const DensePair<S>& pair) : Stepper<S>(pair), dense_(pair) {}
 
   std::string_view name() const override { return "dense"; }
 
-  void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
+  void advance(const StepList<S>& steps) override {
     const auto doubles = [](const S* data) { return reinterpret_cast<const double*>(data); };
     const simd::DenseRows rows{doubles(dense_.phi().data()), doubles(dense_.directions().data()),
                                doubles(dense_.scales().data()), dense_.dimension()};
-    const auto steps = is_complex<S> ? simd::dense_complex_steps : simd::dense_real_steps;
-    steps(rows, n.data(), this->raw(b, c), reinterpret_cast<double*>(this->x_.data()));
+    const auto take = is_complex<S> ? simd::dense_complex_steps : simd::dense_real_steps;
+    take(rows, steps.n.data(), steps.raw(), reinterpret_cast<double*>(this->x_.data()));
   }
 
  protected:
@@ -61,16 +61,16 @@ void update(const simd::Block& block, const Numbers<S>& factors, Eigen::Map<Vect
 template <Scalar S>
 class SplitStepper : public FusedStepper<S> {
  public:
-  SplitStepper(const DensePair<S>& pair, const StepOptions& options, int threads)
-      : FusedStepper<S>(pair, options), threads_(threads), grams_(pair, width) {}
+  SplitStepper(const DensePair<S>& pair, int threads) : FusedStepper<S>(pair), threads_(threads), grams_(pair, width) {}
 
   std::string_view name() const override { return "dense-blocks"; }
 
-  void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
+  void advance(const StepList<S>& steps) override {
+    const std::span<const Index> n = steps.n;
     std::vector<Index> starts{0};
     while (starts.back() < std::ssize(n)) starts.push_back(starts.back() + grams_.run(n.subspan(starts.back())));
     const Index runs = std::ssize(starts) - 1;
-    if (std::ssize(n) < runs * width / 2) return FusedStepper<S>::advance(n, b, c);  // scattered rows
+    if (std::ssize(n) < runs * width / 2) return FusedStepper<S>::advance(steps);  // scattered rows
 
     std::vector<Index> blocks(runs);
     for (Index r = 0; r < runs; ++r) blocks[r] = grams_.first(n[starts[r]]);
@@ -84,14 +84,15 @@ class SplitStepper : public FusedStepper<S> {
 #pragma omp for
       for (const Index first : blocks) grams_.around(first);
       for (Index r = 0; r < runs; ++r) {
-        const auto part = [&](auto all) { return all.subspan(starts[r], starts[r + 1] - starts[r]); };
-        run_block(part(n), part(b), part(c), partial.middleCols(r % 2 * threads_, omp_get_num_threads()));
+        run_block(steps.part(starts[r], starts[r + 1] - starts[r]),
+                  partial.middleCols(r % 2 * threads_, omp_get_num_threads()));
       }
     }
   }
 
  private:
-  void run_block(std::span<const Index> n, std::span<const S> b, std::span<S> c, Eigen::Ref<Matrix<S>> partial) {
+  void run_block(const StepList<S>& steps, Eigen::Ref<Matrix<S>> partial) {
+    const std::span<const Index> n = steps.n;
     const DensePair<S>& pair = this->dense_;
     const Index thread = omp_get_thread_num();
     const auto edge = [&](Index i) {
@@ -110,11 +111,11 @@ class SplitStepper : public FusedStepper<S> {
 #pragma omp barrier
     Numbers<S> values = partial.rowwise().sum(), sums = Numbers<S>::Zero();
     const Matrix<S>& gram = grams_.around(first);
-    for (std::size_t i = 0; i < n.size(); ++i) {
-      const S step = coefficient(b[i] - values[n[i] - first], this->options_);
+    for (Index i = 0; i < steps.size(); ++i) {
+      const S step = coefficient(steps.b[i] - values[n[i] - first], steps.rule, i);
       values.head(count) += step * gram.col(n[i] - first);
       sums[n[i] - first] += step * pair.scales()[n[i]];
-      if (thread == 0) c[i] = step;
+      if (thread == 0) steps.c[i] = step;
     }
     update<S>(mine(pair.directions()), sums, x);
   }
@@ -126,17 +127,17 @@ class SplitStepper : public FusedStepper<S> {
 }  // namespace
 
 template <Scalar S>
-std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, const StepOptions& options) {
+std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, int most_threads) {
   // A thread pays for its barriers with 4 KiB of each row, and only where the matrix is beyond one core's cache.
   const Index row_bytes = pair.dimension() * static_cast<Index>(sizeof(S));
-  const auto threads = static_cast<int>(std::min<Index>({options.threads, omp_get_num_procs(), row_bytes / 4096}));
+  const auto threads = static_cast<int>(std::min<Index>({most_threads, omp_get_num_procs(), row_bytes / 4096}));
   if (threads > 1 && row_bytes * pair.size() > (Index{1} << 24)) {
-    return std::make_unique<SplitStepper<S>>(pair, options, threads);
+    return std::make_unique<SplitStepper<S>>(pair, threads);
   }
-  return std::make_unique<FusedStepper<S>>(pair, options);
+  return std::make_unique<FusedStepper<S>>(pair);
 }
 
-template std::unique_ptr<Stepper<double>> dense_stepper(const DensePair<double>&, const StepOptions&);
-template std::unique_ptr<Stepper<Complex>> dense_stepper(const DensePair<Complex>&, const StepOptions&);
+template std::unique_ptr<Stepper<double>> dense_stepper(const DensePair<double>&, int);
+template std::unique_ptr<Stepper<Complex>> dense_stepper(const DensePair<Complex>&, int);
 
 }  // namespace kacz::detail

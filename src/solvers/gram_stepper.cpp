@@ -8,18 +8,16 @@ namespace {
 template <Scalar S>
 class GramStepper final : public Stepper<S> {
  public:
-  GramStepper(const GramPair<S>& pair, const StepOptions& options)
-      : Stepper<S>(pair, options),
-        gram_(pair),
-        rows_(pair.size() <= most_kept && !pair.is_biorthogonal() ? pair.size() : 0) {}
+  explicit GramStepper(const GramPair<S>& pair)
+      : Stepper<S>(pair), gram_(pair), rows_(pair.size() <= most_kept && !pair.is_biorthogonal() ? pair.size() : 0) {}
 
   std::string_view name() const override { return gram_.is_biorthogonal() ? "biorthogonal" : "gram"; }
 
-  void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
-    for (std::size_t i = 0; i < n.size(); ++i) {
-      c[i] = coefficient(b[i] - measure(n[i]), this->options_);
-      gram_.add(n[i], c[i], this->x_);
-      used_ = std::max(used_, n[i] + 1);
+  void advance(const StepList<S>& steps) override {
+    for (Index i = 0; i < steps.size(); ++i) {
+      const Index n = steps.n[i];
+      gram_.add(n, steps.solve(i, measure(n)), this->x_);
+      used_ = std::max(used_, n + 1);
     }
   }
 
@@ -51,11 +49,11 @@ class GramStepper final : public Stepper<S> {
 }  // namespace
 
 template <Scalar S>
-std::unique_ptr<Stepper<S>> gram_stepper(const GramPair<S>& pair, const StepOptions& options) {
-  return std::make_unique<GramStepper<S>>(pair, options);
+std::unique_ptr<Stepper<S>> gram_stepper(const GramPair<S>& pair) {
+  return std::make_unique<GramStepper<S>>(pair);
 }
 
-template std::unique_ptr<Stepper<double>> gram_stepper(const GramPair<double>&, const StepOptions&);
-template std::unique_ptr<Stepper<Complex>> gram_stepper(const GramPair<Complex>&, const StepOptions&);
+template std::unique_ptr<Stepper<double>> gram_stepper(const GramPair<double>&);
+template std::unique_ptr<Stepper<Complex>> gram_stepper(const GramPair<Complex>&);
 
 }  // namespace kacz::detail

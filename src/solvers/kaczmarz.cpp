@@ -9,7 +9,8 @@
 namespace kacz {
 
 template <Scalar S>
-Kaczmarz<S>::Kaczmarz(std::shared_ptr<const Pair<S>> pair, const StepOptions& options) : pair_(std::move(pair)) {
+Kaczmarz<S>::Kaczmarz(std::shared_ptr<const Pair<S>> pair, const StepOptions& options)
+    : pair_(std::move(pair)), options_(options) {
   if (!pair_) throw InputError("the solver needs a pair");
   stepper_ = detail::make_stepper(*pair_, options);
 }
@@ -40,7 +41,7 @@ void Kaczmarz<S>::step(std::span<const Index> n, std::span<const S> b, std::span
     if (!detail::is_finite(b[i])) throw InputError(fmt::format("measurement {} is not finite", n[i]));
   }
   if (n.empty()) return;
-  stepper_->advance(n, b, c);
+  stepper_->advance({n, b, c, detail::plain_rule(options_)});
   steps_ += std::ssize(n);
 }
 

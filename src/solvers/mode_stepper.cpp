@@ -9,22 +9,40 @@ namespace {
 
 class ModeStepper : public Stepper<double> {
  public:
-  ModeStepper(const KernelPair& pair, const StepOptions& options)
-      : Stepper(pair, options), shifts_(pair), kernel_(pack_modes(pair.modes())) {}
+  explicit ModeStepper(const KernelPair& pair) : Stepper(pair), shifts_(pair), kernel_(pack_modes(pair.modes())) {}
 
   std::string_view name() const override { return "modes"; }
 
-  void advance(std::span<const Index> n, std::span<const double> b, std::span<double> c) override {
+  void advance(const StepList<double>& steps) override {
     const auto view = [](Vector<double>& packed) {
       const Index half = packed.size() / 2;
       return simd::Modes{packed[2 * half], packed.data(), packed.data() + half, half};
     };
     simd::Modes x = view(x_);
-    simd::mode_steps(view(kernel_), points(n).data(), raw(b, c), x);
+    simd::mode_steps(view(kernel_), points(steps.n).data(), steps.raw(), x);
     x_[x_.size() - 1] = x.mean;
   }
 
+  void synthesize(std::span<const Index> n, std::span<const double> c, Vector<double>& sum) override {
+    if (n.size() < fewest_transformed) return Stepper::synthesize(n, c, sum);
+    sum += pack_modes(shifted_sum({points(n).data(), n.size()}, c));
+  }
+
  protected:
+  static constexpr std::size_t fewest_transformed = 64;  // steps that are worth an FFT
+
+  const Nufft& nufft() {
+    if (!nufft_) nufft_.emplace(shifts_.modes().size() - 1);
+    return *nufft_;
+  }
+
+  // The modes of Σ c_i h(· − t_i).
+  Vector<Complex> shifted_sum(std::span<const double> t, std::span<const double> c) {
+    Vector<double> grid = nufft().empty_grid();
+    nufft().spread(t, c, grid);
+    return shifts_.modes().cwiseProduct(nufft().sums(std::move(grid)));
+  }
+
   // Padded for SIMD.
   std::vector<double> points(std::span<const Index> n) const {
     std::vector<double> t(simd::padded(std::ssize(n)), 0.0);
@@ -36,35 +54,35 @@ class ModeStepper : public Stepper<double> {
 
  private:
   Vector<double> kernel_;
+  std::optional<Nufft> nufft_;
 };
 
 // For a block of B steps: one nonuniform FFT gives x at its points, the triangular solve takes h in closed form, and
 // another brings the block into x. A step costs about K log K / B + B / 2.
 class BlockStepper final : public ModeStepper {
  public:
-  BlockStepper(const KernelPair& pair, const StepOptions& options, Index block)
-      : ModeStepper(pair, options), degree_(pair.modes().size() - 1), block_(block), nufft_(degree_) {}
+  BlockStepper(const KernelPair& pair, Index block)
+      : ModeStepper(pair), degree_(pair.modes().size() - 1), block_(block) {}
 
   std::string_view name() const override { return "nufft-blocks"; }
   Index batch() const override { return 8 * block_; }
 
-  void advance(std::span<const Index> n, std::span<const double> b, std::span<double> c) override {
-    if (n.size() < 64) return ModeStepper::advance(n, b, c);
+  void advance(const StepList<double>& steps) override {
+    if (steps.n.size() < fewest_transformed) return ModeStepper::advance(steps);
     Vector<Complex> x = unpack_modes(x_, degree_);
-    const std::size_t blocks = (n.size() + block_ - 1) / block_;
-    for (std::size_t i = 0; i < blocks; ++i) {
-      const std::size_t first = n.size() * i / blocks, count = n.size() * (i + 1) / blocks - first;
-      const std::vector<double> padded_t = points(n.subspan(first, count));
+    const Index blocks = (steps.size() + block_ - 1) / block_;
+    for (Index i = 0; i < blocks; ++i) {
+      const Index first = steps.size() * i / blocks, count = steps.size() * (i + 1) / blocks - first;
+      const StepList<double> block = steps.part(first, count);
+      const std::vector<double> padded_t = points(block.n);
       const std::span t(padded_t.data(), count);
-      std::vector<double> residuals(count), steps(padded_t.size(), 0.0);
-      nufft_.interpolate(nufft_.grid(x), t, residuals);
-      std::ranges::transform(b.subspan(first, count), residuals, residuals.begin(), std::minus());
-      simd::sine_form_steps(*KernelData::of(shifts_.kernel()).sine_form, t.data(), raw(residuals, steps));
-      std::copy_n(steps.begin(), count, c.subspan(first).begin());
-
-      Vector<double> grid = nufft_.empty_grid();
-      nufft_.spread(t, steps, grid);
-      x += shifts_.modes().cwiseProduct(nufft_.sums(std::move(grid)));
+      std::vector<double> residuals(count), c(padded_t.size(), 0.0);
+      nufft().interpolate(nufft().grid(x), t, residuals);
+      std::ranges::transform(block.b, residuals, residuals.begin(), std::minus());
+      simd::sine_form_steps(*KernelData::of(shifts_.kernel()).sine_form, t.data(),
+                            {count, residuals.data(), c.data(), block.rule});
+      std::copy_n(c.begin(), count, block.c.begin());
+      x += shifted_sum(t, block.c);
     }
     x_ = pack_modes(x);
   }
@@ -72,12 +90,11 @@ class BlockStepper final : public ModeStepper {
  private:
   Index degree_;
   Index block_;
-  Nufft nufft_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stepper<double>> mode_stepper(const KernelPair& pair, const StepOptions& options) {
+std::unique_ptr<Stepper<double>> mode_stepper(const KernelPair& pair) {
   // Rough costs in nanoseconds. Only their ratios matter, and those carry over between processors.
   const auto degree = static_cast<double>(pair.modes().size() - 1);
   const double transforms = 5 * static_cast<double>(fft_size(4 * pair.modes().size() - 4));
@@ -85,9 +102,9 @@ std::unique_ptr<Stepper<double>> mode_stepper(const KernelPair& pair, const Step
   const double block = std::max(std::sqrt(2 * transforms / entry), 64.0);
   // Without a closed form an entry costs a hundred times more, and blocks gain nothing on the SIMD pass.
   if (KernelData::of(pair.kernel()).sine_form && transforms / block + entry * block / 2 + 25 < mode * degree) {
-    return std::make_unique<BlockStepper>(pair, options, static_cast<Index>(block));
+    return std::make_unique<BlockStepper>(pair, static_cast<Index>(block));
   }
-  return std::make_unique<ModeStepper>(pair, options);
+  return std::make_unique<ModeStepper>(pair);
 }
 
 }  // namespace kacz::detail

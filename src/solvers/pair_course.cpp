@@ -70,24 +70,30 @@ Solution<S> PairCourse<S>::finish(bool looks) {
   const Plan plan{.sweep = pair_.size(),
                   .limit = limit_,
                   .looks = looks,
-                  .can_diverge = !classical || options_.step.relax > 2,
+                  .can_diverge = !classical || options_.step.relax > 2 || options_.schedule,
                   .data_size = [this] { return balanced_norm(*b_); }};
   const Status status = drive(*this, plan, options_);
-  return {long_copy(sweeper_.stepper().x()), status, sweeper_.steps(), std::string(sweeper_.stepper().name())};
+  return {long_copy(sweeper_.answer()), status, sweeper_.steps(), std::string(sweeper_.stepper().name())};
 }
 
 template <Scalar S>
 auto PairCourse<S>::look() -> std::optional<Look> {
-  const Vector<S>& x = sweeper_.stepper().x();
+  // Without a target a look is only for divergence, which the iterate shows as well as the mean.
+  const Vector<S>& x = has_target(options_) ? sweeper_.answer() : sweeper_.stepper().x();
   const auto residual_at = [this, start = sweeper_.steps() == 0](const Vector<S>& at) -> Vector<S> {
     return start ? *b_ : *b_ - pair_.measure_all(at);
   };
   if (!has_target(options_)) {
     return Look{infinity, [=, this] { return balanced_norm(residual_at(x)); }, flattened(x)};
   }
-  const Vector<S> residual = residual_at(x);
-  const double plain = residual.stableNorm();
-  const double target = std::max(options_.tolerance * b_->stableNorm(), options_.discrepancy);
+  Vector<S> residual = residual_at(x);
+  double size = b_->stableNorm();
+  if (options_.quantile) {
+    const Vector<double> kept = nearest_rows(residual, functional_norms(pair_), *options_.quantile);
+    residual.array() *= kept.array();
+    size = Vector<S>(b_->cwiseProduct(kept)).stableNorm();
+  }
+  const double plain = residual.stableNorm(), target = std::max(options_.tolerance * size, options_.discrepancy);
   return Look{plain == 0 ? 0 : plain / target, [balanced = balanced_norm(residual)] { return balanced; }, flattened(x)};
 }
 

@@ -20,7 +20,7 @@ class PairCourse : public Course {
   std::optional<Look> look() override;
   Index batch() override { return sweeper_.stepper().batch(); }
   Index next_observation(Index done) override;
-  bool observe() override { return observer_(sweeper_.steps(), sweeper_.stepper().x()); }
+  bool observe() override { return observer_(sweeper_.steps(), sweeper_.answer()); }
 
  protected:
   const Pair<S>& pair_;

@@ -8,13 +8,14 @@ namespace {
 // the effect of the earlier on the later, so n steps cost n log n as long as the batches grow with n.
 class SplineStepper final : public Stepper<double> {
  public:
-  SplineStepper(const KernelPair& pair, const StepOptions& options)
-      : Stepper(pair, options), shifts_(pair), kernel_(KernelData::of(pair.kernel())) {}
+  explicit SplineStepper(const KernelPair& pair)
+      : Stepper(pair), shifts_(pair), kernel_(KernelData::of(pair.kernel())) {}
 
   std::string_view name() const override { return "running-sums"; }
   Index batch() const override { return std::max<Index>(4096, std::ssize(past_)); }
 
-  void advance(std::span<const Index> n, std::span<const double> b, std::span<double> c) override {
+  void advance(const StepList<double>& list) override {
+    const auto& [n, b, c, rule] = list;
     // Until a step is solved, c holds its residual, and its entry here holds its number in the batch.
     std::ranges::copy(b, c.begin());
     t_.resize(n.size());
@@ -25,7 +26,7 @@ class SplineStepper final : public Stepper<double> {
     }
     sort_shifts(steps);
     subtract(past_, steps, c);
-    solve(0, steps, c);
+    solve(0, steps, c, rule);
 
     for (std::size_t i = 0; i < n.size(); ++i) x_[n[i]] += c[i];
     if (std::ssize(past_) + std::ssize(n) > 2 * x_.size()) return restart(x_);  // merges repeated points
@@ -54,12 +55,12 @@ class SplineStepper final : public Stepper<double> {
   }
 
   // Solves the steps first, first + 1, …, given in order of position, and leaves their coefficients in them.
-  void solve(std::size_t first, std::span<Shift> steps, std::span<double> c) const {
+  void solve(std::size_t first, std::span<Shift> steps, std::span<double> c, const Rule& rule) const {
     if (steps.size() <= 48) {
       for (std::size_t i = first; i < first + steps.size(); ++i) {
         c[i] = coefficient(
-            c[i] - kernel_.spline->direct_sum(t_[i], std::span(t_).subspan(first, i - first), c.subspan(first)),
-            options_);
+            c[i] - kernel_.spline->direct_sum(t_[i], std::span(t_).subspan(first, i - first), c.subspan(first)), rule,
+            static_cast<Index>(i));
       }
       for (Shift& step : steps) step.c = c[number(step)];
       return;
@@ -69,9 +70,9 @@ class SplineStepper final : public Stepper<double> {
     std::array<std::size_t, 2> ends{0, half};
     for (const Shift& step : steps) halves[ends[number(step) >= first + half ? 1 : 0]++] = step;
     const std::span early = std::span(halves).first(half), late = std::span(halves).subspan(half);
-    solve(first, early, c);
+    solve(first, early, c, rule);
     subtract(early, late, c);
-    solve(first + half, late, c);
+    solve(first + half, late, c, rule);
     for (Shift& step : steps) step.c = c[number(step)];
   }
 
@@ -83,8 +84,8 @@ class SplineStepper final : public Stepper<double> {
 
 }  // namespace
 
-std::unique_ptr<Stepper<double>> spline_stepper(const KernelPair& pair, const StepOptions& options) {
-  return std::make_unique<SplineStepper>(pair, options);
+std::unique_ptr<Stepper<double>> spline_stepper(const KernelPair& pair) {
+  return std::make_unique<SplineStepper>(pair);
 }
 
 }  // namespace kacz::detail

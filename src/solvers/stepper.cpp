@@ -13,24 +13,24 @@
 namespace kacz::detail {
 namespace {
 
-std::unique_ptr<Stepper<double>> kernel_stepper(const KernelPair& pair, const StepOptions& options) {
-  if (pair.modes().size() > 0) return mode_stepper(pair, options);
+std::unique_ptr<Stepper<double>> kernel_stepper(const KernelPair& pair) {
+  if (pair.modes().size() > 0) return mode_stepper(pair);
   if (pair.points().is_rotation()) {
-    return toeplitz_stepper<double>(pair, [&pair](Index lag) { return pair.kernel()(pair.points()[lag]); }, options);
+    return toeplitz_stepper<double>(pair, [&pair](Index lag) { return pair.kernel()(pair.points()[lag]); });
   }
-  return KernelData::of(pair.kernel()).spline ? spline_stepper(pair, options) : nullptr;
+  return KernelData::of(pair.kernel()).spline ? spline_stepper(pair) : nullptr;
 }
 
 template <Scalar S>
 std::unique_ptr<Stepper<S>> fast_path(const Pair<S>& pair, const StepOptions& options) {
-  if (const auto* dense = exactly<DensePair<S>>(pair)) return dense_stepper(*dense, options);
-  if (const auto* sparse = exactly<SparsePair<S>>(pair)) return sparse_stepper(*sparse, options);
-  if (const auto* gram = exactly<GramPair<S>>(pair)) return gram_stepper(*gram, options);
+  if (const auto* dense = exactly<DensePair<S>>(pair)) return dense_stepper(*dense, options.threads);
+  if (const auto* sparse = exactly<SparsePair<S>>(pair)) return sparse_stepper(*sparse);
+  if (const auto* gram = exactly<GramPair<S>>(pair)) return gram_stepper(*gram);
   if (const auto* toeplitz = exactly<ToeplitzPair<S>>(pair)) {
-    return toeplitz_stepper<S>(pair, [toeplitz](Index lag) { return toeplitz->column()[lag]; }, options);
+    return toeplitz_stepper<S>(pair, [toeplitz](Index lag) { return toeplitz->column()[lag]; });
   }
   if constexpr (!is_complex<S>) {
-    if (const auto* shifts = exactly<KernelPair>(pair)) return kernel_stepper(*shifts, options);
+    if (const auto* shifts = exactly<KernelPair>(pair)) return kernel_stepper(*shifts);
   } else if (const auto* doubled = exactly<ComplexifiedPair>(pair)) {
     return complexified_stepper(*doubled, options);
   }
@@ -54,7 +54,7 @@ std::unique_ptr<Stepper<S>> make_stepper(const Pair<S>& pair, const StepOptions&
   if (options.engine == Engine::automatic) {
     if (auto fast = fast_path(pair, options)) return fast;
   }
-  return std::make_unique<Stepper<S>>(pair, options);
+  return std::make_unique<Stepper<S>>(pair);
 }
 
 template std::unique_ptr<Stepper<double>> make_stepper(const Pair<double>&, const StepOptions&);

@@ -1,13 +1,11 @@
 #pragma once
 
-#include "solvers/schedule.hpp"
+#include "solvers/average.hpp"
+#include "solvers/ordering.hpp"
+#include "solvers/quantile.hpp"
 #include "solvers/stepper.hpp"
 
 namespace kacz::detail {
-
-/// Writes the measurements of the pairs n.
-template <Scalar S>
-using Feed = std::function<void(std::span<const Index> n, std::span<S> b)>;
 
 /// The feed that reads a vector, which must outlive it.
 template <Scalar S>
@@ -17,7 +15,7 @@ Feed<S> feed_from(const Vector<S>& measurements) {
   };
 }
 
-/// Takes steps in the order that the options ask for.
+/// Takes steps in the order, and with the schedule, average and quantile rule, that the options ask for.
 template <Scalar S>
 class Sweeper {
  public:
@@ -26,24 +24,38 @@ class Sweeper {
   /// Takes `count` steps, or stops with false once the iterate has overflowed.
   bool advance(Index count, const Feed<S>& feed);
 
-  /// Shows each later batch of steps, as indices and coefficients.
-  void watch(std::function<void(std::span<const Index>, std::span<const S>)> watcher) { watcher_ = std::move(watcher); }
+  /// Shows each later batch of steps, once they are taken.
+  void watch(std::function<void(const StepList<S>&)> watcher) { watcher_ = std::move(watcher); }
+
+  /// The iterate, or the mean of the iterates. The reference holds until the next step.
+  const Vector<S>& answer();
 
   Stepper<S>& stepper() { return *stepper_; }
   Index steps() const { return steps_; }
 
  private:
+  Index next_batch(const Feed<S>& feed);
+  bool take(std::span<const Index> n, std::span<const S> b, std::span<S> c);
   bool advance_greedily(Index count, const Feed<S>& feed);
   const Vector<S>& gram_column(Index n);
 
   const Pair<S>& pair_;
   std::unique_ptr<Stepper<S>> stepper_;
+  Ordering ordering_;
+  Rule rule_;
   Schedule schedule_;
-  std::function<void(std::span<const Index>, std::span<const S>)> watcher_;
+  std::optional<QuantileGate<S>> gate_;
+  std::function<void(const StepList<S>&)> watcher_;
   Index steps_ = 0;
   std::vector<Index> n_;
   std::vector<S> b_;
   std::vector<S> c_;
+  std::vector<double> factors_;
+  std::vector<double> gates_;
+
+  Index average_from_;
+  std::optional<Average<S>> average_;
+  Vector<S> plain_mean_;  // for steps that may not be linear, and for the plain recurrence
 
   bool greedy_;
   Vector<double> squared_weights_;

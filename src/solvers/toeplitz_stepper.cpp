@@ -15,8 +15,8 @@ namespace {
 template <Scalar S>
 class ToeplitzStepper final : public Stepper<S> {
  public:
-  ToeplitzStepper(const Pair<S>& pair, std::function<S(Index)> entry, const StepOptions& options)
-      : Stepper<S>(pair, options),
+  ToeplitzStepper(const Pair<S>& pair, std::function<S(Index)> entry)
+      : Stepper<S>(pair),
         entry_(std::move(entry)),
         leaf_(leaf_for(pair.size())),
         known_(long_copy(Vector<S>::Zero(pair.size() + leaf_))),
@@ -26,17 +26,17 @@ class ToeplitzStepper final : public Stepper<S> {
 
   std::string_view name() const override { return in_order_ ? "toeplitz" : "reference"; }
 
-  void advance(std::span<const Index> n, std::span<const S> b, std::span<S> c) override {
-    std::size_t i = 0;
-    for (; i < n.size() && (in_order_ = in_order_ && n[i] == next_); ++i, ++next_) {
+  void advance(const StepList<S>& steps) override {
+    Index i = 0;
+    for (; i < steps.size() && (in_order_ = in_order_ && steps.n[i] == next_); ++i, ++next_) {
       const Index place = next_ & (leaf_ - 1);
       if (place == 0 && next_ > 0) carry();
-      c[i] = this->x_[next_] = coefficient(b[i] - known_[next_], this->options_);
+      const S c = this->x_[next_] = steps.solve(i, known_[next_]);
       S* const later = known_.data() + next_ + 1;
-      for (Index j = 0; j < leaf_ - place - 1; ++j) later[j] += times(c[i], nearest_[j]);
+      for (Index j = 0; j < leaf_ - place - 1; ++j) later[j] += times(c, nearest_[j]);
     }
     if (next_ == this->x_.size()) levels_ = {};  // room for whoever copies the result
-    Stepper<S>::advance(n.subspan(i), b.subspan(i), c.subspan(i));
+    Stepper<S>::advance(steps.part(i, steps.size() - i));
   }
 
   void restart(const Vector<S>& x) override {
@@ -97,14 +97,13 @@ class ToeplitzStepper final : public Stepper<S> {
 }  // namespace
 
 template <Scalar S>
-std::unique_ptr<Stepper<S>> toeplitz_stepper(const Pair<S>& pair, std::function<S(Index)> entry,
-                                             const StepOptions& options) {
+std::unique_ptr<Stepper<S>> toeplitz_stepper(const Pair<S>& pair, std::function<S(Index)> entry) {
   require_memory(6.5 * sizeof(S) * static_cast<double>(pair.size()), fmt::format("a run of {} steps", pair.size()));
-  return std::make_unique<ToeplitzStepper<S>>(pair, std::move(entry), options);
+  return std::make_unique<ToeplitzStepper<S>>(pair, std::move(entry));
 }
 
 #define KACZ_INSTANTIATE(S) \
-  template std::unique_ptr<Stepper<S>> toeplitz_stepper(const Pair<S>&, std::function<S(Index)>, const StepOptions&);
+  template std::unique_ptr<Stepper<S>> toeplitz_stepper(const Pair<S>&, std::function<S(Index)>);
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
 #undef KACZ_INSTANTIATE
 

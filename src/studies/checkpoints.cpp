@@ -7,7 +7,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
-#include "solvers/schedule.hpp"
+#include "solvers/ordering.hpp"
 
 namespace kacz::detail {
 

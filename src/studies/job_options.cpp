@@ -6,7 +6,7 @@
 
 #include "core/resolve.hpp"
 #include "io/read_options.hpp"
-#include "solvers/schedule.hpp"
+#include "solvers/ordering.hpp"
 
 namespace kacz {
 
@@ -56,6 +56,19 @@ Option let_option() {
           .repeatable = true};
 }
 
+std::vector<Option> refinement_options() {
+  return {{.name = "schedule",
+           .type = text,
+           .help = "A further factor on step n = 0, 1, ..., as an expression in n, such as '(n+1)^-0.5'"},
+          {.name = "average-from",
+           .type = integer,
+           .help = "N: answer with the mean of the iterates after the first N",
+           .range = {0, limits::steps}},
+          {.name = "quantile",
+           .help = "q: skip a step whose hyperplane is further away than the q-quantile of all",
+           .range = {.lower = 0, .upper = 1, .open_lower = true}}};
+}
+
 SolverOptions solver_options(const Settings& settings) {
   SolverOptions options;
   options.step.relax = settings.real("relax");
@@ -66,6 +79,9 @@ SolverOptions solver_options(const Settings& settings) {
   if (settings.has("order")) options.order = order_named(settings.text("order"));
   if (settings.has("steps")) options.steps = settings.integer("steps");
   if (settings.has("sweeps")) options.sweeps = settings.integer("sweeps");
+  options.schedule = Request(settings).schedule();
+  if (settings.has("average-from")) options.average_from = settings.integer("average-from");
+  if (settings.has("quantile")) options.quantile = settings.real("quantile");
   return options;
 }
 
@@ -170,11 +186,19 @@ std::vector<Option> run_options(const Model& model) {
   }
   append(options, passes);
 
-  std::vector<Option> rest{detail::relax_option(),
-                           {.name = "noise",
-                            .help = "The standard deviation of Gaussian noise on each measurement",
-                            .preset = 0.0,
-                            .range = {0, 1e100}}};
+  std::vector<Option> rest{detail::relax_option()};
+  if (model.space == Model::Space::vectors) rest.push_back(detail::let_option());
+  append(rest, detail::refinement_options());
+  append(rest, {{.name = "noise",
+                 .help = "The standard deviation of Gaussian noise on each measurement",
+                 .preset = 0.0,
+                 .range = {0, 1e100}},
+                {.name = "outliers", .help = "The chance that a measurement is wild", .range = {0, 1}},
+                {.name = "outlier-size",
+                 .help = "How far a wild measurement is off, with a random sign or phase",
+                 .preset = 10.0,
+                 .range = {0, 1e100},
+                 .applies = {"with --outliers", [](const Settings& settings) { return settings.has("outliers"); }}}});
   append(rest, signal_options(model));
   append(rest, {{.name = "at",
                  .type = list,

@@ -13,9 +13,16 @@ Option order_option();
 Option relax_option();
 Option engine_option();
 Option let_option();
+/// --schedule, --average-from and --quantile.
+std::vector<Option> refinement_options();
 
-/// The solver's options that the settings hold: order, relaxation, engine, threads, seed, steps, sweeps.
+/// The solver's options that the settings hold: order, relaxation, engine, threads, seed, steps, sweeps, and
+/// the refinements. The schedule "optimal" is left to the model that knows it.
 SolverOptions solver_options(const Settings& settings);
+
+inline const std::string no_optimal_schedule =
+    "'optimal' needs the signal's spectrum, so it is for a run of learning at random points, without --threshold or "
+    "--quantile";
 
 /// The names that the model declares for a run, and for an analysis.
 OwnNames own_run_names(const Model& model);

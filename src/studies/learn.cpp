@@ -77,16 +77,19 @@ void warn_of_times(const Samples& samples, const Points& points, double period, 
   }
 }
 
-// Also records each sample's residual just before its first step. That is c / ω, unless a threshold hides it: then the
-// steps are taken singly, and it is measured on the iterate before.
+// Also records each sample's residual just before its first step. That is c / ω, unless a threshold or a gate hides it:
+// then the steps are taken singly, and it is measured on the iterate before.
 class LearningCourse final : public detail::PairCourse<double> {
  public:
   LearningCourse(const KernelPair& pair, const Vector<double>& values, const SolverOptions& options)
-      : PairCourse(pair, options), hidden_(options.step.threshold > 0), visited_(pair.size()) {
-    sweeper_.watch([&, relax = options.step.relax](std::span<const Index> n, std::span<const double> c) {
-      for (std::size_t i = 0; i < n.size(); ++i) {
-        if (!visited_[n[i]]) surprises_.push_back(hidden_ ? values[n[i]] - pair.measure(n[i], before_) : c[i] / relax);
-        visited_[n[i]] = true;
+      : PairCourse(pair, options), hidden_(options.step.threshold > 0 || options.quantile), visited_(pair.size()) {
+    sweeper_.watch([&](const detail::StepList<double>& steps) {
+      for (Index i = 0; i < steps.size(); ++i) {
+        const Index n = steps.n[i];
+        const double relax = steps.rule.relax * (steps.rule.factors != nullptr ? steps.rule.factors[i] : 1);
+        if (visited_[n] || relax == 0) continue;
+        surprises_.push_back(hidden_ ? values[n] - pair.measure(n, before_) : steps.c[i] / relax);
+        visited_[n] = true;
       }
     });
   }
@@ -131,6 +134,8 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
                   .engine = solution.engine,
                   .warnings = samples.warnings,
                   .status = solution.status};
+  if (solver.average_from >= solution.steps)
+    learned.warnings.emplace_back("the steps end before --average-from, so nothing is averaged");
   if (samples.missing > 0) {
     learned.warnings.push_back(
         fmt::format("skipped {} with a missing time or value", detail::counted(samples.missing, "row")));
@@ -159,7 +164,7 @@ Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptio
     sweeps.push_back(more);
   }
 
-  detail::Schedule(count, {.order = Order::shuffle, .seed = options.solver.seed}).fill(all);
+  detail::Ordering(count, {.order = Order::shuffle, .seed = options.solver.seed}).fill(all);
   std::vector<Data> training, held_out;
   for (Index fold = 0; fold < folds; ++fold) {
     std::array<std::vector<Index>, 2> parts;
@@ -181,7 +186,10 @@ Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptio
       SolverOptions solver = with_weights({.step = options.solver.step,
                                            .order = options.solver.order,
                                            .seed = options.solver.seed,
-                                           .sweeps = sweeps.back()},
+                                           .sweeps = sweeps.back(),
+                                           .schedule = options.solver.schedule,
+                                           .average_from = options.solver.average_from,
+                                           .quantile = options.solver.quantile},
                                           pair.points());
       solver.step.relax = candidates.relaxations[choice % relaxations];
       for (const Index sweep : sweeps) solver.observe_at.push_back(sweep * pair.size());

@@ -64,6 +64,12 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   SolverOptions options = solver_options(settings);
   options.step.threshold = problem.threshold;
   options.progress = control.progress;
+  if (settings.is("schedule", "optimal")) {
+    if (!problem.optimal_schedule) throw OptionError("schedule", no_optimal_schedule);
+    options.schedule = problem.optimal_schedule;
+  }
+  if (options.average_from >= step_limit(options, pair.size()))
+    request.warn("the run ends before --average-from, so nothing is averaged");
   if (options.order == Order::weighted) {
     options.weights = problem.weights.empty() ? std::vector<double>(pair.size(), 1) : problem.weights;
   }

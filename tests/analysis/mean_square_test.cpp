@@ -30,6 +30,54 @@ TEST(MeanSquare, GroupedModesGiveTheLiteralRecursion) {
   EXPECT_NEAR(ratio(lopsided, rough, 40, 500, 1.2, 0), 1, 1e-9);
 }
 
+// The same under a schedule, and for the mean of the iterates.
+TEST(MeanSquare, GroupedModesGiveTheLiteralAverage) {
+  const auto x = PeriodicFunction<Complex>::from_expression("exp(sin(2*pi*t)+2*pi*i*t)");
+  const Kernel lopsided(Function::from_expression("exp(3*(cos(2*pi*t)-1))*(1+0.3*sin(2*pi*t))"));
+  const LearningProcess process{1.3, 0.2, Schedule::from_expression("(1+n/50)^-0.6"), 40};
+  for (const Kernel& kernel : {Kernel::fejer(300), lopsided}) {
+    const Eigen::ArrayXcd half = kernel.spectrum(300);
+    const Eigen::ArrayXcd h = (Eigen::ArrayXcd(601) << half.tail(300).reverse().conjugate(), half).finished();
+    Eigen::ArrayXd v = x.coefficients(300).array().abs2(), a = 0 * v;
+    Eigen::ArrayXcd c = a;
+    for (Index n = 0; n < 900; ++n) {
+      const double omega = 1.3 * std::pow(1 + static_cast<double>(n) / 50, -0.6);
+      v = (1 - 2 * omega * h.real()) * v + omega * omega * h.abs2() * (v.sum() + 0.04);
+      if (n < 40) continue;
+      c *= 1 - omega * h;
+      a += 2 * c.real() + v;
+      c += v;
+    }
+    EXPECT_NEAR(predicted_l2(kernel, x, std::array<Index, 2>{50, 900}, process)[1] / (std::sqrt(a.sum()) / 860), 1,
+                1e-9);
+  }
+}
+
+// For Dirichlet's kernel of dimension D, ω = V / (V + σ²) and the step takes V to V − ω V / D.
+TEST(MeanSquare, TheOptimalScheduleOfDirichletsKernelIsInClosedForm) {
+  const auto x = PeriodicFunction<Complex>::from_expression("2*cos(2*pi*t)");
+  const Schedule schedule = optimal_schedule(Kernel::dirichlet(4), x, 300, 0.1);
+  double v = 2;
+  for (Index n = 0; n < 300; ++n) {
+    EXPECT_NEAR(schedule(n), v / (v + 0.01), 1e-12);
+    v -= v * v / (v + 0.01) / 9;
+  }
+}
+
+TEST(MeanSquare, TrialsAgreeWithTheAverageUnderOutliers) {
+  const Study study{.model = find_model("learning"),
+                    .trials = 1000,
+                    .options = {{"kernel-expression", "exp(3*(cos(2*pi*t)-1))*(1+0.3*sin(2*pi*t))"},
+                                {"points", "random"},
+                                {"schedule", "optimal"},
+                                {"average-from", 20},
+                                {"outliers", 0.1},
+                                {"outlier-size", 1.0},
+                                {"at", 60}}};
+  const StudyRun trials = run_study(study, {.threads = 2}).runs[0];
+  EXPECT_NEAR(trials.error_l2->last.rms / trials.predicted_l2.back(), 1, 0.04);  // about three standard errors
+}
+
 TEST(MeanSquare, DirichletsKernelContractsByOneOverItsDimension) {
   const std::vector<double> curve =
       predicted_l2(Kernel::dirichlet(50), Function::from_expression("cos(2*pi*t)"), std::array<Index, 2>{0, 5000});

@@ -19,8 +19,7 @@ INSTANTIATE_TEST_SUITE_P(Targets, FastPath, testing::ValuesIn(hwy::SupportedAndG
 
 // Runs in uneven batches, and compares with the plain recurrence after each.
 template <Scalar S>
-void expect_same_iterates(const Pair<S>& pair, const Vector<S>& b, const std::string& engine,
-                          SolverOptions options = {}) {
+void compare_engines(const Pair<S>& pair, const Vector<S>& b, const std::string& engine, SolverOptions options) {
   options.observe_at = {1, 2, 35, 100, 777, 1500};
   std::array<std::vector<Vector<S>>, 2> seen;
   for (const Engine path : {Engine::automatic, Engine::reference}) {
@@ -36,6 +35,17 @@ void expect_same_iterates(const Pair<S>& pair, const Vector<S>& b, const std::st
     EXPECT_TRUE(are_close(seen[0][i], seen[1][i], 1e-11 * std::max(1.0, seen[1][i].norm())))
         << engine << ", look " << i;
   }
+}
+
+// As asked, and again with a schedule, an average and the quantile rule.
+template <Scalar S>
+void expect_same_iterates(const Pair<S>& pair, const Vector<S>& b, const std::string& engine,
+                          SolverOptions options = {}) {
+  compare_engines(pair, b, engine, options);
+  options.schedule = Schedule::from_expression("1.2*(1+n/7)^-0.3");
+  options.average_from = 11;
+  if (options.order != Order::greedy && pair.size() < 1000 && pair.dimension() > 3) options.quantile = 0.8;
+  compare_engines(pair, b, engine, options);
 }
 
 template <Scalar S>

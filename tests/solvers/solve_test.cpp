@@ -1,6 +1,6 @@
 #include <thread>
 
-#include "solvers/schedule.hpp"
+#include "solvers/ordering.hpp"
 #include "support/support.hpp"
 
 namespace kacz::test {
@@ -8,9 +8,9 @@ namespace {
 
 std::vector<Index> indices(Index size, Index count, const SolverOptions& options) {
   std::vector<Index> n(count);
-  detail::Schedule schedule(size, options);
-  schedule.fill(std::span(n).first(2));  // batches must not matter
-  schedule.fill(std::span(n).subspan(2));
+  detail::Ordering ordering(size, options);
+  ordering.fill(std::span(n).first(2));  // batches must not matter
+  ordering.fill(std::span(n).subspan(2));
   return n;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kacz/solvers/schedule.hpp>
 #include <kacz/spaces/kernel.hpp>
 
 // The learning process at independent, uniformly random points.
@@ -13,6 +14,23 @@ namespace kacz {
 /// their number.
 std::vector<double> predicted_l2(const Kernel& kernel, const PeriodicFunction<double>& signal,
                                  std::span<const Index> steps, double relax = 1, double noise = 0);
+
+/// How the process takes its steps: see SolverOptions.
+struct LearningProcess {
+  double relax = 1;
+  double noise = 0;  ///< the root mean square of what is added to each measurement
+  Schedule schedule{};
+  std::optional<Index> average_from{};
+};
+
+/// The same for any signal, under a schedule, and for the mean of the iterates.
+std::vector<double> predicted_l2(const Kernel& kernel, const PeriodicFunction<Complex>& signal,
+                                 std::span<const Index> steps, const LearningProcess& process);
+
+/// For that many steps, the factor that makes the next mean square least, ω = Σ Re ĥ_k v_k / (Σ |ĥ_k|² (Σ v_k +
+/// noise²)). The process goes on with relax · ω. It needs the signal's spectrum, so it is a yardstick and not a method.
+Schedule optimal_schedule(const Kernel& kernel, const PeriodicFunction<Complex>& signal, Index steps, double noise = 0,
+                          double relax = 1);
 
 /// What a kernel's spectrum says about learning.
 struct KernelAnalysis {

@@ -44,8 +44,12 @@ class Request {
 
   /// How many pairs of an infinite sequence are needed.
   Index steps() const { return run_settings_.integer("steps"); }
-  /// Whether the run is the paper's: no noise, relaxation 1, and the list in order.
+  /// Whether the run is the paper's: no noise, relaxation 1, the list in order, and no refinement.
   bool is_plain() const;
+  /// Whether it has a schedule, an average or a quantile rule.
+  bool is_refined() const;
+  /// The run's --schedule. That of "optimal" is the model's to give: see Problem::optimal_schedule.
+  Schedule schedule() const;
 
   /// The signal of a function model. It may be complex, and in L² unbounded.
   PeriodicFunction<Complex> signal_in(SignalSpace space);
@@ -62,9 +66,10 @@ class Request {
   MatrixFile file(const std::string& option);
   /// The file of the run's --signal-file.
   MatrixFile signal_file();
-  /// What the run adds to measurement n.
+  /// What the run adds to measurement n, outliers included, and the root mean square of that.
   template <Scalar S>
   Measurements<S> noise() const;
+  double noise_size() const;
 
   /// Says which system the options give, where a reader could take it for another.
   void describe(std::string system) { description_ = std::move(system); }
@@ -115,6 +120,7 @@ struct Problem {
   std::map<std::string, double> quantities{};  ///< further figures to report, and for studies to average
   double threshold = 0;                        ///< the solver's: see StepOptions
   std::optional<PeriodicFunction<double>> signal_imaginary{};  ///< of a complex signal, whose real part is `signal`
+  Schedule optimal_schedule{};                                 ///< for --schedule optimal, where the model has one
 };
 
 /// A real or a complex problem.

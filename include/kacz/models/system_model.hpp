@@ -22,7 +22,8 @@ struct ModelSystem {
   std::function<Prediction(const PeriodicFunction<Complex>& signal)> prediction{};
   /// In C, the norm of x ↦ x_n after that many steps.
   std::function<double(Index steps)> partial_sum_norm{};
-  double threshold = 0;  ///< the solver's: see StepOptions
+  double threshold = 0;         ///< the solver's: see StepOptions
+  Schedule optimal_schedule{};  ///< for --schedule optimal, where the system has one
 };
 
 /// The model of one system.

@@ -54,6 +54,7 @@ class Kaczmarz {
 
  private:
   std::shared_ptr<const Pair<S>> pair_;
+  StepOptions options_;
   std::unique_ptr<detail::Stepper<S>> stepper_;
   Index steps_ = 0;
 };

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <kacz/solvers/kaczmarz.hpp>
+#include <kacz/solvers/schedule.hpp>
 
 namespace kacz {
 
@@ -45,9 +46,16 @@ struct SolverOptions {
   double discrepancy = 0;         ///< stop at ‖b − f(x)‖ ≤ discrepancy, likewise
   std::vector<Index> observe_at{};  ///< ascending steps after which the observer is called; if empty, each sweep
   Progress progress{};
+  Schedule schedule{};  ///< step n has the relaxation step.relax · schedule(n)
+  /// With N, the answer after n > N steps is the mean of the iterates after N + 1, …, n steps. Observers and the
+  /// stopping rule see that answer.
+  std::optional<Index> average_from{};
+  /// With q in (0, 1], a step is skipped whose hyperplane is further from the iterate than the q-quantile of all are.
+  /// The tolerance then applies to that share of the measurements.
+  std::optional<double> quantile{};
 };
 
-/// The last iterate, and how the solver came to it.
+/// The last iterate, or the mean of the last ones, and how the solver came to it.
 template <Scalar S>
 struct Solution {
   Vector<S> x;

@@ -1,6 +1,6 @@
 #include "core/numbers.hpp"
 #include "solvers/block_grams.hpp"
-#include "solvers/schedule.hpp"
+#include "solvers/ordering.hpp"
 #include "solvers/stepper.hpp"
 #include "solvers/system/iteration.hpp"
 
@@ -14,16 +14,18 @@ class Blocks final : public Iteration<S> {
  public:
   Blocks(const DensePair<S>& pair, const Matrix<S>& b, Matrix<S> start, const SolverOptions& options)
       : pair_(pair),
-        options_(options.step),
-        schedule_(pair.size(), options),
+        options_(options),
+        average_from_(averaging_start(options)),
+        ordering_(pair.size(), options),
         grams_(pair, width),
         b_(b.transpose()),
-        x_(std::move(start)) {}
+        x_(std::move(start)),
+        moments_(Matrix<S>::Zero(b_.rows(), options.average_from ? b_.cols() : 0)) {}
 
   void advance(Index steps) override {
     while (steps > 0) {
       std::vector<Index> indices(std::min(steps, 64 * width));
-      schedule_.fill(indices);
+      ordering_.fill(indices);
       steps -= std::ssize(indices);
       for (std::span<const Index> n = indices; !n.empty();) {
         const Index run = grams_.run(n);
@@ -35,7 +37,14 @@ class Blocks final : public Iteration<S> {
     }
   }
 
-  void read(Eigen::Ref<Matrix<S>> x) override { x = x_; }
+  // For the mean, see Average.
+  void read(Eigen::Ref<Matrix<S>> x) override {
+    x = x_;
+    if (steps_ <= average_from_) return;
+    multiply_add<S>(-1 / static_cast<double>(steps_ - average_from_), as_columns(pair_.directions(), 0, pair_.size()),
+                    Form::plain, moments_, Form::transposed, 1, x);
+  }
+
   std::string engine() override { return "signal-blocks"; }
 
  private:
@@ -63,24 +72,32 @@ class Blocks final : public Iteration<S> {
     multiply_add<S>(1, phi, Form::adjoint, x_, Form::plain, 0, measured);
     Matrix<S> c = Matrix<S>::Zero(x_.cols(), phi.cols()), moves = c;
     Vector<S> residuals(x_.cols()), row(phi.cols());
+    std::array<double, width> factors{};
+    options_.schedule.fill(steps_, {factors.data(), n.size()});
+    const Rule rule{options_.step.relax, options_.step.threshold, factors.data()};
     const SerialBlas serial;
-    for (Index i = 0; i < std::ssize(n); ++i) {
+    for (Index i = 0; i < std::ssize(n); ++i, ++steps_) {
       residuals = b_.col(n[i]) - measured.row(place(i)).transpose();
       row = -gram.row(place(i));
       multiply_add_vector<S>(c, Form::plain, row.data(), 1, residuals.data());
-      residuals = residuals.unaryExpr([this](S r) { return coefficient(r, options_); });
+      residuals = residuals.unaryExpr([&](S r) { return coefficient(r, rule, i); });
       c.col(place(i)) += residuals;
       moves.col(place(i)) += pair_.scales()[n[i]] * residuals;
+      if (steps_ > average_from_)
+        moments_.col(n[i]) += static_cast<double>(steps_ - average_from_) * pair_.scales()[n[i]] * residuals;
     }
     multiply_add<S>(1, directions, Form::plain, moves, Form::transposed, 1, x_);
   }
 
   const DensePair<S>& pair_;
-  StepOptions options_;
-  Schedule schedule_;
+  const SolverOptions& options_;
+  Index average_from_;
+  Index steps_ = 0;
+  Ordering ordering_;
   BlockGrams<S> grams_;
   Matrix<S> b_;
   Matrix<S> x_;
+  Matrix<S> moments_;  // Σ (j − N) c_j over the steps j > N, for each signal and row
 };
 
 }  // namespace

@@ -52,7 +52,8 @@ Methods<S>::Methods(const ScaledSystem<S>& system, const Matrix<S>& b, SystemOpt
   const bool boxed = options.lower || options.upper;
 
   if (b.cols() >= 8 && rows.dense() != nullptr && options.method == SystemMethod::dual && !boxed &&
-      options.tikhonov == 0 && solver.order != Order::greedy && solver.step.engine == Engine::automatic) {
+      options.tikhonov == 0 && solver.order != Order::greedy && !solver.quantile &&
+      solver.step.engine == Engine::automatic) {
     const Index parts = std::clamp<Index>(threads_, 1, b.cols() / 8);
     for (Index part = 0; part < parts; ++part) {
       const Index first = b.cols() * part / parts, count = b.cols() * (part + 1) / parts - first;

@@ -23,6 +23,7 @@ class RowPair final : public Pair<S>, public LinearSteps {
   }
 
   bool is_linear() const override { return !box_; }
+  Vector<double> row_norms() const override { return rows_.norms(); }
   Index size() const override { return rows_.rows(); }
   Index dimension() const override { return rows_.columns() + ridge_.size(); }
 

@@ -49,6 +49,11 @@ class ScaledRows {
   RowView<S> direction(Index i) const { return direction_(i); }
   S scale(Index i) const { return scales_[i]; }
 
+  /// ‖φ_i‖ for every i.
+  Vector<double> norms() const {
+    return Vector<double>::NullaryExpr(rows(), [this](Index i) { return phi(i).entries().norm(); });
+  }
+
   /// The pair with a fast path; null for a matrix-free system.
   const Pair<S>* stored() const { return stored_.get(); }
   const DensePair<S>* dense() const { return dynamic_cast<const DensePair<S>*>(stored()); }

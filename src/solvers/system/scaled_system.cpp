@@ -1,6 +1,7 @@
 #include "solvers/system/scaled_system.hpp"
 
 #include "solvers/block_grams.hpp"
+#include "solvers/quantile.hpp"
 
 namespace kacz::detail {
 
@@ -61,7 +62,7 @@ double ScaledSystem<S>::normal_residual(const Vector<S>& r, const Eigen::Ref<con
 }
 
 template <Scalar S>
-void ScaledSystem<S>::measure(Index first, const Eigen::Ref<const Matrix<S>>& x, std::span<Residual> residuals) const {
+Matrix<S> ScaledSystem<S>::residuals(Index first, const Eigen::Ref<const Matrix<S>>& x) const {
   Matrix<S> all = b_.middleCols(first, x.cols());
   const bool at_zero = x.isZero(0);
   if (!at_zero && x.cols() > 1 && rows_.dense() != nullptr) {
@@ -71,9 +72,15 @@ void ScaledSystem<S>::measure(Index first, const Eigen::Ref<const Matrix<S>>& x,
       for (Index i = 0; i < all.rows(); ++i) all(i, j) -= rows_.phi(i).measure(x.col(j).data());
     }
   }
+  return all;
+}
+
+template <Scalar S>
+void ScaledSystem<S>::measure(Index first, const Eigen::Ref<const Matrix<S>>& x, std::span<Residual> results) const {
+  const Matrix<S> all = residuals(first, x);
   for (Index j = 0; j < x.cols(); ++j) {
     Vector<S> r = all.col(j);
-    Residual& result = residuals[j];
+    Residual& result = results[j];
     result.balanced = r.norm();
     const double normal = normal_equations_ ? normal_residual(r, x.col(j)) : 0;
     for (Index i = 0; i < r.size(); ++i) r[i] = scaled(r[i], rows_.exponent(i) + exponents_[first + j]);
@@ -83,6 +90,11 @@ void ScaledSystem<S>::measure(Index first, const Eigen::Ref<const Matrix<S>>& x,
     const SolverOptions& solver = options_.solver;
     result.excess =
         solver.tolerance > 0 ? over(normal_equations_ ? normal : result.plain, targets_[first + j]) : infinity;
+    if (solver.quantile && solver.tolerance > 0) {
+      const Vector<double> kept = nearest_rows<S>(all.col(j), rows_.norms(), *solver.quantile);
+      result.balanced = all.col(j).cwiseProduct(kept).norm();
+      result.excess = over(result.balanced, solver.tolerance * b_.col(first + j).cwiseProduct(kept).norm());
+    }
     if (solver.discrepancy > 0) result.excess = std::min(result.excess, over(result.plain, solver.discrepancy));
   }
 }

@@ -25,8 +25,11 @@ class ScaledSystem {
   int exponent(Index column) const { return exponents_[column]; }
   std::optional<Bounds> box(Index column) const;
 
+  /// b − Ax in the solver's units, for the columns `first`, `first` + 1, ….
+  Matrix<S> residuals(Index first, const Eigen::Ref<const Matrix<S>>& x) const;
+
   /// The residuals of the columns `first`, `first` + 1, … at the iterates x.
-  void measure(Index first, const Eigen::Ref<const Matrix<S>>& x, std::span<Residual> residuals) const;
+  void measure(Index first, const Eigen::Ref<const Matrix<S>>& x, std::span<Residual> results) const;
 
  private:
   double normal_residual(const Vector<S>& r, const Eigen::Ref<const Vector<S>>& x) const;

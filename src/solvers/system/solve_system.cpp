@@ -9,7 +9,8 @@
 #include "core/text.hpp"
 #include "solvers/driver.hpp"
 #include "solvers/monitor.hpp"
-#include "solvers/schedule.hpp"
+#include "solvers/ordering.hpp"
+#include "solvers/quantile.hpp"
 #include "solvers/system/methods.hpp"
 #include "solvers/system/validation.hpp"
 
@@ -82,7 +83,9 @@ void warn_of_zero_rows(const detail::ScaledRows<S>& rows, const Matrix<S>& b, st
 
 template <Scalar S>
 std::string advice(Status status, const SystemOptions<S>& options) {
-  if (options.solver.step.relax >= 2 && !options.synthesis) {
+  if (options.solver.schedule && status == Status::diverged && !options.synthesis)
+    return "the iterates diverge: the relaxation, times its schedule, must stay below 2";
+  if (options.solver.step.relax >= 2 && !options.synthesis && !options.solver.schedule) {
     return fmt::format("the iterates {}: the relaxation must stay below 2",
                        status == Status::diverged ? "diverge" : "cannot converge");
   }
@@ -98,8 +101,35 @@ std::string advice(Status status, const SystemOptions<S>& options) {
   if (options.method == SystemMethod::augmented) {
     return "the augmented sweep ended short of the tolerance: the system is inconsistent or ill-conditioned";
   }
+  if (options.solver.schedule || options.solver.average_from)
+    return "the limit came before the tolerance: a schedule or an average converges slowly, and with noisy data no x "
+           "meets it; --tol 0 asks for none";
   return fmt::format("the limit came before the tolerance: allow more --sweeps{}",
                      options.method == SystemMethod::dual ? ", or try --method accelerated" : "");
+}
+
+// Says which equations the quantile rule has set aside, in the first column.
+template <Scalar S>
+void warn_of_wild_rows(const detail::ScaledSystem<S>& system, const Vector<S>& x, double share,
+                       std::vector<std::string>& warnings) {
+  constexpr double far = 10;  // times the quantile, which Gaussian noise does not reach
+  const Vector<double> norms = system.rows().norms();
+  const Vector<S> r = system.residuals(0, x);
+  const double limit = std::max(far * detail::distance_quantile(r, norms, share), 1e-7 * x.norm());
+  std::vector<Index> wild;
+  for (Index i = 0; i < r.size(); ++i) {
+    if (std::abs(r[i]) > limit * norms[i]) wild.push_back(i + 1);
+  }
+  if (share * static_cast<double>(r.size()) <= static_cast<double>(x.size()) && share < 1)
+    warnings.emplace_back(
+        "the quantile keeps no more equations than there are unknowns, so any of them can pass for wild");
+  if (wild.empty()) return;
+  constexpr std::size_t named = 8;
+  warnings.push_back(fmt::format(
+      "x is far from meeting {}, which the quantile rule takes for wild (row {}{}); x is right only if the others "
+      "determine it",
+      detail::counted(std::ssize(wild), "equation"),
+      fmt::join(std::span(wild).first(std::min(named, wild.size())), ", "), wild.size() > named ? ", ..." : ""));
 }
 
 // The methods at work on all columns. It keeps the result's steps, curve and seconds.
@@ -155,7 +185,7 @@ detail::Course::Plan plan_of(const SystemOptions<S>& options, const detail::Scal
   return {.sweep = rows,
           .limit = limit,
           .stride = stride,
-          .can_diverge = !krylov && (options.synthesis || options.solver.step.relax > 2),
+          .can_diverge = !krylov && (options.synthesis || options.solver.step.relax > 2 || options.solver.schedule),
           .data_size = [&system] { return system.b().norm(); }};
 }
 
@@ -180,6 +210,11 @@ SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Ma
   if (result.status == Status::diverged || (detail::has_target(options.solver) && result.status != Status::converged)) {
     result.warnings.push_back(advice(result.status, options));
   }
+
+  if (options.solver.average_from >= result.steps)
+    result.warnings.emplace_back("the steps end before --average-from, so nothing is averaged");
+  if (const auto& share = options.solver.quantile)
+    warn_of_wild_rows<S>(system, columns.x().col(0), *share, result.warnings);
 
   result.x = columns.x();
   for (Index j = 0; j < b.cols(); ++j) {

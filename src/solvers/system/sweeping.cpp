@@ -13,7 +13,7 @@ class Plain : public Iteration<S> {
   }
 
   void advance(Index steps) override { sweeper_.advance(steps, feed_from(b_)); }
-  void read(Eigen::Ref<Matrix<S>> x) override { x = sweeper_.stepper().x().head(x.rows()); }
+  void read(Eigen::Ref<Matrix<S>> x) override { x = sweeper_.answer().head(x.rows()); }
   std::string engine() override { return std::string(sweeper_.stepper().name()); }
 
  protected:

@@ -6,6 +6,7 @@
 #include <kacz/core/limits.hpp>
 
 #include "solvers/augmented_rule.hpp"
+#include "solvers/ordering.hpp"
 #include "solvers/system/scaled_rows.hpp"
 
 namespace kacz::detail {
@@ -66,6 +67,9 @@ void validate_system(const SystemMatrix<S>& a, const Matrix<S>& b, const SystemO
             "applies only with --order weighted");
   refuse_if(solver.step.threshold != 0 && options.method != SystemMethod::dual, "threshold",
             "applies only with --method dual");
+  if (const auto refinement = refinement_in(solver))
+    refuse_if(options.method != SystemMethod::dual, *refinement, "applies only with --method dual");
+  refuse_if(solver.quantile && options.tikhonov > 0, "quantile", "with --tikhonov no equation is meant to be met");
   if (options.method == SystemMethod::augmented) {
     // A limit on the sweeps is met by the one that the method takes.
     require_one_sweep({.step = solver.step, .order = solver.order, .steps = solver.steps}, b.rows());

@@ -6,9 +6,9 @@
 namespace kacz::detail {
 
 /// The indices of an order that does not look at the iterate. They depend on the seed and the step alone.
-class Schedule {
+class Ordering {
  public:
-  Schedule(Index size, const SolverOptions& options);
+  Ordering(Index size, const SolverOptions& options);
 
   /// The next indices.
   void fill(std::span<Index> indices);
@@ -29,6 +29,12 @@ void check_weights(const std::vector<double>& weights, Index size);
 
 /// The most steps that the options allow on a list of this size.
 Index step_limit(const SolverOptions& options, Index size);
+
+/// The steps after which iterates are averaged: more than any run takes, where the options ask for no average.
+Index averaging_start(const SolverOptions& options);
+
+/// The first of "schedule", "average-from" and "quantile" that the options ask for.
+std::optional<std::string> refinement_in(const SolverOptions& options);
 
 /// The names of the orders, and the order of a name.
 std::vector<std::string> order_names();
