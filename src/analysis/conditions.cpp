@@ -94,18 +94,39 @@ Conditions detail::conditions_given(const DensePair<S>& pair, const Verdict<S>& 
 }
 
 template <Scalar S>
+bool detail::are_tests_reliable(const DensePair<S>& pair, const PairFindings<S>& found) {
+  const Conditions& c = found.conditions;
+  if (c.hypotheses && (c.partial_isometry != c.symmetric_effective || c.canonical_dual_frames != c.symmetric_effective))
+    return false;
+  const Matrix<S> psi = pair.psi();
+  const Span<S> first(unit_vectors(pair.phi())), second(unit_vectors<S>(psi));
+  if (first.rank() == 0 || second.rank() == 0) return true;
+  if (first.rank() != found.rank) return false;
+  if (found.gramian_positive && !found.t && std::min(first.rank(), second.rank()) == found.dimension) return false;
+  Bounds gains{infinity, 0};  // ‖ψ_n‖ / ‖φ_n‖, whose spread T's condition number is at least
+  for (Index n = 0; n < pair.size(); ++n) {
+    const double gain = psi.row(n).stableNorm() / pair.phi().row(n).stableNorm();
+    if (gain > 0 && gain < infinity) gains = {std::min(gains.lower, gain), std::max(gains.upper, gain)};
+  }
+  const auto condition = [](const Span<S>& span) { return span.roots[0] / span.roots[span.rank() - 1]; };
+  // Beyond this, rounding comes within a factor of ten of the tests' tolerance.
+  return condition(first) * condition(second) * (gains.upper / gains.lower) * 10 * epsilon < tolerance;
+}
+
+template <Scalar S>
 Conditions theorem_conditions(const DensePair<S>& pair) {
   const detail::ExactPair exact = detail::exact_pair(pair);
   const auto [verdict, rank, sharp] = detail::judge(pair, exact, detail::thorough);
   return detail::conditions_given(pair, verdict,
                                   detail::judge(pair.swapped(), exact.swapped(), detail::thorough).verdict,
-                                  positive_operator(pair).has_value(), rank);
+                                  is_gramian_positive(pair) && positive_operator(pair), rank);
 }
 
 #define KACZ_INSTANTIATE(S)                                                                                     \
   template std::optional<Matrix<S>> periodic_frame_operator(const DensePair<S>&);                               \
   template Conditions detail::conditions_given(const DensePair<S>&, const Verdict<S>&, const Verdict<S>&, bool, \
                                                Index);                                                          \
+  template bool detail::are_tests_reliable(const DensePair<S>&, const PairFindings<S>&);                        \
   template Conditions theorem_conditions(const DensePair<S>&);
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
 #undef KACZ_INSTANTIATE

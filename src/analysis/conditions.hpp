@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kacz/analysis/effectiveness.hpp>
+#include <kacz/analysis/findings.hpp>
 
 namespace kacz::detail {
 
@@ -8,5 +8,9 @@ namespace kacz::detail {
 template <Scalar S>
 Conditions conditions_given(const DensePair<S>& pair, const Verdict<S>& verdict, const Verdict<S>& swapped, bool has_t,
                             Index rank);
+
+/// See PairFindings::tests_reliable.
+template <Scalar S>
+bool are_tests_reliable(const DensePair<S>& pair, const PairFindings<S>& found);
 
 }  // namespace kacz::detail

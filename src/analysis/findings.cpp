@@ -33,12 +33,13 @@ PairFindings<S> detail::analyze_exact_pair(const DensePair<S>& pair, const Exact
   found.dimension = pair.dimension();
   found.rank = judged.rank;
   found.gramian_positive = is_gramian_positive(pair);
-  found.t = positive_operator(pair);
+  if (found.gramian_positive) found.t = positive_operator(pair);
   found.random_contraction = random_contraction(pair);
   found.partial_isometry_defect = partial_isometry_defect(pair);
   if (std::isfinite(found.verdict.spectral_radius + found.swapped.spectral_radius)) {
     found.conditions = detail::conditions_given(pair, found.verdict, found.swapped, found.t.has_value(), found.rank);
   }
+  found.tests_reliable = detail::are_tests_reliable(pair, found);
   for (const Index size : halvings(pair.size())) {
     found.sections.insert(found.sections.begin(), section_of<S>(pair.phi().topRows(size)));
   }

@@ -24,11 +24,10 @@ constexpr double no_wait = 0.03;  // of effort
 
 // A unit vector with its largest entry positive. For a real pair, that leaves a real part that is not zero.
 template <Scalar S>
-Vector<S> as_witness(const Vector<Complex>& v) {
+Vector<S> as_witness(const Vector<Complex>& v, double noise = 8 * epsilon) {
   Index largest = 0;
   v.cwiseAbs2().maxCoeff(&largest);
-  return Vector<S>(
-             (v / v[largest]).unaryExpr([](Complex z) { return std::abs(z) < 8 * epsilon ? S(0) : narrow<S>(z); }))
+  return Vector<S>((v / v[largest]).unaryExpr([=](Complex z) { return std::abs(z) < noise ? S(0) : narrow<S>(z); }))
       .normalized();
 }
 
@@ -70,7 +69,7 @@ Reach<S> reach_of(const Rows<S>& vectors, ExactSweep& exact, bool of_psi) {
   const std::optional<ExactSweep::Span> found = clear ? std::nullopt : exact.span(of_psi);
   reach.marginal = m >= d && !clear && (!found || found->rank == d);
   if (!found) return reach;
-  if (found->rank != span.rank() && found->rank < d) reach.orthogonal = as_witness<S>(found->orthogonal);
+  if (found->rank != span.rank() && found->rank < d) reach.orthogonal = as_witness<S>(found->orthogonal, 0);
   return {found->rank, true, reach.marginal, reach.orthogonal};
 }
 
@@ -203,8 +202,9 @@ class Judge {
                             : "every error shrinks, but by a factor a sweep that may be very close to 1";
       return;
     }
-    verdict_.witness = as_witness<S>(
-        fits(rounded_) || lasting_.size() == 0 ? Vector<Complex>(system_.right.col(order_[0])) : lasting_);
+    verdict_.witness =
+        as_witness<S>(fits(rounded_) || lasting_.size() == 0 ? Vector<Complex>(system_.right.col(order_[0])) : lasting_,
+                      verdict_.marginal ? 0 : 8 * epsilon);
     if (!proved_) {
       verdict_.reason =
           fmt::format("no proof was reached: {}", doubt_.empty() ? "the spectral radius is " + factor : doubt_);

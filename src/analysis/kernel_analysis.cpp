@@ -35,10 +35,15 @@ KernelAnalysis analyze_kernel(const Kernel& kernel, double relax) {
     const Vector<Complex> spectrum = degree ? kernel.spectrum(*degree) : telling_spectrum(kernel, *data.function);
     result.examined_to = spectrum.size() - 1;
     result.complete = result.unlearned_from.has_value();
-    for (const Complex h : spectrum) {
-      if (std::abs(h) < 1e-12 && h.real() >= (degree ? 0 : -1e-13)) continue;  // quadrature is less exact than a series
-      result.positive_definite = result.positive_definite && h.real() > 0 && h.imag() == 0;
-      result.mean_square_gain += h.real() > 0 ? relax * h.imag() * h.imag() / h.real() : detail::infinity;
+    for (Index k = 0; k < spectrum.size(); ++k) {
+      // Quadrature is less exact than a series: rounding a node turns mode k by k ε.
+      const double doubt =
+          degree ? 0 : 1e-13 + 16 * detail::epsilon * static_cast<double>(k) + data.function->resolution_error();
+      const double real = spectrum[k].real() + doubt,
+                   imaginary = std::abs(spectrum[k].imag()) > doubt ? spectrum[k].imag() : 0;
+      if (real >= 0 && (imaginary == 0 || std::abs(spectrum[k]) < 1e-12)) continue;
+      result.positive_definite = false;
+      result.mean_square_gain += real > 0 ? relax * imaginary * imaginary / real : detail::infinity;
     }
   }
   result.mean_square_stable = result.mean_square_gain < 1;

@@ -113,6 +113,9 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
     if (!falls && rate.to < steps.back()) rate = rate_on(RateKind::unclear, curve);
   }
   if (count > 0) rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
+  // A curve that ends far flatter than its power has left that law behind.
+  if (rate.kind == RateKind::algebraic && rate.to == steps[count - 1] && -rate.slope < rate.value / 1.5)
+    rate = {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope};
   return rate;
 }
 

@@ -40,6 +40,7 @@ unsigned near_zero(const Interval& a) { return sizes(a).lower * 64 <= sizes(a).u
 
 // A peak of exp(u) shows at the nodes if u stays within 16 of it; far below 0, three times its depth will do.
 unsigned exponential_hazard(const Interval& u) {
+  if (u.upper > 709 && u.lower < 709) return steep;  // an overflow that may be the bounds' alone
   return u.upper - u.lower <= 16 + 3 * std::abs(u.upper) || u.upper < -745 ? 0 : steep;
 }
 
@@ -256,6 +257,29 @@ const Interval* intervals(const Expression& expression, double lower, double upp
 Enclosure enclose(const Expression& expression, double lower, double upper) {
   const Interval* const values = intervals(expression, lower, upper);
   return {values[expression.result().re], values[expression.result().im]};
+}
+
+std::vector<double> turning_points(const Expression& expression, double lower, double upper) {
+  constexpr int cells = 16, rounds = 60;
+  std::vector<double> points;
+  for (NodeId id = 0; id < std::ssize(expression.nodes()); ++id) {
+    const Node& node = expression.nodes()[id];
+    if (node.uses == 0 || (node.op != Op::add && node.op != Op::subtract && node.op != Op::multiply)) continue;
+    const auto at = [&](double x) { return intervals(expression, x, x)[id].lower; };
+    const auto edge = [&](int i) { return std::lerp(lower, upper, static_cast<double>(i) / cells); };
+    for (int i = 1; i < cells; ++i) {
+      double left = edge(i - 1), right = edge(i + 1);
+      const double rise = at(edge(i)) - at(left);
+      if (!(rise * (at(edge(i)) - at(right)) >= 0) || rise == 0) continue;
+      for (int round = 0; round < rounds; ++round) {
+        const double first = std::lerp(left, right, 0.4), second = std::lerp(left, right, 0.6);
+        std::tie(left, right) = rise * (at(first) - at(second)) < 0 ? std::pair(first, right) : std::pair(left, second);
+      }
+      points.push_back(std::midpoint(left, right));
+      break;
+    }
+  }
+  return points;
 }
 
 Complex value_at_cusp(const Expression& expression, double lower, double upper) {

@@ -33,6 +33,10 @@ struct Enclosure {
 /// Bounds an expression over lower ≤ x ≤ upper.
 Enclosure enclose(const Expression& expression, double lower, double upper);
 
+/// Where a sum or a product within the expression turns, as far as a search finds. Bounds stay too wide around such a
+/// point, as those of t² − 0.6t + 0.09 do, and whatever narrow feature they may hide lies at it.
+std::vector<double> turning_points(const Expression& expression, double lower, double upper);
+
 /// The value at a cusp between lower and upper, which no double need meet: whatever has a fractional power taken of it,
 /// and passes 0 there, is 0.
 Complex value_at_cusp(const Expression& expression, double lower, double upper);

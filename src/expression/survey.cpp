@@ -16,6 +16,7 @@ constexpr double widest_blur = 1e-5;
 constexpr double most_operations = 1e8;  // about a second
 constexpr double same_point = 0x1p-46;
 constexpr double same_zero = 1e-9;
+constexpr std::size_t most_searched_nodes = 200, most_searches = 32;  // for turning points: about a tenth of a second
 
 struct Cell {
   double lower;
@@ -108,6 +109,21 @@ class Surveyor {
     survey_.incomplete = true;
     if ((run.hazards & hazard::singular) != 0) survey_.doubts.push_back(coarsest_point(run));
     if (run.width() > 0x1p-6) wide_runs_.push_back(run);
+    if (expression_.nodes().size() <= most_searched_nodes && searches_++ < most_searches) close_in(run);
+  }
+
+  // Only a turning point at which the function itself changes quickly needs edges.
+  void close_in(const Cell& run) {
+    for (const double point : turning_points(expression_, run.lower, run.upper)) {
+      const Complex peak = expression_(point);
+      const auto stands_out = [&](double reach) {
+        return std::abs(2.0 * peak - expression_(point - reach) - expression_(point + reach)) > 1e-3 * std::abs(peak);
+      };
+      for (double reach = densest_breaks; reach > same_zero && stands_out(reach); reach /= 2) {
+        if (std::abs(point) + reach < 0.5)
+          survey_.features.insert(survey_.features.end(), {point - reach, point + reach});
+      }
+    }
   }
 
   // An argument that misses 0 at an end of the period by its rounding alone, as cos(pi*t) does, has a zero there too.
@@ -164,6 +180,7 @@ class Surveyor {
   std::vector<Cell> points_;
   std::vector<Cell> split_;
   std::vector<Cell> wide_runs_;
+  std::size_t searches_ = 0;
 };
 
 }  // namespace

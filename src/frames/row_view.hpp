@@ -74,6 +74,13 @@ template <Scalar S>
 std::optional<S> normalizing_factor(const RowView<S>& direction, const RowView<S>& phi) {
   const S product = inner(direction, phi);
   if (std::abs(product) > epsilon * direction.entries().norm() * phi.entries().norm()) return 1.0 / product;
+  // Where large entries meet small ones, the terms are far below the product of the norms.
+  const Vector<double> left = direction.entries().cwiseAbs(), right = phi.entries().cwiseAbs();
+  if (std::abs(product) >
+          epsilon * static_cast<double>(phi.size) *
+              inner<double>({left.data(), direction.columns, direction.size}, {right.data(), phi.columns, phi.size}) &&
+      is_finite(1.0 / product))
+    return 1.0 / product;
   return phi.entries().isZero(0) ? std::optional<S>(0) : std::nullopt;
 }
 

@@ -31,6 +31,7 @@ struct Realization {
   std::function<double(const Vector<S>& iterate)> doubt{};
   double amplification = 0;         ///< of an augmented run
   std::optional<Index> resolved{};  ///< the dimension of the span that it works in
+  double relative_doubt = 0;        ///< the share of an error in C by which its measurement may be off
 };
 
 using AnyRealization = std::variant<Realization<double>, Realization<Complex>>;

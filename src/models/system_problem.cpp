@@ -8,6 +8,7 @@
 #include "models/amplification.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
+#include "spaces/kernel_data.hpp"
 #include "systems/hats.hpp"
 #include "systems/sampler.hpp"
 
@@ -19,7 +20,16 @@ constexpr Index checked_pairs = 8;  // of a structured pair
 
 double norm_in(const Ambient& ambient, const ComplexFunction& x) {
   if (ambient.data().is_lebesgue) return x.is_real() ? PeriodicL2<double>().norm(x.real()) : UnitSpace().norm(x);
-  return std::sqrt(std::max(ambient.measure.transform(squared_modulus(x), 1)[0].real(), 0.0));
+  if (ambient.data().has_only_moments || !x.is_bounded())
+    return std::sqrt(std::max(ambient.measure.transform(squared_modulus(x), 1)[0].real(), 0.0));
+  // A series for |x|² would bring in the rounding of whatever lies off the support.
+  const Smoothness& smoothness = probe_of(x)->smoothness;
+  double squared = 0;
+  ambient.data().rule(smoothness, 2 * (smoothness.bandwidth + smoothness.degree), [&](Quadrature& piece) {
+    squared +=
+        x(piece.nodes).cwiseAbs2().dot(Eigen::Map<Vector<double>>(piece.weights.data(), std::ssize(piece.weights)));
+  });
+  return std::sqrt(std::max(squared, 0.0));
 }
 
 bool is_stationary(const Role& role, Index count) {
@@ -54,8 +64,12 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
   const std::optional<Shifts> shifts = task.points ? system.psi.vectors->shifts(*task.points) : std::nullopt;
   if (!shifts || std::abs(shifts->height - 1) > 16 * epsilon) return std::nullopt;
   const auto pair = std::make_shared<KernelPair>(shifts->kernel, *task.points);
-  return structured_run<double>(
+  AnyRealization run = structured_run<double>(
       task, system, {pair, [pair](const Vector<double>& iterate, Index) { return pair->function(iterate); }});
+  // The quadrature for a sum of shifts, one by one, leaves out the finest features of each.
+  if (pair->modes().size() == 0 && !KernelData::of(shifts->kernel).spline)
+    std::visit([](auto& typed) { typed.relative_doubt = 1e-3; }, run);
+  return run;
 }
 
 // For a system without a transform.
@@ -150,11 +164,13 @@ void measure_uniformly(const Task& task, Realization<S>& run) {
   const double roughness = probe_of(task.x)->smoothness.roughness;
   if (roughness > 1e-6 * task.norm)
     task.request.warn(fmt::format("the signal's extreme values are resolved only to {:.1e}", roughness));
-  run.problem.error = [x = task.x, roughness, function = run.function, doubt = run.doubt](const Vector<S>& state,
-                                                                                          Index step) {
+  run.problem.error = [x = task.x, roughness, function = run.function, doubt = run.doubt, share = run.relative_doubt](
+                          const Vector<S>& state, Index step) {
     const ComplexFunction iterate = function(state, step);
     const Distance apart = x.is_real() && iterate.is_real() ? distance(x.real(), iterate.real()) : distance(x, iterate);
-    return Error{apart.sup, apart.l2, std::max(x.resolution_error(), roughness) + (doubt ? doubt(state) : 0)};
+    return Error{
+        apart.sup, apart.l2,
+        std::max(x.resolution_error(), roughness) + (doubt ? doubt(state) : 0) + (step > 0 ? share * apart.sup : 0)};
   };
 }
 
@@ -163,16 +179,26 @@ template <Scalar S>
 void account_for_measure(const Task& task, Problem<S>& problem) {
   const Measure& measure = task.context.ambient.measure;
   const bool only_moments = task.context.ambient.data().has_only_moments;
-  const double linear = measure.integration_error(task.x);
-  double squared = measure.integration_error(squared_modulus(task.x));
+  double linear = measure.integration_error(task.x), squared = measure.integration_error(squared_modulus(task.x));
+  const bool lebesgue = task.context.ambient.data().is_lebesgue;
+  const double height = lebesgue || !task.x.is_bounded() ? task.norm : PeriodicC<Complex>().norm(task.x);
+  if (!only_moments) squared += 4 * linear * height;
+  // A series carries the rounding of the signal's largest values to everywhere, also where they have next to no mass.
+  const bool towers = height > 8 * task.norm;
+  if (towers) {
+    linear += 16 * epsilon * height;
+    squared +=
+        16 * epsilon * height * (only_moments ? height : task.norm);
+  }
   if (linear + squared == 0) return;
-  if (!only_moments) squared += 4 * linear * (task.x.is_bounded() ? PeriodicC<Complex>().norm(task.x) : task.norm);
-  const double unresolved = linear + (only_moments ? std::sqrt(squared) : squared / task.norm);
+  const double unresolved = linear + (only_moments ? std::sqrt(squared) : squared / std::max(task.norm, 1e-300));
   if (unresolved > 1e-7 * task.norm) {
-    task.request.warn(
-        fmt::format("{} this signal's integrals only to about {:.1e}",
-                    only_moments ? "the moments determine" : "with the mass that lies at its breaks, the measure gives",
-                    unresolved));
+    task.request.warn(fmt::format("{} this signal's integrals only to about {:.1e}",
+                                  only_moments
+                                      ? "the moments determine"
+                                      : (towers ? "since it is far larger where there is little mass, the measure gives"
+                                                : "with the mass that lies at its breaks, the measure gives"),
+                                  unresolved));
   }
   problem.error = [=, error = std::move(problem.error)](const Vector<S>& state, Index step) {
     Error measured = error(state, step);

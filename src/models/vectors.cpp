@@ -62,6 +62,7 @@ void add_theory(const Request& request, const DensePair<S>& pair, detail::ExactP
   } else if (settings.is("order", "cyclic") && detail::repeats_list(settings, pair.size())) {
     exact.relax = settings.real("relax");
     const auto [verdict, rank, sharp] = detail::judge(pair, exact, detail::cursory);
+    if (verdict.effective && verdict.rate_bounds.upper >= 1) problem.theory = {Rate::Kind::geometric};
     if (verdict.effective && sharp && verdict.rate > 0 && verdict.rate_bounds.upper < 1)
       problem.theory = {Rate::Kind::geometric, verdict.rate};
     if (verdict.radius_bounds.lower > 1) problem.theory = {Rate::Kind::diverging};

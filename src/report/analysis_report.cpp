@@ -135,6 +135,7 @@ void add_findings(Document& document, const PairFindings<S>& found) {
                         {"dimension", found.dimension},
                         {"gramian_positive", found.gramian_positive},
                         {"T", to_json(found.t)},
+                        {"tests_reliable", found.tests_reliable},
                         {"random_contraction", to_json(found.random_contraction)},
                         {"partial_isometry_defect", to_json(found.partial_isometry_defect)},
                         {"conditions",
@@ -159,6 +160,12 @@ void add_findings(Document& document, const PairFindings<S>& found) {
             conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
             yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
        {"defect of one sweep's V", figure_text(found.partial_isometry_defect)}});
+  if (!found.tests_reliable) {
+    document.warnings.emplace_back(
+        "the lines on the mixed Gramian, T and the main theorem are tests in doubles, and this pair is too badly "
+        "scaled or conditioned for them: do not rely on them");
+  }
+  document.notes.emplace_back("The Gramian, T and the theorem's conditions are tested to rounding.");
   add_sections(document, found.sections, "frame", {});
   add_heat_map(document, "gram", "The mixed Gramian", found.gram);
   add_heat_map(document, "v", "The matrix V", found.v);

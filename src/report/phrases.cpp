@@ -19,7 +19,9 @@ std::string factor_text(double factor) {
 
 std::string law_text(const Rate& rate) {
   switch (rate.kind) {
-    case Rate::Kind::geometric: return fmt::format("geometric, {} a step", factor_text(rate.value));
+    case Rate::Kind::geometric:
+      return std::isnan(rate.value) ? "geometric, by a factor too close to 1 to tell"
+                                    : fmt::format("geometric, {} a step", factor_text(rate.value));
     case Rate::Kind::algebraic: return fmt::format("algebraic, n^-{:.3g}", rate.value);
     case Rate::Kind::stalled: return std::isnan(rate.value) ? "stalled" : fmt::format("stalled at {:.4g}", rate.value);
     case Rate::Kind::exact: return fmt::format("exact by step {}", rate.to);
@@ -118,7 +120,7 @@ std::optional<Series> law_series(const std::optional<Rate>& theory, const Series
   if (!theory || (theory->kind != Rate::Kind::geometric && theory->kind != Rate::Kind::algebraic)) return std::nullopt;
   std::size_t end = curve.x.size();
   while (end > 0 && !(std::isfinite(curve.y[end - 1]) && curve.y[end - 1] > 30 * floor)) --end;
-  if (end < 4) return std::nullopt;
+  if (end < 4 || std::isnan(theory->value)) return std::nullopt;
   const std::string label = theory->kind == Rate::Kind::geometric ? factor_text(theory->value) + "^n"
                                                                   : fmt::format("n^-{:.3g}", theory->value);
   Series law{.label = "theory: " + label, .style = Series::Style::dashed, .colour = curve.colour};

@@ -3,44 +3,16 @@
 #include <algorithm>
 #include <numeric>
 
-#include <fmt/format.h>
-
-#include <kacz/core/error.hpp>
-
 #include "core/numbers.hpp"
 #include "expression/enclosure.hpp"
 #include "expression/precise.hpp"
 #include "expression/survey.hpp"
-#include "spaces/poles.hpp"
 
 namespace kacz::detail {
 namespace {
 
 constexpr std::size_t most_doubts = 64;
 constexpr double tip_reach = 0x1p-50;
-
-// Adds the poles on both sides of a point to f's smoothness. `beside` is f around it, also beyond the period's end.
-void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
-                const std::function<Complex(double)>& beside) {
-  for (const int side : {-1, 1}) {
-    const std::optional<MeasuredPole> found = side * at == 0.5 ? std::nullopt : measure_pole(beside, at, side, blur);
-    if (!found) continue;
-    if (growth == Growth::bounded) refuse_pole(at * period);
-    const bool squared = growth == Growth::square_integrable;
-    const double power = found->pole.powers.front(), margin = 1 + (squared ? 2 : 1) * power;
-    if (!(margin > 8 * found->doubt + 1e-12)) {
-      throw InputError(
-          fmt::format("the function is not in {}: it is not finite at t = {:.6g}, and grows like the "
-                      "distance to the power {:.3g}",
-                      squared ? "L2" : "L1", at * period, power));
-    }
-    Pole root = found->pole;
-    if (!squared) root.powers = {0};  // its own integral counts, not that of its square
-    const double error = pole_error(f, root, 4 * found->doubt / margin);
-    f.smoothness.error += squared ? error : error * std::sqrt(root.reach) / margin;
-    f.smoothness.poles.push_back(found->pole);
-  }
-}
 
 class Written final : public Representation<Complex> {
  public:
@@ -67,14 +39,12 @@ class Written final : public Representation<Complex> {
         continue;
       }
       breaks_.push_back(point.at);
-      if (!singular) continue;
-      cusps.push_back(point.at);
-
-      const Complex tip = value_at_cusp(expression_, point.at - tip_reach, point.at + tip_reach);
-      if (is_finite(tip) && std::abs(tip - expression_(point.at)) > 1e-14 * std::abs(tip))
-        tips_.emplace_back(point.at, tip);
-
-      find_poles(*this, point.at, point.blur, growth, period, [this](double u) { return value_at(u); });
+      if (singular) {
+        cusps.push_back(point.at);
+        note_tip(point, i + 1 < found.breaks.size() ? found.breaks[i + 1].at : 0.5);
+      }
+      if (!note_hidden_peak(point, growth) && singular)
+        find_poles(*this, point.at, point.blur, growth, period, [this](double u) { return value_at(u); });
     }
     std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
     std::ranges::sort(edges);
@@ -134,6 +104,40 @@ class Written final : public Representation<Complex> {
     double reach;  // half of the polynomial's panel
     PanelValues coefficients;
   };
+
+  // Keeps the value at a cusp, which no double need meet.
+  void note_tip(const Survey::Break& point, double next) {
+    const Complex tip = value_at_cusp(expression_, point.at - tip_reach, point.at + tip_reach);
+    if (!is_finite(tip)) return;
+    double at = point.at;
+    // Where the base touches 0, as 1 − cos does, doubles give 0 on a whole stretch, and only precise values place it.
+    if (cancels_at(at) && value_at(at) != tip) {
+      const double end = expression_(std::midpoint(at, next)) == tip && cancels_at(next) ? next : at + point.blur;
+      if (end == at && !tips_.empty() && expression_(std::midpoint(tips_.back().first, at)) == tip)
+        return;  // its far end
+      if (end > at) at = highest_point([&](double u) { return -std::abs(value_at(u) - tip); }, at - point.blur, end);
+    }
+    if (std::abs(tip - value_at(at)) <= 1e-14 * std::abs(tip)) return;
+    tips_.emplace_back(at, tip);
+    if (at == point.at) return;
+    for (std::vector<double>* points : {&breaks_, &cusps}) points->insert(std::ranges::upper_bound(*points, at), at);
+  }
+
+  // What towers over its neighbours within the last few doubles around a break cannot be sampled, and counts as error.
+  // Returns whether the function is known to be bounded there.
+  bool note_hidden_peak(const Survey::Break& point, Growth growth) {
+    if ((point.hazards & (hazard::steep | hazard::singular)) == 0 || point.blur > 0 || std::abs(point.at) == 0.5)
+      return false;
+    const auto [re, im] = enclose(expression_, point.at - tip_reach, point.at + tip_reach);
+    const double peak = std::hypot(std::max(-re.lower, re.upper), std::max(-im.lower, im.upper));
+    if (!std::isfinite(re.upper - re.lower + im.upper - im.lower) || peak > 1e100) return false;
+    const double beside =
+        std::max(std::abs(value_at(point.at - 4 * tip_reach)), std::abs(value_at(point.at + 4 * tip_reach)));
+    const bool has_tip = !tips_.empty() && std::abs(tips_.back().first - point.at) < 1e-3;
+    if (!has_tip && peak > ((point.hazards & hazard::singular) != 0 ? 1e3 : 1.001) * beside)
+      smoothness.error += (peak - beside) * (growth == Growth::bounded ? 1 : std::sqrt(8 * tip_reach));
+    return true;
+  }
 
   void note_cancellation(double at) {
     const double radius = cancelling_radius(expression_, at);
@@ -208,7 +212,7 @@ class Written final : public Representation<Complex> {
       sum_chebyshev(bridge->coefficients, {bridge->at - 2 * bridge->reach, bridge->at + 2 * bridge->reach}, {&u, 1},
                     &value);
     } else if (cancels_at(u)) {
-      return value_at(u);
+      value = value_at(u);
     }
 
     const auto tip = std::ranges::lower_bound(tips_, u - tip_reach, {}, &Tip::first);
@@ -255,36 +259,6 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
   return blurred.real().to_complex();
 }
 
-// Where |f| is largest between two points, to the last double.
-double summit(const std::function<Complex(double)>& f, double lower, double upper) {
-  if (lower <= 0 && upper >= 0) return 0;
-  if (lower == -0.5 || upper == 0.5) return std::copysign(0.5, lower);
-  const auto height = [&](double u) { return is_finite(f(u)) ? std::abs(f(u)) : infinity; };
-  for (int round = 0; round < 100; ++round) {
-    const double left = std::lerp(lower, upper, 0.4), right = std::lerp(lower, upper, 0.6);
-    (height(left) < height(right) ? lower : upper) = height(left) < height(right) ? left : right;
-  }
-  return height(lower) < height(upper) ? upper : lower;
-}
-
-// Tabulates f without what is not finite, and looks for a pole wherever the panels have closed in on a point.
-Probe discover_poles(Representation<Complex>& f, double period) {
-  const auto finite = [](Complex z) { return is_finite(z) ? z : 0; };
-  const Probe unowned(Probe(), &f);
-  const Probe tamed = tabulate(*pointwise<Complex>(unowned, finite, f.smoothness), {.period = period});
-  const std::vector<double>& edges = tamed->smoothness.edges;
-  constexpr double close = 0x1p-30;
-  for (auto first = edges.begin(), last = first; last + 1 != edges.end(); first = last = std::max(last, first + 1)) {
-    while (last + 1 != edges.end() && last[1] - last[0] < close) ++last;
-    if (last == first) continue;
-    const double at = summit([&](double u) { return f.at(u); }, *first, *last);
-    const std::size_t before = f.smoothness.poles.size();
-    find_poles(f, at, 0, Growth::square_integrable, period, [&](double u) { return f.at(fold(u)); });
-    if (f.smoothness.poles.size() > before && std::abs(at) < 0.5) f.smoothness.singularities.push_back(at);
-  }
-  return tamed;
-}
-
 }  // namespace
 
 Probe written_probe(const Expression& expression, Growth growth, double period, Precision precision) {
@@ -302,20 +276,6 @@ ComplexFunction written_function(const Expression& expression, Growth growth, do
   }
   const ComplexFunction function = resolved(f, period).with_period(1);
   return expression.is_real() ? function.real().to_complex() : function;
-}
-
-ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period) {
-  const auto probe = std::make_shared<Formula<Complex>>(f, Smoothness{.bandwidth = 64, .singularities = {-0.5}});
-  discover_poles(*probe, period);
-  if (probe->smoothness.poles.empty())
-    return Representation<Complex>::wrap(resolve_function<Complex>(std::move(f), period));
-  return resolved(probe, period).with_period(1);
-}
-
-ComplexFunction tabulated_in_l2(const Batch<Complex>& f, double bandwidth) {
-  const auto probe = batched(f, {.bandwidth = std::max(bandwidth, 64.0), .singularities = {-0.5}});
-  const Probe bounded = discover_poles(*probe, 1);
-  return Representation<Complex>::wrap(probe->smoothness.poles.empty() ? bounded : tabulate(*probe));
 }
 
 }  // namespace kacz::detail

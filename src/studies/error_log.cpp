@@ -28,6 +28,10 @@ void ErrorLog::add(Index step, const Error& error) {
     steps_to_target_ = step;
   }
   highest_ = std::max(highest_, error.norm);
+  if (error.norm < halved_.norm / 2) {
+    halved_ = error;
+    halved_at_ = step;
+  }
   if (error.norm <= least_.norm) {
     least_ = error;
     highest_before_least_ = highest_;
@@ -45,7 +49,7 @@ void ErrorLog::record(Index step, const Error& error) {
   if (error.l2) curve_.error_l2.push_back(*error.l2);
 }
 
-void ErrorLog::describe(MethodResult& result) const {
+void ErrorLog::describe(MethodResult& result, Index sweep, double relax) const {
   result.curve = curve_;
   result.error = last_.norm;
   result.error_l2 = last_.l2;
@@ -54,6 +58,11 @@ void ErrorLog::describe(MethodResult& result) const {
   // that rose before it fell has magnified them as well.
   result.error_floor =
       least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(last_step_));
+  // A move below the rounding of the iterate is lost, so an error that loses a small share a sweep stops at ε over it.
+  const double fall = std::max(1.0, std::log(start_.norm / std::max(halved_.norm, epsilon * start_.norm)));
+  const double slowness = std::max(static_cast<double>(halved_at_) / static_cast<double>(sweep) / fall,
+                                   std::min<double>(1 / relax, last_step_));
+  if (start_.norm > 0) result.error_floor = std::max(result.error_floor, epsilon * start_.norm * slowness);
   if (last_.floor > last_.norm / 100) result.error_floor = std::max(result.error_floor, last_.floor);
 }
 

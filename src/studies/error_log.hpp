@@ -21,7 +21,8 @@ class ErrorLog {
   void overflow();
 
   /// Fills in the errors, the curve, the floor and the steps to the target.
-  void describe(MethodResult& result) const;
+  /// `sweep` is the length of the list.
+  void describe(MethodResult& result, Index sweep, double relax) const;
 
  private:
   void record(Index step, const Error& error);
@@ -35,6 +36,8 @@ class ErrorLog {
   Error last_;
   Error least_{std::numeric_limits<double>::infinity()};
   double highest_ = 0;
+  Error halved_{std::numeric_limits<double>::infinity()};  // the last error to halve the one before
+  Index halved_at_ = 0;
   double highest_before_least_ = 0;
 };
 

@@ -25,7 +25,8 @@ void warn_of_jumps(Request& request, const Problem<S>& problem) {
   for (const auto& part : {problem.signal, problem.signal_imaginary}) {
     if (!part || part->jumps().empty()) continue;
     return request.warn(
-        fmt::format("the signal is discontinuous at t = {:.6g}, so uniform convergence is impossible; see error_l2",
+        fmt::format("the signal{} is discontinuous at t = {:.6g}, so uniform convergence is impossible; see error_l2",
+                    part->resolution_error() > 1e-10 ? ", as far as it is resolved," : "",
                     part->jumps().front() * request.period()));
   }
 }
@@ -114,13 +115,17 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     request.warn(fmt::format("the iterates overflow by step {}, where the run stops", solution.steps));
     log.overflow();
   }
-  log.describe(result);
+  log.describe(result, pair.size(), options.step.relax);
   if (result.error < 10 * result.error_floor && result.error_floor > 1e-10 * start.norm) {
     request.warn(
         fmt::format("the error is near or below {:.1e}, the least that can be measured here, so its digits mean little",
                     result.error_floor));
   }
   add_rates(problem, result);
+  if (result.error_floor > start.norm / 100) {  // under such a floor, nothing is exact
+    if (result.rate.kind == Rate::Kind::exact) result.rate = {};
+    if (result.rate_l2 && result.rate_l2->kind == Rate::Kind::exact) result.rate_l2 = Rate();
+  }
   if (settings.has("eval") || model.space == Model::Space::vectors) {
     result.values = last_values(request, problem, solution.x, overflowed);
   }

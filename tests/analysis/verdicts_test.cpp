@@ -43,6 +43,19 @@ TEST(Verdict, TheWitnessOfARealPairIsRealAndIsNotRecovered) {
   EXPECT_GT((*verdict.witness - solve(spiral, spiral.measure_all(*verdict.witness), {.sweeps = 50}).x).norm(), 1000);
 }
 
+TEST(Conditions, AreFlaggedWhereDoublesCannotTestThem) {
+  const auto findings = [](const Rows<double>& phi) { return analyze_pair(DensePair<double>(phi)); };
+  EXPECT_TRUE(findings(Rows<double>{{3, 0}, {1, 2}, {0, 50}}).tests_reliable);
+  for (const Rows<double>& phi :
+       {Rows<double>{{1e4, 0}, {0, 1e-4}}, Rows<double>{{1e5, 1e5}, {1e-5, -1e-5}}, Rows<double>{{1, 0}, {1, 1e-6}}})
+    EXPECT_FALSE(findings(phi).tests_reliable);
+  // The only T is [1 1e-11; 0 1e-12], which is not symmetric.
+  const auto skew = analyze_pair(DensePair<double>(Rows<double>{{1, 0}, {0, 1e6}}, Rows<double>{{1, 0}, {1e-5, 1e-6}}));
+  EXPECT_FALSE(skew.t || skew.conditions.hypotheses);
+  EXPECT_NEAR(DensePair<double>(Rows<double>{{2e12, 2e-12}}, Rows<double>{{-1e-12, 2e12}}).normalized().diagonal()[0],
+              1, 1e-15);
+}
+
 TEST(RandomContraction, IsTheWorstMeanOfOneStep) {
   const Rows<Complex> phi = gaussian<Complex>(12, 3, 1);
   const DensePair<Complex> pair = DensePair<Complex>(phi, phi + 0.2 * gaussian<Complex>(12, 3, 2)).normalized();

@@ -104,6 +104,57 @@ TEST(Floors, ACuspBetweenTwoDoublesHasItsOwnValue) {
   EXPECT_NEAR(run_of("fourier", {{"modes", 8}, {"signal", "abs(cos(2*pi*t))^0.1"}}).error, 0.760398519085864, 1e-13);
 }
 
+TEST(Floors, ACuspWhoseBaseOnlyTouchesZeroHasItsOwnValue) {
+  for (const char* signal : {"1-(1-cos(2*pi*t+1))^0.1", "1-acos(cos(2*pi*t+1))^0.25", "1-(1+sin(2*pi*t-0.3))^0.05"})
+    EXPECT_NEAR(run_of("faber", {{"signal", signal}, {"steps", 4}}).signal_norm, 1, 1e-14) << signal;
+}
+
+// Bounds on a sum whose terms cancel are too wide to find these.
+TEST(Floors, ABumpIsFoundHoweverItsSquareIsWritten) {
+  const auto norm = [](const std::string& signal) {
+    return run_of("paley-wiener", {{"signal", signal}, {"modes", 1}}).signal_norm;
+  };
+  const std::string square = "(t^2-0.2468*t+0.01522756)";
+  EXPECT_NEAR(norm("exp(-1e12*" + square + ")") / std::pow(pi / 2e12, 0.25), 1, 1e-5);
+  EXPECT_NEAR(norm(square + "<1e-12") / std::sqrt(2e-6), 1, 1e-5);
+  EXPECT_NEAR(norm("exp(-1e6*abs(t-0.1)^0.5)") / 1e-6, 1, 1e-4);
+}
+
+TEST(Floors, CoverAPeakThatIsNarrowerThanTheDoubles) {
+  for (const auto& [model, signal, norm] : {std::tuple{"paley-wiener", "1+1e15*exp(-(t/1e-30)^2)", 1.501},
+                                            {"paley-wiener", "(abs(t)+1e-40)^-0.49", 9.098},
+                                            {"faber", "exp(-1e40*(t*t-0.1)^2)", 1.0}}) {
+    const RunResult result = run_of(model, {{"signal", signal}, {"steps", 3}});
+    EXPECT_NEAR(result.signal_norm, norm, result.error_floor) << signal;
+    EXPECT_THAT(result.warnings, warns("resolved only to"));
+    EXPECT_EQ(result.rate.kind, Rate::Kind::unclear);
+  }
+}
+
+// The bump lies in the Cantor set's middle gap, so the signal is e_0.
+TEST(Floors, WhatLiesOffTheSupportDoesNotCount) {
+  const RunResult result = run_of("stationary", {{"signal", "1+1e6*exp(-(t/0.005)^2)"}, {"steps", 100}});
+  EXPECT_NEAR(result.signal_norm, 1, 1e-13);
+  EXPECT_LE(result.error, result.error_floor);
+}
+
+TEST(Floors, CoverWhereASlowRunSticks) {
+  const Folder folder;
+  const RunResult slow = run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,0.005\n")}, {"sweeps", 2'500'000}});
+  EXPECT_LE(slow.error, slow.error_floor);  // the true one is exp(−62)
+  EXPECT_LT(slow.error_floor, 1e-10);
+  EXPECT_EQ(run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,1e-9\n")}, {"sweeps", 500}}).rate.kind,
+            Rate::Kind::unclear);
+}
+
+TEST(Kernels, RoundingRefutesNothing) {
+  for (const char* h : {"exp(-abs(t)/0.1)", "max(0,1-abs(t)/0.3)", "1-abs(sin(pi*t))"}) {
+    const KernelAnalysis found = analyze_kernel(Kernel(Function::from_expression(h)));
+    EXPECT_TRUE(found.positive_definite && found.mean_square_stable && !found.complete) << h;
+  }
+  EXPECT_FALSE(analyze_kernel(Kernel(Function::from_expression("1-2*abs(t)^1.5"))).positive_definite);
+}
+
 TEST(Floors, CoverTheDirectionsThatTheAugmentedMethodDrops) {
   const Folder folder;
   const std::vector<std::pair<RunResult, double>> runs{

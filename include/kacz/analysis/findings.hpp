@@ -24,6 +24,9 @@ struct PairFindings {
   std::vector<Section> sections;  ///< growing, up to the whole list
   Matrix<double> gram;            ///< the sizes of the leading entries of the mixed Gramian
   Matrix<double> v;               ///< and of V
+  /// `gramian_positive`, `t` and `conditions` are tests in doubles. This is false where the pair is too badly scaled or
+  /// conditioned for them, or where they contradict the theorems.
+  bool tests_reliable = true;
 };
 
 /// Everything at once, for the periodic pair.

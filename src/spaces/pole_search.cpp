@@ -1,0 +1,87 @@
+#include "spaces/pole_search.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
+
+#include "core/numbers.hpp"
+#include "spaces/poles.hpp"
+
+namespace kacz::detail {
+namespace {
+
+// Where |f| is largest between two points.
+double summit(const std::function<Complex(double)>& f, double lower, double upper) {
+  if (lower <= 0 && upper >= 0) return 0;
+  if (lower == -0.5 || upper == 0.5) return std::copysign(0.5, lower);
+  return highest_point([&](double u) { return is_finite(f(u)) ? std::abs(f(u)) : infinity; }, lower, upper);
+}
+
+// Tabulates f without what is not finite, and looks for a pole wherever the panels have closed in on a point.
+Probe discover_poles(Representation<Complex>& f, double period) {
+  const auto finite = [](Complex z) { return is_finite(z) ? z : 0; };
+  const Probe unowned(Probe(), &f);
+  const Probe tamed = tabulate(*pointwise<Complex>(unowned, finite, f.smoothness), {.period = period});
+  const std::vector<double>& edges = tamed->smoothness.edges;
+  constexpr double close = 0x1p-30;
+  for (auto first = edges.begin(), last = first; last + 1 != edges.end(); first = last = std::max(last, first + 1)) {
+    while (last + 1 != edges.end() && last[1] - last[0] < close) ++last;
+    if (last == first) continue;
+    const double at = summit([&](double u) { return f.at(u); }, *first, *last);
+    const std::size_t before = f.smoothness.poles.size();
+    find_poles(f, at, 0, Growth::square_integrable, period, [&](double u) { return f.at(fold(u)); });
+    if (f.smoothness.poles.size() > before && std::abs(at) < 0.5) f.smoothness.singularities.push_back(at);
+  }
+  return tamed;
+}
+
+}  // namespace
+
+double highest_point(const std::function<double(double)>& height, double lower, double upper) {
+  for (int round = 0; round < 100; ++round) {
+    const double left = std::lerp(lower, upper, 0.4), right = std::lerp(lower, upper, 0.6);
+    const bool rises = height(left) < height(right);
+    (rises ? lower : upper) = rises ? left : right;
+  }
+  return height(lower) < height(upper) ? upper : lower;
+}
+
+void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
+                const std::function<Complex(double)>& beside) {
+  for (const int side : {-1, 1}) {
+    const std::optional<MeasuredPole> found = side * at == 0.5 ? std::nullopt : measure_pole(beside, at, side, blur);
+    if (!found) continue;
+    if (growth == Growth::bounded) refuse_pole(at * period);
+    const bool squared = growth == Growth::square_integrable;
+    const double power = found->pole.powers.front(), margin = 1 + (squared ? 2 : 1) * power;
+    if (!(margin > 8 * found->doubt + 1e-12)) {
+      throw InputError(
+          fmt::format("the function is not in {}: it is not finite at t = {:.6g}, and grows like the "
+                      "distance to the power {:.3g}",
+                      squared ? "L2" : "L1", at * period, power));
+    }
+    Pole root = found->pole;
+    if (!squared) root.powers = {0};  // its own integral counts, not that of its square
+    const double error = pole_error(f, root, 4 * found->doubt / margin);
+    f.smoothness.error += squared ? error : error * std::sqrt(root.reach) / margin;
+    f.smoothness.poles.push_back(found->pole);
+  }
+}
+
+ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period) {
+  const auto probe = std::make_shared<Formula<Complex>>(f, Smoothness{.bandwidth = 64, .singularities = {-0.5}});
+  discover_poles(*probe, period);
+  if (probe->smoothness.poles.empty())
+    return Representation<Complex>::wrap(resolve_function<Complex>(std::move(f), period));
+  return resolved(probe, period).with_period(1);
+}
+
+ComplexFunction tabulated_in_l2(const Batch<Complex>& f, double bandwidth) {
+  const auto probe = batched(f, {.bandwidth = std::max(bandwidth, 64.0), .singularities = {-0.5}});
+  const Probe bounded = discover_poles(*probe, 1);
+  return Representation<Complex>::wrap(probe->smoothness.poles.empty() ? bounded : tabulate(*probe));
+}
+
+}  // namespace kacz::detail
