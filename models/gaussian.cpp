@@ -16,8 +16,10 @@ VectorSystem build_gaussian(Request& request) {
   Rows<double> a =
       Rows<double>::NullaryExpr(rows, columns, [&](Index i, Index j) { return random.normal(i * columns + j); });
   Rows<double> v = (a.array().abs() > request.settings().real("cutoff")).select(a, 0);
+  if (const double mismatch = request.settings().real("mismatch"); mismatch > 0)
+    v += mismatch * Random(request.seed(), "mismatch").matrix(rows, columns);
   const DensePair<double> pair(std::move(a), std::move(v));
-  const Vector<double> products = pair.diagonal();
+  const Vector<double> products = pair.diagonal().cwiseAbs();
   if (products.minCoeff() == 0) throw OptionError("cutoff", "it leaves a row of the back-projector empty");
   return {pair.normalized(), {products.begin(), products.end()}};
 }
@@ -37,7 +39,11 @@ Model gaussian_model() {
        {.name = "cutoff",
         .help = "psi is phi with the entries up to this size set to zero, rescaled",
         .preset = 0.5,
-        .range = {0}}},
+        .range = {0}},
+       {.name = "mismatch",
+        .help = "The standard deviation of Gaussian errors in the entries of psi, before it is rescaled",
+        .preset = 0.0,
+        .range = {0, 1e100}}},
       build_gaussian);
 }
 

@@ -138,6 +138,11 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
   Prediction prediction;
   if (exact_curve)
     prediction.l2 = [=](std::span<const Index> steps) { return predicted_l2(kernel, x, steps, process); };
+  if (request.settings().has("kernel-expression") && !kernel.degree()) {
+    request.warn(
+        "the kernel is not smooth, so its shifts are summed one by one at a cost of n^2, and errors are measured to "
+        "about four digits");
+  }
   const KernelAnalysis spectrum = analyze_kernel(kernel, relax);
   const double lost = std::hypot(unlearned_part(kernel, spectrum, x.real()),
                                  x.is_real() ? 0 : unlearned_part(kernel, spectrum, x.imag()));
@@ -161,11 +166,6 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
 ModelSystem build_learning(Request& request) {
   const Kernel kernel = requested_kernel(request);
   const Points points = requested_points(request, kernel);
-  if (request.settings().has("kernel-expression") && !kernel.degree()) {
-    request.warn(
-        "the kernel is not smooth, so its shifts are summed one by one at a cost of n^2, and errors are measured to "
-        "about four digits");
-  }
   const Settings& settings = request.settings();
   Schedule schedule = request.schedule();
   if (settings.is("schedule", "optimal") && has_exact_curve(settings)) {
@@ -181,7 +181,7 @@ ModelSystem build_learning(Request& request) {
           .optimal_schedule = settings.is("schedule", "optimal") ? schedule : Schedule()};
 }
 
-Findings analyze_learning(Request& request) {
+Findings analyze_learning(Request& request, const std::function<Findings(Request&)>& of_system) {
   const KernelAnalysis found = analyze_kernel(requested_kernel(request), request.settings().real("relax"));
   std::vector<std::string> theorems{
       "A mode on which the kernel has no weight is never learned, at any points.",
@@ -191,7 +191,13 @@ Findings analyze_learning(Request& request) {
         "The kernel is positive definite, so the process is the classical algorithm in the kernel's own Hilbert "
         "space.");
   }
-  return {found, theorems};
+  const Settings& settings = request.settings();
+  if (settings.is("extras", "none") && !settings.has("sobolev")) return {found, theorems};
+  if (settings.is("points", "greedy") || settings.real("threshold") > 0) {
+    request.warn("with greedy points or a threshold the process is not linear, so it has no operator norms");
+    return {found, theorems};
+  }
+  return {found, theorems, of_system(request).norms};
 }
 
 std::vector<Option> point_options() {
@@ -269,14 +275,10 @@ Model learning_model() {
   Model model = system_model(
       "learning", "Learning a function in C from its values, with shifts of a kernel (Kwapien and Mycielski)",
       Model::Space::c, std::move(options), build_learning);
-  model.analysis_options = {{.name = "relax",
-                             .help = "The relaxation at which to judge stability",
-                             .preset = 1.0,
-                             .range = {.lower = 0, .open_lower = true}}};
   model.methods = {Method::dual};
   model.swappable = false;
   model.finite = {"to a finite list of points: --points grid or sorted, or --points-file", is_finite_list};
-  model.analyze = analyze_learning;
+  model.analyze = [of_system = model.analyze](Request& request) { return analyze_learning(request, of_system); };
   return model;
 }
 

@@ -4,6 +4,8 @@
 #include <kacz/analysis/effectiveness.hpp>
 #include <kacz/analysis/findings.hpp>
 #include <kacz/analysis/learning.hpp>
+#include <kacz/analysis/margins.hpp>
+#include <kacz/analysis/norms.hpp>
 #include <kacz/analysis/rates.hpp>
 #include <kacz/analysis/sections.hpp>
 #include <kacz/core/definitions.hpp>

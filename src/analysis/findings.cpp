@@ -25,11 +25,12 @@ std::vector<Index> halvings(Index size) {
 }  // namespace
 
 template <Scalar S>
-PairFindings<S> detail::analyze_exact_pair(const DensePair<S>& pair, const ExactPair& exact) {
+PairFindings<S> detail::analyze_exact_pair(const DensePair<S>& given, const ExactPair& exact) {
   PairFindings<S> found;
-  const Judgement<S> judged = judge(pair, exact, thorough);
+  const Judgement<S> judged = judge(given, exact, thorough);
+  const DensePair<S> pair = exact.relax == 1 ? given : DensePair<S>(given.phi(), exact.relax * given.psi());
   found.verdict = judged.verdict;
-  found.swapped = exact.classical ? found.verdict : judge(pair.swapped(), exact.swapped(), thorough).verdict;
+  found.swapped = exact.classical ? found.verdict : judge(given.swapped(), exact.swapped(), thorough).verdict;
   found.dimension = pair.dimension();
   found.rank = judged.rank;
   found.gramian_positive = is_gramian_positive(pair);

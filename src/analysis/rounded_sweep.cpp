@@ -20,47 +20,51 @@ double norm_bound(const Matrix<S>& a) {
 }
 
 template <Scalar S>
-RoundedSweep<S> rescaled(const Matrix<S>& matrix, double exponent, double error) {
-  const double norm = matrix.allFinite() ? norm_bound(matrix) : infinity;
+RoundedSweep<S> rescaled(const Matrix<S>& matrix, double exponent, std::optional<double> error) {
+  const double norm = matrix.allFinite() ? (error ? norm_bound(matrix) : matrix.norm()) : infinity;
   if (!(norm < 1e300)) return {Matrix<S>::Zero(matrix.rows(), matrix.cols()), 0, 0, infinity};
   const int shift = norm > 1e-300 ? std::ilogb(norm) : 0;
   const double factor = std::ldexp(1.0, -shift);
-  return {factor * matrix, exponent + shift, factor * norm, std::isnan(error) ? infinity : factor * error};
+  return {factor * matrix, exponent + shift, factor * norm,
+          std::isnan(error.value_or(0)) ? infinity : factor * error.value_or(0)};
 }
 
 // R = I − Ψᵀ C, where (I + L) C = conj(Φ). A residual T of that system changes R by Ψᵀ (I + L)⁻¹ T.
 template <Scalar S>
-RoundedSweep<S> block_sweep(const Matrix<S>& phi, const Matrix<S>& psi, double data_error) {
+RoundedSweep<S> block_sweep(const Matrix<S>& phi, const Matrix<S>& psi, std::optional<double> data_error) {
   const Index m = phi.rows(), d = phi.cols();
   const Matrix<S> l = product<S>(phi.conjugate(), psi, Form::plain, Form::transposed);
   Matrix<S> c = phi.conjugate(), inverse = Matrix<S>::Identity(m, m);
   solve_unit_lower<S>(l, c);
+  const Matrix<S> sweep = Matrix<S>::Identity(d, d) - product<S>(psi, c, Form::transposed);
+  if (!data_error) return rescaled<S>(sweep, 0, {});
   solve_unit_lower<S>(l, inverse);
-  const double eta = rounding(m + d) + 2 * data_error, size = 1 + phi.norm() * psi.norm();
+  const double eta = rounding(m + d) + 2 * *data_error, size = 1 + phi.norm() * psi.norm();
   const double doubt = 2 * eta * size * inverse.norm();  // of the inverse, relative to it
   const double carried =
       norm_bound(product<S>(psi, inverse, Form::transposed)) + 2 * doubt * psi.norm() * inverse.norm();
   const double error = eta * (carried * (size * c.norm() + phi.norm()) + psi.norm() * c.norm() + 1);
-  return rescaled<S>(Matrix<S>::Identity(d, d) - product<S>(psi, c, Form::transposed), 0,
-                     doubt < 0.5 ? error : infinity);
+  return rescaled<S>(sweep, 0, doubt < 0.5 ? error : infinity);
 }
 
 // A product of short sweeps keeps its relative accuracy, however small it becomes.
 template <Scalar S>
-RoundedSweep<S> sweep_of(const Rows<S>& phi, const Rows<S>& psi, Index first, Index count, double data_error) {
+RoundedSweep<S> sweep_of(const Rows<S>& phi, const Rows<S>& psi, Index first, Index count,
+                         std::optional<double> data_error) {
   if (count <= std::max<Index>(phi.cols(), 8))
     return block_sweep<S>(phi.middleRows(first, count), psi.middleRows(first, count), data_error);
   const RoundedSweep<S> early = sweep_of(phi, psi, first, count / 2, data_error),
                         late = sweep_of(phi, psi, first + count / 2, count - count / 2, data_error);
   const double error = late.error * (early.norm + early.error) + late.norm * early.error +
                        rounding(phi.cols()) * late.matrix.norm() * early.matrix.norm();
-  return rescaled<S>(product(late.matrix, early.matrix), early.exponent + late.exponent, error);
+  return rescaled<S>(product(late.matrix, early.matrix), early.exponent + late.exponent,
+                     data_error || !std::isfinite(error) ? std::optional(error) : std::nullopt);
 }
 
 }  // namespace
 
 template <Scalar S>
-RoundedSweep<S> rounded_sweep(const DensePair<S>& pair, const ExactPair& exact) {
+RoundedSweep<S> rounded_sweep(const DensePair<S>& pair, const ExactPair& exact, bool bounded) {
   Rows<S> phi = pair.phi(), psi = pair.psi();
   double obliqueness = 1;
   for (Index n = 0; n < pair.size(); ++n) {
@@ -70,8 +74,8 @@ RoundedSweep<S> rounded_sweep(const DensePair<S>& pair, const ExactPair& exact) 
     obliqueness = std::max(obliqueness, phi.row(n).norm() * psi.row(n).stableNorm());
   }
   psi *= exact.relax;
-  return sweep_of<S>(phi, psi, 0, pair.size(),
-                     exact.normalized ? rounding(pair.dimension()) * obliqueness : 2 * epsilon);
+  const double data_error = exact.normalized ? rounding(pair.dimension()) * obliqueness : 2 * epsilon;
+  return sweep_of<S>(phi, psi, 0, pair.size(), bounded ? std::optional(data_error) : std::nullopt);
 }
 
 // With V the computed eigenvectors and w_i the rows of its inverse, V⁻¹ R V = Λ + V⁻¹ (R V − V Λ). So no eigenvalue can
@@ -106,7 +110,7 @@ LogRadius RoundedSweep<S>::radius(const Eigensystem& system) const {
 
 #define KACZ_INSTANTIATE(S)        \
   template struct RoundedSweep<S>; \
-  template RoundedSweep<S> rounded_sweep(const DensePair<S>&, const ExactPair&);
+  template RoundedSweep<S> rounded_sweep(const DensePair<S>&, const ExactPair&, bool);
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
 #undef KACZ_INSTANTIATE
 

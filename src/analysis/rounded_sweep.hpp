@@ -27,8 +27,9 @@ struct RoundedSweep {
   LogRadius radius(const Eigensystem& system) const;
 };
 
-/// The error covers the rounding of the pair's numbers, too.
+/// The error covers the rounding of the pair's numbers, too. Unless it is `bounded`, which costs most of the time, the
+/// error only says whether the sweep overflowed.
 template <Scalar S>
-RoundedSweep<S> rounded_sweep(const DensePair<S>& pair, const ExactPair& exact);
+RoundedSweep<S> rounded_sweep(const DensePair<S>& pair, const ExactPair& exact, bool bounded = true);
 
 }  // namespace kacz::detail

@@ -78,6 +78,11 @@ void multiply_add_vector(const Eigen::Ref<const Matrix<S>>& a, Form form, const 
   }
 }
 
+void solve_upper(const Matrix<Complex>& a, Complex* x, Form form) {
+  const auto n = static_cast<int>(a.rows());
+  cblas_ztrsv(CblasColMajor, CblasUpper, flag(form), CblasNonUnit, n, a.data(), n, x, 1);
+}
+
 #define KACZ_INSTANTIATE(S)                                                                                            \
   template void multiply_add(S, const Eigen::Ref<const Matrix<S>>&, Form, const Eigen::Ref<const Matrix<S>>&, Form, S, \
                              Eigen::Ref<Matrix<S>>);                                                                   \

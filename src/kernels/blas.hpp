@@ -25,6 +25,9 @@ void multiply_add(S alpha, const Eigen::Ref<const Matrix<S>>& a, Form form_a, co
 template <Scalar S>
 void multiply_add_vector(const Eigen::Ref<const Matrix<S>>& a, Form form, const S* x, S beta, S* y);
 
+/// x ← (the upper triangle of a)⁻¹ x, by BLAS. For inner loops, likewise.
+void solve_upper(const Matrix<Complex>& a, Complex* x, Form form = Form::plain);
+
 /// form_a(a) · form_b(b), by BLAS.
 template <Scalar S>
 Matrix<S> product(const Matrix<S>& a, const Matrix<S>& b, Form form_a = Form::plain, Form form_b = Form::plain) {

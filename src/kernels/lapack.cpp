@@ -24,6 +24,9 @@ void zheevd_(Flag, Flag, Size, Z*, Size, double*, Z*, Size, double*, Size, int*,
 void dgeev_(Flag, Flag, Size, double*, Size, double*, double*, double*, Size, double*, Size, double*, Size, int*,
             Length, Length);
 void zgeev_(Flag, Flag, Size, Z*, Size, Z*, Z*, Size, Z*, Size, Z*, Size, double*, int*, Length, Length);
+void zgees_(Flag, Flag, void*, Size, Z*, Size, int*, Z*, Z*, Size, Z*, Size, double*, int*, int*, Length, Length);
+void dpstrf_(Flag, Size, double*, Size, int*, int*, const double*, double*, int*, Length);
+void zpstrf_(Flag, Size, Z*, Size, int*, int*, const double*, double*, int*, Length);
 void dgetrf_(Size, Size, double*, Size, int*, int*);
 void zgetrf_(Size, Size, Z*, Size, int*, int*);
 void dgecon_(Flag, Size, const double*, Size, const double*, double*, double*, int*, int*, Length);
@@ -91,6 +94,32 @@ Matrix<Complex> unpack(const Matrix<double>& packed, const Vector<Complex>& valu
   return vectors;
 }
 
+template <Scalar S>
+Eigensystem spectrum(Matrix<S> a, bool vectors) {
+  prepare(a, 7);
+  const auto n = static_cast<int>(a.rows());
+  Vector<Complex> values(n);
+  const char* job = vectors ? "V" : "N";
+  Matrix<S> left(n, vectors ? n : 1), right(n, vectors ? n : 1);
+  Vector<double> reals(2 * n);
+  with_workspace<S>("geev", [&](S* work, const int* size, int* info) {
+    if constexpr (is_complex<S>) {
+      zgeev_(job, job, &n, a.data(), &n, values.data(), left.data(), &n, right.data(), &n, work, size, reals.data(),
+             info, 1, 1);
+    } else {
+      dgeev_(job, job, &n, a.data(), &n, reals.data(), reals.data() + n, left.data(), &n, right.data(), &n, work, size,
+             info, 1, 1);
+    }
+  });
+  if constexpr (is_complex<S>) {
+    return {values, left, right};
+  } else {
+    values.real() = reals.head(n);
+    values.imag() = reals.tail(n);
+    return vectors ? Eigensystem{values, unpack(left, values), unpack(right, values)} : Eigensystem{values, {}, {}};
+  }
+}
+
 }  // namespace
 
 template <Scalar S>
@@ -133,28 +162,46 @@ Vector<double> hermitian_eigenvalues(Matrix<S>& a, bool vectors) {
 
 template <Scalar S>
 Eigensystem eigensystem(Matrix<S> a) {
-  prepare(a, 7);
+  return spectrum(std::move(a), true);
+}
+
+template <Scalar S>
+Vector<Complex> eigenvalues(Matrix<S> a) {
+  return spectrum(std::move(a), false).values;
+}
+
+Matrix<Complex> triangularize(Matrix<Complex>& a) {
+  prepare(a, 2);
   const auto n = static_cast<int>(a.rows());
+  Matrix<Complex> q(n, n);
   Vector<Complex> values(n);
-  Matrix<S> left(n, n);
-  Matrix<S> right(n, n);
-  Vector<double> reals(2 * n);
-  with_workspace<S>("geev", [&](S* work, const int* size, int* info) {
-    if constexpr (is_complex<S>) {
-      zgeev_("V", "V", &n, a.data(), &n, values.data(), left.data(), &n, right.data(), &n, work, size, reals.data(),
-             info, 1, 1);
-    } else {
-      dgeev_("V", "V", &n, a.data(), &n, reals.data(), reals.data() + n, left.data(), &n, right.data(), &n, work, size,
-             info, 1, 1);
-    }
+  Vector<double> reals(n);
+  int sorted = 0;
+  with_workspace<Complex>("gees", [&](Complex* work, const int* size, int* info) {
+    zgees_("V", "N", nullptr, &n, a.data(), &n, &sorted, values.data(), q.data(), &n, work, size, reals.data(), nullptr,
+           info, 1, 1);
   });
+  return q;
+}
+
+template <Scalar S>
+Matrix<S> semidefinite_root(Matrix<S> gram) {
+  prepare(gram, 1);
+  const auto n = static_cast<int>(gram.rows());
+  std::vector<int> pivots(n);
+  Vector<double> work(2 * n);
+  const double tolerance = -1;  // asks for n ε times the largest entry
+  int rank = 0, info = 0;
+  const SerialBlas serial;
   if constexpr (is_complex<S>) {
-    return {values, left, right};
+    zpstrf_("U", &n, gram.data(), &n, pivots.data(), &rank, &tolerance, work.data(), &info, 1);
   } else {
-    values.real() = reals.head(n);
-    values.imag() = reals.tail(n);
-    return {values, unpack(left, values), unpack(right, values)};
+    dpstrf_("U", &n, gram.data(), &n, pivots.data(), &rank, &tolerance, work.data(), &info, 1);
   }
+  Matrix<S> root = Matrix<S>::Zero(rank, n);
+  for (int j = 0; j < n; ++j)
+    root.col(pivots[j] - 1).head(std::min(j + 1, rank)) = gram.col(j).head(std::min(j + 1, rank));
+  return root;
 }
 
 template <Scalar S>
@@ -195,18 +242,19 @@ Matrix<S> Lu<S>::solve(Matrix<S> b) const {
 }
 
 template <Scalar S>
-void solve_unit_lower(const Matrix<S>& l, Eigen::Ref<Matrix<S>> b) {
+void solve_unit_lower(const Matrix<S>& l, Eigen::Ref<Matrix<S>> b, bool transposed) {
   if (b.size() == 0) return;
-  const auto n = static_cast<int>(l.rows());
+  const auto n = static_cast<int>(b.rows()), rows = static_cast<int>(l.rows());
+  const auto form = transposed ? CblasTrans : CblasNoTrans;
   const auto columns = static_cast<int>(b.cols());
   const auto stride = static_cast<int>(b.outerStride());
   const S one = 1;
   const SerialBlas serial;
   if constexpr (is_complex<S>) {
-    cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, n, columns, &one, l.data(), n, b.data(),
+    cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, form, CblasUnit, n, columns, &one, l.data(), rows, b.data(),
                 stride);
   } else {
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, n, columns, one, l.data(), n, b.data(),
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, form, CblasUnit, n, columns, one, l.data(), rows, b.data(),
                 stride);
   }
 }
@@ -218,7 +266,9 @@ void solve_unit_lower(const Matrix<S>& l, Eigen::Ref<Matrix<S>> b) {
   template Vector<double> singular_values(Matrix<S>);              \
   template Vector<double> hermitian_eigenvalues(Matrix<S>&, bool); \
   template Eigensystem eigensystem(Matrix<S>);                     \
-  template void solve_unit_lower(const Matrix<S>&, Eigen::Ref<Matrix<S>>);
+  template Vector<Complex> eigenvalues(Matrix<S>);                 \
+  template Matrix<S> semidefinite_root(Matrix<S>);                 \
+  template void solve_unit_lower(const Matrix<S>&, Eigen::Ref<Matrix<S>>, bool);
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)
 #undef KACZ_INSTANTIATE
 

@@ -42,6 +42,17 @@ struct Eigensystem {
 template <Scalar S>
 Eigensystem eigensystem(Matrix<S> a);
 
+/// The eigenvalues alone.
+template <Scalar S>
+Vector<Complex> eigenvalues(Matrix<S> a);
+
+/// Schur's form: returns the unitary Q, and leaves in `a` the upper triangular Q* a Q.
+Matrix<Complex> triangularize(Matrix<Complex>& a);
+
+/// An R with R* R = gram to rounding, and as many rows as the rank, by Cholesky's method with pivots.
+template <Scalar S>
+Matrix<S> semidefinite_root(Matrix<S> gram);
+
 /// The LU factors of a square matrix.
 template <Scalar S>
 class Lu {
@@ -59,8 +70,9 @@ class Lu {
   double reciprocal_condition_ = 0;
 };
 
-/// b ← (I + the strict lower triangle of l)⁻¹ b.
+/// b ← (I + the strict lower triangle of l)⁻¹ b, or the same with that matrix transposed. Of a larger l, the leading
+/// block counts.
 template <Scalar S>
-void solve_unit_lower(const Matrix<S>& l, Eigen::Ref<Matrix<S>> b);
+void solve_unit_lower(const Matrix<S>& l, Eigen::Ref<Matrix<S>> b, bool transposed = false);
 
 }  // namespace kacz::detail

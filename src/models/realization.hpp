@@ -80,12 +80,11 @@ struct Oriented {
 
 Oriented oriented(Request& request, const AnySystem& system);
 
+/// The classical system of the same functionals, for a method that steps along φ.
+SystemData classical_twin(const SystemData& system, Method method);
+
 AnyProblem system_problem(Request& request, const ModelSystem& model, double mismatch);
 Findings system_findings(Request& request, const ModelSystem& model);
-
-/// The norms in C of x ↦ x_n, at these ascending numbers of steps.
-std::vector<double> partial_sum_norms(const SystemData& system, const Context& context,
-                                      const std::vector<Index>& sizes);
 
 /// Refuses before any family is built, which for that many takes a while itself.
 void require_dense_gram(Index count);

@@ -80,7 +80,7 @@ Method Request::method() const {
 }
 
 bool Request::is_plain() const {
-  return noise_size() == 0 && number_or(run_settings_, "relax", 1) == 1 && !is_refined() &&
+  return noise_size() == 0 && relax() == 1 && !is_refined() &&
          (!run_settings_.has("order") || run_settings_.is("order", "cyclic"));
 }
 

@@ -6,7 +6,7 @@
 #include <kacz/frames/auxiliary.hpp>
 
 #include "kernels/lapack.hpp"
-#include "models/realization.hpp"
+#include "models/operator_norms.hpp"
 #include "systems/sampled_system.hpp"
 
 namespace kacz::detail {
@@ -17,6 +17,8 @@ std::optional<GramPair<Complex>::Entry> products_of(SystemData system, const Con
                                                     FamilyPointer phi) {
   if (system.transform) phi = nullptr;
   system.transform.reset();
+  if (const std::optional<Learning> learning = learning_of(system, count))
+    return [kernel = learning->kernel, t = learning->points](Index n, Index k) { return Complex(kernel(t[n] - t[k])); };
   if (!system.functionals.masses) {
     if (!phi) phi = system.functionals.densities.vectors->family(context, count);
     if (const auto* own = dynamic_cast<const OwnFamily*>(phi.get());
@@ -50,17 +52,39 @@ double defect_of_v(const GramPair<Complex>::Entry& entry, Index count) {
   return v.allFinite() ? partial_isometry_defect(v) : std::numeric_limits<double>::infinity();
 }
 
-SequenceFindings hilbert_findings(const Oriented& given, const ModelSystem& model, bool swapped) {
+// What an analysis is asked for beyond the sections of φ.
+struct Asked {
+  double relax;
+  bool norms;
+  std::optional<double> sobolev;
+};
+
+std::vector<double> norms_at(const HilbertSections& sections, const std::vector<Index>& sizes) {
+  std::vector<double> norms(sizes.size());
+  std::ranges::transform(sizes, norms.begin(), [&](Index size) { return sections.norm(size); });
+  return norms;
+}
+
+void add_worst_case(const Oriented& given, const HilbertSections& sections, const std::vector<double>& in_l2,
+                    double sobolev, OperatorNorms& norms) {
+  const WorstCase& worst = norms.worst.emplace(worst_case(given, sections, norms.sizes, in_l2, sobolev));
+  if (!(worst.floors.back() <= worst.errors.back() / 50))
+    given.context.warn(fmt::format("the worst error is known only to within {:.1e}", worst.floors.back()));
+}
+
+Findings hilbert_findings(const Oriented& given, const ModelSystem& model, const Asked& asked, bool swapped) {
   const auto& [system, context, count] = given;
   require_dense_gram(count);
   const FamilyPointer phi = any_family(context, system.spelt_out().functionals.densities, count);
   SequenceFindings found =
       analyze_sequence(count, [&](Index n, Index k) { return phi->gram(n, k); }, system.ambient.measure.dimension());
+  std::optional<HilbertSections> sections;
   try {
     const auto products = products_of(system, context, count, phi);
     const auto norm = [&](Index n) { return std::sqrt(phi->gram(n, n).real()); };
     found.biorthogonal = !products || is_identity(*products, Vector<double>::NullaryExpr(count, norm));
     if (products && (!system.classical || system.transform)) found.dual_defect = defect_of_v(*products, count);
+    if (asked.norms) sections.emplace(given, asked.relax, phi, found.biorthogonal ? std::nullopt : products);
   } catch (const InputError& error) {
     if (system.psi.vectors->size != count) throw;  // a formula's fault, not a list that has no dual
     found.dual_defect = std::numeric_limits<double>::quiet_NaN();
@@ -72,36 +96,61 @@ SequenceFindings hilbert_findings(const Oriented& given, const ModelSystem& mode
   if (const auto& bounds = model.riesz_bounds; bounds && (!swapped || unit || found.biorthogonal)) {
     found.riesz_bounds_theory = swapped && !unit ? Bounds{1 / bounds->upper, 1 / bounds->lower} : *bounds;
   }
-  return found;
+  if (!sections) return {found, model.theorems};
+  OperatorNorms norms;
+  std::ranges::transform(found.sections, std::back_inserter(norms.sizes), &Section::size);
+  norms.partial_sums = norms_at(*sections, norms.sizes);
+  if (std::isnan(norms.partial_sums.back()))
+    context.warn("the vectors are too nearly dependent for the norm of x -> x_n to be computed in doubles");
+  if (asked.sobolev) add_worst_case(given, *sections, norms.partial_sums, *asked.sobolev, norms);
+  return {found, model.theorems, norms};
 }
 
-BasisFindings uniform_findings(const Oriented& given, const ModelSystem& model, bool finite) {
+Findings uniform_findings(const Oriented& given, const ModelSystem& model, const Asked& asked, bool finite) {
   const auto& [system, context, count] = given;
-  BasisFindings found;
+  OperatorNorms norms{.sizes = {}, .searched = !model.partial_sum_norm || asked.relax != 1};
   // A symmetric range of modes stays one.
   for (Index size = count; size > 0; size = finite && size % 2 == 1 && size > 1 ? size / 4 * 2 + 1 : size / 2)
-    found.sizes.insert(found.sizes.begin(), size);
-  if (model.partial_sum_norm) {
-    std::ranges::transform(found.sizes, std::back_inserter(found.partial_sum_norms), model.partial_sum_norm);
+    norms.sizes.insert(norms.sizes.begin(), size);
+  if (norms.searched) {
+    norms.partial_sums = uniform_norms(given, asked.relax, norms.sizes);
   } else {
-    found.partial_sum_norms = partial_sum_norms(system, context, found.sizes);
-    found.searched = true;
+    std::ranges::transform(norms.sizes, std::back_inserter(norms.partial_sums), model.partial_sum_norm);
   }
+  BasisFindings found{norms.sizes, norms.partial_sums, false, norms.searched};
   constexpr Index first_look = 8;  // at which most pairs already show that they are not
   for (const Index size : {std::min(count, system.functionals.masses ? first_look : count), count}) {
     const auto products = products_of(system, context, size, nullptr);
     found.biorthogonal = !products || is_identity(*products, Vector<double>::Ones(size));
     if (!found.biorthogonal || size == count) break;
   }
-  return found;
+  if (asked.sobolev) {
+    const Role& densities = system.functionals.densities;
+    const FamilyPointer phi = densities.vectors ? any_family(context, densities, count) : nullptr;
+    const HilbertSections sections(given, asked.relax, phi, products_of(system, context, count, phi));
+    add_worst_case(given, sections, norms_at(sections, norms.sizes), *asked.sobolev, norms);
+  }
+  return {found, model.theorems, norms};
 }
 
 }  // namespace
 
 Findings system_findings(Request& request, const ModelSystem& model) {
-  const Oriented given = oriented(request, model.system);
-  if (given.system.ambient.uniform) return {uniform_findings(given, model, request.is_finite()), model.theorems};
-  return {hilbert_findings(given, model, request.run_settings().flag("swap")), model.theorems};
+  Oriented given = oriented(request, model.system);
+  if (request.method() != Method::dual) given.system = classical_twin(given.system, request.method());
+  const Settings& settings = request.run_settings();
+  Asked asked{request.relax(), settings.has("sobolev") || !settings.is("extras", "none"), {}};
+  if (settings.has("sobolev")) asked.sobolev = settings.real("sobolev");
+  if (asked.sobolev.value_or(1) <= 0.5 &&
+      (given.system.functionals.masses || !given.system.ambient.data().is_lebesgue)) {
+    throw OptionError("sobolev",
+                      "up to 1/2 the ball holds unbounded signals, which a point evaluation or a measure other than "
+                      "Lebesgue's may not bear");
+  }
+  Findings findings = given.system.ambient.uniform ? uniform_findings(given, model, asked, request.is_finite())
+                                                   : hilbert_findings(given, model, asked, settings.flag("swap"));
+  if (findings.norms) findings.norms->growth = estimate_growth(findings.norms->sizes, findings.norms->partial_sums);
+  return findings;
 }
 
 }  // namespace kacz::detail

@@ -14,7 +14,8 @@ Model system_model(std::string name, std::string summary, Model::Space space, st
               .space = space,
               .options = std::move(options),
               .methods = {Method::dual, Method::classical, Method::augmented},
-              .swappable = true};
+              .swappable = true,
+              .analyzes_steps = true};
   if (mismatches) {
     model.run_options = {{.name = "mismatch",
                           .help = "Perturbs psi itself: psi_k + mismatch * sum_j E_jk psi_j, with a random E of norm 1",

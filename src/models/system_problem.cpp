@@ -6,6 +6,7 @@
 
 #include "core/numbers.hpp"
 #include "models/amplification.hpp"
+#include "models/operator_norms.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
 #include "spaces/kernel_data.hpp"
@@ -61,13 +62,13 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
   }
   if (task.points && system.psi.vectors->are_hats(*task.points))
     return structured_run(task, system, hat_pair(task.count));
-  const std::optional<Shifts> shifts = task.points ? system.psi.vectors->shifts(*task.points) : std::nullopt;
-  if (!shifts || std::abs(shifts->height - 1) > 16 * epsilon) return std::nullopt;
-  const auto pair = std::make_shared<KernelPair>(shifts->kernel, *task.points);
+  const std::optional<Learning> learning = task.points ? learning_at(system, *task.points) : std::nullopt;
+  if (!learning) return std::nullopt;
+  const auto pair = std::make_shared<KernelPair>(learning->kernel, *task.points);
   AnyRealization run = structured_run<double>(
       task, system, {pair, [pair](const Vector<double>& iterate, Index) { return pair->function(iterate); }});
   // The quadrature for a sum of shifts, one by one, leaves out the finest features of each.
-  if (pair->modes().size() == 0 && !KernelData::of(shifts->kernel).spline)
+  if (pair->modes().size() == 0 && !KernelData::of(learning->kernel).spline)
     std::visit([](auto& typed) { typed.relative_doubt = 1e-3; }, run);
   return run;
 }
@@ -147,13 +148,7 @@ std::optional<SystemData> absorbed(const Task& task, const SystemData& system) {
 }
 
 AnyRealization chosen_run(const Task& task, const SystemData& system) {
-  if (task.request.method() != Method::dual) {
-    if (system.functionals.masses) {
-      throw OptionError("method", fmt::format("{} steps along phi, and a point evaluation has no such vector",
-                                              name(task.request.method())));
-    }
-    return realized(task, classical_system(system.ambient, system.spelt_out().functionals.densities));
-  }
+  if (task.request.method() != Method::dual) return realized(task, classical_twin(system, task.request.method()));
   if (!system.transform) return realized(task, system);
   const std::optional<SystemData> direct = absorbed(task, system);
   return direct ? realized(task, *direct) : transported(task, system);
@@ -187,8 +182,7 @@ void account_for_measure(const Task& task, Problem<S>& problem) {
   const bool towers = height > 8 * task.norm;
   if (towers) {
     linear += 16 * epsilon * height;
-    squared +=
-        16 * epsilon * height * (only_moments ? height : task.norm);
+    squared += 16 * epsilon * height * (only_moments ? height : task.norm);
   }
   if (linear + squared == 0) return;
   const double unresolved = linear + (only_moments ? std::sqrt(squared) : squared / std::max(task.norm, 1e-300));
@@ -246,6 +240,13 @@ ClosedProducts closed_products(const SystemData& system, const Context& context,
     context.warn(
         fmt::format("{}: <psi_k, phi_n> is off by about {:.1e} from the identity", system.unless_biorthogonal, defect));
   return {};
+}
+
+SystemData classical_twin(const SystemData& system, Method method) {
+  if (system.functionals.masses)
+    throw OptionError("method",
+                      fmt::format("{} steps along phi, and a point evaluation has no such vector", name(method)));
+  return classical_system(system.ambient, system.spelt_out().functionals.densities);
 }
 
 Oriented oriented(Request& request, const AnySystem& system) {

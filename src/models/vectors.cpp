@@ -3,6 +3,7 @@
 #include <kacz/models/vectors.hpp>
 
 #include "analysis/exact_sweep.hpp"
+#include "analysis/margins.hpp"
 #include "models/amplification.hpp"
 #include "models/repeats.hpp"
 
@@ -11,13 +12,15 @@ namespace {
 
 template <Scalar S>
 DensePair<S> oriented(Request& request, const DensePair<S>& pair) {
-  return request.run_settings().flag("swap") ? pair.swapped() : pair;
+  const DensePair<S> turned = request.run_settings().flag("swap") ? pair.swapped() : pair;
+  return request.method() == Method::dual ? turned : DensePair<S>(turned.phi());
 }
 
 // What the pair that a request asks for stands for.
 detail::ExactPair exact_pair_for(const Request& request, const VectorSystem& system) {
   detail::ExactPair exact =
       system.exact ? *system.exact : std::visit([](const auto& pair) { return detail::exact_pair(pair); }, system.pair);
+  exact.relax = request.relax();
   if (request.run_settings().flag("swap")) exact = exact.swapped();
   return request.method() == Method::dual ? exact : exact.alone();
 }
@@ -51,7 +54,7 @@ void warn_of_diagonal(Request& request, const DensePair<S>& pair) {
 
 // What theory says of the run, where that costs little beside it.
 template <Scalar S>
-void add_theory(const Request& request, const DensePair<S>& pair, detail::ExactPair exact, Problem<S>& problem) {
+void add_theory(const Request& request, const DensePair<S>& pair, const detail::ExactPair& exact, Problem<S>& problem) {
   const Settings& settings = request.run_settings();
   const Index d = pair.dimension();
   if (request.noise_size() > 0 || request.is_refined() || d > 256 || pair.size() * d * d > 100'000'000) return;
@@ -60,7 +63,6 @@ void add_theory(const Request& request, const DensePair<S>& pair, detail::ExactP
     problem.quantities["lambda"] =
         1 - random_contraction(relaxed, settings.is("order", "weighted") ? problem.weights : std::vector<double>());
   } else if (settings.is("order", "cyclic") && detail::repeats_list(settings, pair.size())) {
-    exact.relax = settings.real("relax");
     const auto [verdict, rank, sharp] = detail::judge(pair, exact, detail::cursory);
     if (verdict.effective && verdict.rate_bounds.upper >= 1) problem.theory = {Rate::Kind::geometric};
     if (verdict.effective && sharp && verdict.rate > 0 && verdict.rate_bounds.upper < 1)
@@ -83,8 +85,7 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, const detail:
     throw OptionError("signal-file", "the signal's norm is outside [1e-140, 1e140]: rescale it");
   }
 
-  DensePair<S> pair = oriented(request, given);
-  if (request.method() != Method::dual) pair = DensePair<S>(pair.phi());
+  const DensePair<S> pair = oriented(request, given);
   warn_of_diagonal(request, pair);
   if (weights.empty()) {
     for (const auto row : pair.phi().rowwise()) weights.push_back(row.squaredNorm());
@@ -123,6 +124,22 @@ AnyProblem system_problem(Request& request, VectorSystem system) {
       system.pair);
 }
 
+template <Scalar S>
+Findings findings_of(Request& request, const DensePair<S>& given, const detail::ExactPair& exact) {
+  // Up to here the margins take a few seconds.
+  constexpr Index largest_dimension = 256;
+  constexpr double most_work = 1e8;
+  const DensePair<S> pair = oriented(request, given);
+  warn_of_diagonal(request, pair);
+  PairFindings<S> found = detail::analyze_exact_pair(pair, exact);
+  const Settings& settings = request.run_settings();
+  const bool quick = pair.dimension() <= largest_dimension &&
+                     std::pow(pair.dimension(), 2) * static_cast<double>(pair.size()) <= most_work;
+  if (settings.is("extras", "all") || (quick && !settings.is("extras", "none")))
+    found.margins = detail::margins_of(pair, exact, found.verdict, static_cast<int>(settings.integer("threads")));
+  return {std::move(found)};
+}
+
 }  // namespace
 
 VectorSystem VectorSystem::from_files(const MatrixFile& phi, const std::optional<MatrixFile>& psi, bool normalize) {
@@ -144,12 +161,8 @@ Model vector_model(std::string name, std::string summary, std::vector<Option> op
                    const std::function<VectorSystem(Request&)>& build) {
   const auto analyze = [build](Request& request) {
     const VectorSystem system = build(request);
-    const auto analyze_oriented = [&](const auto& given) {
-      const auto pair = oriented(request, given);
-      warn_of_diagonal(request, pair);
-      return Findings{detail::analyze_exact_pair(pair, exact_pair_for(request, system))};
-    };
-    return std::visit(analyze_oriented, system.pair);
+    const detail::ExactPair exact = exact_pair_for(request, system);
+    return std::visit([&](const auto& pair) { return findings_of(request, pair, exact); }, system.pair);
   };
   return {.name = std::move(name),
           .summary = std::move(summary),
@@ -159,7 +172,8 @@ Model vector_model(std::string name, std::string summary, std::vector<Option> op
           .swappable = true,
           .default_signal = "random",
           .problem = [build](Request& request) { return system_problem(request, build(request)); },
-          .analyze = analyze};
+          .analyze = analyze,
+          .analyzes_steps = true};
 }
 
 }  // namespace kacz

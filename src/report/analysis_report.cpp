@@ -4,7 +4,7 @@
 
 #include "core/numbers.hpp"
 #include "core/text.hpp"
-#include "report/phrases.hpp"
+#include "report/analysis_parts.hpp"
 
 namespace kacz {
 namespace {
@@ -148,9 +148,12 @@ void add_findings(Document& document, const PairFindings<S>& found) {
       {{"symmetric effective", yes_no(symmetric)},
        {"rate in cyclic order", enclosed_text(found.verdict.rate, found.verdict.rate_bounds) + " a step"},
        {"in random order",
-        contracts ? fmt::format("the mean square error shrinks by {:.8g} a step, or faster", found.random_contraction)
-                  : "no guarantee: the sufficient condition fails"},
-       {"rank", fmt::format("{} of {}", found.rank, found.dimension)},
+        contracts ? fmt::format("every step shrinks the mean square error by {:.8g}, or more", found.random_contraction)
+                  : "a single step may raise the mean square error"}});
+  add_margins(document, found.margins);
+  document.facts.insert(
+      document.facts.end(),
+      {{"rank", fmt::format("{} of {}", found.rank, found.dimension)},
        {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
        {"T", found.t ? "a positive invertible T maps each phi_n to psi_n"
                      : "no positive invertible T maps each phi_n to psi_n"},
@@ -200,30 +203,7 @@ void add_findings(Document& document, const SequenceFindings& found) {
 
 void add_findings(Document& document, const BasisFindings& found) {
   document.json["biorthogonal"] = found.biorthogonal;
-  document.json["partial_sum_norm"] = to_json(found.partial_sum_norms.back());
   document.facts.emplace_back("biorthogonal", yes_no(found.biorthogonal) + ", as measured on the section");
-  if (found.searched) {
-    document.notes.emplace_back(
-        "Each norm is the largest value that a search over t found, so the true one is no smaller. Finite sections are "
-        "evidence about an infinite sequence, never proof.");
-  }
-  document.json["sections"] = Json::array();
-  for (std::size_t i = 0; i < found.sizes.size(); ++i) {
-    document.json["sections"].push_back({{"size", found.sizes[i]}, {"partial_sum_norm", found.partial_sum_norms[i]}});
-  }
-  document.facts.emplace_back(
-      "norm of x -> x_n", fmt::format("{} at n = {}", figure_text(found.partial_sum_norms.back()), found.sizes.back()));
-  document.tables.push_back({"sections",
-                             {{"size", doubles(found.sizes)}, {"partial_sum_norm", found.partial_sum_norms}},
-                             "Growing sections"});
-  document.figures.push_back(
-      {.name = "bounds",
-       .title = "The norm of the map from x to x_n",
-       .x_label = "steps",
-       .y_label = "norm in C",
-       .log_x = true,
-       .series = {{"partial sums", doubles(found.sizes), found.partial_sum_norms, Series::Style::line_points}},
-       .caption = "An effective pair keeps these norms bounded."});
 }
 
 void add_findings(Document& document, const KernelAnalysis& found) {
@@ -295,6 +275,13 @@ Report report(const Analysis& analysis) {
   Document document{"analyze", "Analysis of " + analysis.model, analysis.options, analysis.warnings, analysis.seconds};
   document.json["model"] = analysis.model;
   std::visit([&](const auto& found) { add_findings(document, found); }, analysis.findings.measured);
+  const auto* basis = std::get_if<BasisFindings>(&analysis.findings.measured);
+  if (analysis.findings.norms) {
+    add_norms(document, *analysis.findings.norms);
+  } else if (basis != nullptr && !basis->sizes.empty()) {
+    add_norms(document, {basis->sizes, basis->partial_sum_norms, basis->searched,
+                         estimate_growth(basis->sizes, basis->partial_sum_norms)});
+  }
   document.json["theorems"] = analysis.findings.theorems;
   for (const std::string& theorem : analysis.findings.theorems) document.notes.push_back("By theorem: " + theorem);
   return Report(std::move(document));

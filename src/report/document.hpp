@@ -58,6 +58,7 @@ struct HeatMap {
   bool logarithmic = false;
   std::vector<std::string> x_ticks{};
   std::vector<std::string> y_ticks{};
+  double reach = 0;  ///< where positive, the cells cover the square |x|, |y| ≤ reach, and the series are drawn on top
 };
 
 /// Written as NAME.gp with its data, NAME.svg and NAME.pdf.
@@ -94,6 +95,7 @@ struct Document {
   std::vector<ReportTable> tables{};
   std::vector<Figure> figures{};
   std::vector<Attachment> attachments{};
+  std::vector<std::function<Figure()>> costly_figures{};  ///< made only when they are written; they follow the first
 };
 
 /// A table as CSV that pandas and R read as it is, and in which no text can become a spreadsheet's formula.

@@ -55,18 +55,11 @@ std::string axis(std::string_view name, const Bounds& range, bool logarithmic) {
   return script;
 }
 
-std::string curves(const Figure& figure) {
-  std::string script = axis("x", extent(figure, false), figure.log_x) + axis("y", extent(figure, true), figure.log_y);
-  script +=
-      "set grid linecolor '#dddddd' linetype 1\nset key outside right top Left reverse samplen 2.5 spacing 1.2 "
-      "noenhanced\n";
-  if (figure.square) script += "set size ratio -1\nset offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n";
-  if (figure.x_mark && is_drawable(*figure.x_mark, figure.log_x)) {
-    script +=
-        fmt::format("set arrow from {0}, graph 0 to {0}, graph 1 nohead dashtype 3 linewidth 1.5 linecolor '#555555'\n",
-                    *figure.x_mark);
-  }
+// The series, over whatever `ground` plots first.
+std::string plot(const Figure& figure, const std::string& ground = "") {
+  std::string script;
   std::vector<std::string> bands, lines;
+  if (!ground.empty()) bands.push_back(ground);
   for (std::size_t s = 0; s < figure.series.size(); ++s) {
     const Series& series = figure.series[s];
     script += fmt::format("$series{} << END\n", s);
@@ -95,6 +88,20 @@ std::string curves(const Figure& figure) {
   }
   bands.insert(bands.end(), lines.begin(), lines.end());
   return script + fmt::format("plot {}\n", fmt::join(bands, ", \\\n     "));
+}
+
+std::string curves(const Figure& figure) {
+  std::string script = axis("x", extent(figure, false), figure.log_x) + axis("y", extent(figure, true), figure.log_y);
+  script +=
+      "set grid linecolor '#dddddd' linetype 1\nset key outside right top Left reverse samplen 2.5 spacing 1.2 "
+      "noenhanced\n";
+  if (figure.square) script += "set size ratio -1\nset offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n";
+  if (figure.x_mark && is_drawable(*figure.x_mark, figure.log_x)) {
+    script +=
+        fmt::format("set arrow from {0}, graph 0 to {0}, graph 1 nohead dashtype 3 linewidth 1.5 linecolor '#555555'\n",
+                    *figure.x_mark);
+  }
+  return script + plot(figure);
 }
 
 // At most a dozen labels. They are also format strings to gnuplot, so % is doubled.
@@ -136,6 +143,27 @@ std::string heat(const HeatMap& map) {
                        : "END\nplot $cells with image\n");
 }
 
+// Each decade is one shade, so that their borders are the level curves.
+std::string levels(const Figure& figure) {
+  const HeatMap& map = *figure.heat_map;
+  const double top = std::ceil(std::log10(map.values.maxCoeff()));
+  const double bottom = std::clamp(std::floor(std::log10(map.values.minCoeff())), top - 12, top - 2);
+  std::string script = fmt::format(
+      "set palette defined (0 '#4a4a4a', 1 '#ffffff')\nset palette maxcolors {}\nset cbrange [{}:{}]\nset cblabel {} "
+      "noenhanced\n"
+      "set xrange [{}:{}]\nset yrange [{}:{}]\nset key below noenhanced\n$cells << END\n",
+      (top - bottom) * (top - bottom > 5 ? 1 : 3), bottom, top, literal("log10 of " + map.label), -map.reach, map.reach,
+      -map.reach, map.reach);
+  const auto at = [&](Index i) {
+    return map.reach * (2 * static_cast<double>(i) / static_cast<double>(map.values.rows() - 1) - 1);
+  };
+  for (Index i = 0; i < map.values.rows(); ++i) {
+    for (Index j = 0; j < map.values.cols(); ++j)
+      script += fmt::format("{:.8g} {:.8g} {:.4g}\n", at(j), -at(i), std::log10(map.values(i, j)));
+  }
+  return script + "END\n" + plot(figure, "$cells with image notitle");
+}
+
 }  // namespace
 
 std::string gnuplot_script(const Figure& figure) {
@@ -147,7 +175,7 @@ std::string gnuplot_script(const Figure& figure) {
       "set title {1} noenhanced\nset xlabel {2} noenhanced\nset ylabel {3} noenhanced\nset tics out nomirror\n",
       figure.name, literal(figure.title), literal(figure.x_label), literal(figure.y_label));
   if (figure.heat_map && figure.square) script += "set size ratio -1\n";
-  script += figure.heat_map ? heat(*figure.heat_map) : curves(figure);
+  script += !figure.heat_map ? curves(figure) : (figure.heat_map->reach > 0 ? levels(figure) : heat(*figure.heat_map));
   return script + fmt::format(
                       "set terminal pdfcairo size 7.5in,4.1in font 'sans,11' linewidth 0.8\nset output "
                       "'{}.pdf'\nreplot\nunset output\n",

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -92,7 +93,9 @@ std::string Report::json() const { return detail::dump(complete_json(*document_)
 const std::vector<std::string>& Report::warnings() const { return document_->warnings; }
 
 std::vector<std::string> Report::write(const fs::path& folder, bool overwrite) const {
-  const Document& document = *document_;
+  Document document = *document_;
+  for (const auto& make : std::exchange(document.costly_figures, {}))
+    document.figures.insert(document.figures.begin() + 1, make());
   detail::make_folder(folder);
   const std::vector<std::string> earlier = replaceable_files(document, folder, overwrite), names = file_names(document);
   const auto remove_file = [&](const std::string& name) {

@@ -147,6 +147,29 @@ std::vector<Option> signal_options(const Model& model) {
           {.name = "eval", .type = list, .help = "Points t at which to give the reconstruction"}};
 }
 
+std::vector<Option> step_analysis_options(const Model& model) {
+  std::vector<std::string> methods;
+  for (const Method method : model.methods) {
+    if (method != Method::augmented) methods.emplace_back(name(method));
+  }
+  std::vector<Option> options{detail::relax_option(),
+                              {.name = "extras",
+                               .type = choice,
+                               .help = "Whether to find the margins of vectors and the operator norms of functions; "
+                                       "auto leaves out the margins beyond dimension 256",
+                               .preset = "auto",
+                               .choices = {"auto", "all", "none"}}};
+  if (!methods.empty())
+    options.push_back(
+        {.name = "method", .type = choice, .help = "What to update along", .preset = methods[0], .choices = methods});
+  if (model.space != Model::Space::vectors) {
+    options.push_back({.name = "sobolev",
+                       .help = "s: also find the worst L2 error over the signals with sum (1 + |k|)^2s |x_k|^2 <= 1",
+                       .range = {.lower = 0, .upper = 20, .open_lower = true}});
+  }
+  return options;
+}
+
 void append_trailing_options(std::vector<Option>& options, const detail::OwnNames& own) {
   std::vector<std::string> files;
   for (const Option& option : options) {
@@ -219,6 +242,7 @@ std::vector<Option> analyze_options(const Model& model) {
     options.push_back(detail::steps_option("The length of the section"));
     options.back().preset = 256;
   }
+  if (model.analyzes_steps) append(options, step_analysis_options(model));
   const detail::OwnNames own = detail::own_analysis_names(model);
   options = own.renamed(options);
   append(options, model.options);

@@ -4,6 +4,8 @@
 
 #include <kacz/analysis/effectiveness.hpp>
 #include <kacz/analysis/learning.hpp>
+#include <kacz/analysis/margins.hpp>
+#include <kacz/analysis/norms.hpp>
 #include <kacz/analysis/sections.hpp>
 
 // All that `kacz analyze` finds out, for each kind of model.
@@ -27,6 +29,7 @@ struct PairFindings {
   /// `gramian_positive`, `t` and `conditions` are tests in doubles. This is false where the pair is too badly scaled or
   /// conditioned for them, or where they contradict the theorems.
   bool tests_reliable = true;
+  std::optional<Margins> margins{};  ///< set by a model's analysis
 };
 
 /// Everything at once, for the periodic pair.
@@ -59,7 +62,8 @@ struct BasisFindings {
 /// What a model's analysis returns.
 struct Findings {
   std::variant<PairFindings<double>, PairFindings<Complex>, SequenceFindings, BasisFindings, KernelAnalysis> measured;
-  std::vector<std::string> theorems{};  ///< what is proved of the infinite sequence
+  std::vector<std::string> theorems{};   ///< what is proved of the infinite sequence
+  std::optional<OperatorNorms> norms{};  ///< of a function model
 };
 
 }  // namespace kacz

@@ -37,6 +37,8 @@ class Request {
   /// The method, and the seed from which every random draw of the model must come.
   Method method() const;
   std::uint64_t seed() const { return static_cast<std::uint64_t>(run_settings_.integer("seed")); }
+  /// The relaxation, without any schedule.
+  double relax() const { return run_settings_.has("relax") ? run_settings_.real("relax") : 1; }
   /// The user's period.
   double period() const { return run_settings_.has("period") ? run_settings_.real("period") : 1; }
   /// Whether the pairs are a finite list.
@@ -151,6 +153,7 @@ struct Model {
   double default_period = 1;
   /// Where the space depends on the options, this gives it; `space` is then only the usual one.
   std::function<Space(const Settings&)> space_under{};
+  bool analyzes_steps = false;  ///< whether `analyze` honours --relax, --method, --sobolev and --extras
 };
 
 /// An option that holds an expression in t. Its default, written for the period 1, is scaled to the user's period.

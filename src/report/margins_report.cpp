@@ -1,0 +1,78 @@
+#include <fmt/format.h>
+
+#include "analysis/margins.hpp"
+#include "core/text.hpp"
+#include "report/analysis_parts.hpp"
+
+namespace kacz::detail {
+namespace {
+
+std::string estimate_text(const Estimate& estimate) {
+  const Bounds& bounds = estimate.bounds;
+  return enclosed_text(std::isnan(estimate.value) ? bounds.lower : estimate.value, bounds);
+}
+
+std::string random_text(const Estimate& radius) {
+  if (!std::isfinite(radius.bounds.upper)) return "not computed";
+  const char* outcome =
+      radius.bounds.upper < 1
+          ? "converges for every x"
+          : (radius.bounds.lower > 1 ? "grows for some x" : "is within rounding of standing still for some x");
+  return fmt::format("changes by a factor of {} a step in the long run, so it {}", estimate_text(radius), outcome);
+}
+
+Figure pseudospectrum_figure(const Matrix<Complex>& sweep, Figure figure) {
+  figure.series.resize(2);  // the circle, and the eigenvalues of the pair as given
+  figure.series[0].colour = 1;
+  figure.series[1].label = "eigenvalues";
+  double reach = 1;
+  for (std::size_t i = 0; i < figure.series[1].x.size(); ++i)
+    reach = std::max(reach, std::hypot(figure.series[1].x[i], figure.series[1].y[i]));
+  reach *= 1.2;
+  figure.name = "pseudospectrum";
+  figure.title = "How far a perturbation can move those eigenvalues";
+  figure.heat_map = {
+      .values = pseudospectrum(sweep, reach, sweep.rows() > 64 ? 80 : 160), .label = "the least |E|", .reach = reach};
+  figure.caption =
+      "The shade at z is the norm of the least E that makes z an eigenvalue of R + E, where R maps x to its error "
+      "after "
+      "one sweep. For an effective pair, its least value on the circle is the stability radius.";
+  return figure;
+}
+
+}  // namespace
+
+void add_margins(Document& document, const std::optional<Margins>& margins) {
+  const Margins found = margins.value_or(Margins());
+  for (const auto& [key, estimate] : {std::pair{"stability_radius", found.stability_radius},
+                                      {"transient_growth", found.transient_growth},
+                                      {"random_radius", found.random_radius}}) {
+    document.json[key] = to_json(estimate.value);
+    document.json[fmt::format("{}_bounds", key)] = margins ? to_json(estimate.bounds) : Json();
+  }
+  const auto& best = found.best_relax;
+  document.json["best_relax"] = best ? Json{{"relax", best->relax},
+                                            {"spectral_radius", to_json(best->spectral_radius.value)},
+                                            {"spectral_radius_bounds", to_json(best->spectral_radius.bounds)}}
+                                     : Json();
+  if (!margins) return void(document.facts.emplace_back("margins", "left out; --extras all finds them"));
+  document.facts.insert(document.facts.end(),
+                        {{"  its mean square", random_text(found.random_radius)},
+                         {"stability radius", found.stability_radius.value == 0
+                                                  ? "0: the sweep does not converge as it is"
+                                                  : estimate_text(found.stability_radius) +
+                                                        ": the least change of the sweep that ends convergence"},
+                         {"transient growth", std::isinf(found.transient_growth.value)
+                                                  ? "unbounded"
+                                                  : estimate_text(found.transient_growth) +
+                                                        ": the most that whole sweeps magnify an error"},
+                         {"best relaxation", best ? fmt::format("{:.{}g}, with a factor of {} a sweep", best->relax,
+                                                                std::abs(best->relax - 2) < 0.01 ? 8 : 4,
+                                                                estimate_text(best->spectral_radius))
+                                                  : "none was found that is effective, as far as doubles show"}});
+  if (found.sweep.size() > 0 && found.sweep.norm() < 1e100)
+    document.costly_figures.emplace_back(
+        [sweep = found.sweep, spectrum = document.figures.front()] { return pseudospectrum_figure(sweep, spectrum); });
+}
+
+}  // namespace kacz::detail
