@@ -107,8 +107,12 @@ std::vector<Option> formula_options() {
 }  // namespace
 
 Model formula_model() {
-  Model model = system_model("formula", "Your own pair, written as expressions", Model::Space::l2, formula_options(),
-                             build_formula);
+  Model model = system_model(
+      "formula", "Your own pair, written as expressions", Model::Space::l2, formula_options(), [](Request& request) {
+        ModelSystem system = build_formula(request);
+        system.psi_depends_on_length = request.settings().is("psi", "dual") && request.method() == Method::dual;
+        return system;
+      });
   model.finite = {"to a finite list: give --length or --modes",
                   [](const Settings& settings) { return list_length(settings).has_value(); }};
   model.default_steps = 256;

@@ -110,6 +110,7 @@ ModelSystem build_kadec(Request& request) {
   if (const double epsilon = settings.real("epsilon");
       all && settings.is("shifts", "inward") && epsilon > 0 && epsilon < 0.25)
     system.system = detail::with_inward_dual(phi, epsilon);
+  system.psi_depends_on_length = !all && request.method() == Method::dual;
   add_kadec_theory(settings, system);
   request.describe(
       all ? "every frequency is shifted"

@@ -147,7 +147,9 @@ class Judge {
       if (found) radius_.narrow_to(found->radius);
       if (found && found->lasting.size() > 0) lasting_ = found->lasting;
       if (!proved_ && radius_.decides()) proved_ = radius_.upper < 0;
-      if (!proved_ && !tried_polynomial && (!found || radius_.width() < three_digits)) {
+      // A radius that only comes close to 1 yields to a few more bits, which cost far less than the polynomial.
+      const bool balls_first = bits < 512 && arithmetic_.cost_of_powers(2 * bits) < 10 * no_wait;
+      if (!proved_ && !tried_polynomial && (!found || (radius_.width() < three_digits && !balls_first))) {
         tried_polynomial = true;
         if (arithmetic_.has_mirrored_eigenvalues() == true) proved_ = false;
       }

@@ -84,6 +84,7 @@ Estimate random_radius(const DensePair<S>& pair, double relax) {
     }
   }
   const double mu = (gap.lower + gap.upper) / 2, doubt = 4 * rounding + 4 * step.doubt() * std::abs(mu);
+  if (1 - mu <= doubt) return {0, {0, 2 * doubt}};
   return estimate_within(std::max(1 - mu, 0.0), {1 - gap.upper - doubt, 1 - gap.lower + doubt});
 }
 

@@ -149,7 +149,8 @@ Findings system_findings(Request& request, const ModelSystem& model) {
   }
   Findings findings = given.system.ambient.uniform ? uniform_findings(given, model, asked, request.is_finite())
                                                    : hilbert_findings(given, model, asked, settings.flag("swap"));
-  if (findings.norms) findings.norms->growth = estimate_growth(findings.norms->sizes, findings.norms->partial_sums);
+  if (findings.norms && !model.psi_depends_on_length)
+    findings.norms->growth = estimate_growth(findings.norms->sizes, findings.norms->partial_sums);
   return findings;
 }
 

@@ -166,6 +166,21 @@ class SobolevBall {
   std::vector<Mass> masses_;
 };
 
+// These errors have no noise, and too few sizes for a model selection to be sure. Three equal slopes are a power.
+Rate doubling_rate(std::span<const Index> sizes, std::span<const double> errors) {
+  constexpr double spread = 1.1;
+  const Rate fitted = estimate_rate(sizes, errors, 0);
+  if (sizes.size() < 4) return fitted;
+  const std::size_t last = sizes.size() - 1;
+  const auto power = [&](std::size_t from, std::size_t to) {
+    return std::log(errors[from] / errors[to]) /
+           std::log(static_cast<double>(sizes[to]) / static_cast<double>(sizes[from]));
+  };
+  const auto [least, most] = std::minmax({power(last - 3, last - 2), power(last - 2, last - 1), power(last - 1, last)});
+  if (!(least > 0.2 && most < spread * least)) return fitted;  // below that, a logarithm looks the same
+  return {Rate::Kind::algebraic, power(last - 2, last), sizes[last - 2], sizes[last], fitted.slope};
+}
+
 }  // namespace
 
 WorstCase worst_case(const Oriented& given, const HilbertSections& sections, const std::vector<Index>& sizes,
@@ -190,7 +205,7 @@ WorstCase worst_case(const Oriented& given, const HilbertSections& sections, con
     worst.errors.push_back(each.error);
     worst.floors.push_back(each.floor);
   }
-  worst.rate = estimate_rate(std::span(sizes).first(clear), std::span(worst.errors).first(clear), 0);
+  worst.rate = doubling_rate(std::span(sizes).first(clear), std::span(worst.errors).first(clear));
   return worst;
 }
 

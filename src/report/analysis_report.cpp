@@ -179,7 +179,7 @@ void add_findings(Document& document, const SequenceFindings& found) {
   document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   document.json["riesz_bounds_theory"] = to_json(found.riesz_bounds_theory);
   document.json["biorthogonal"] = found.biorthogonal;
-  const double defect = found.dual_defect.value_or(found.biorthogonal ? 0 : last.classical_defect);
+  const double defect = found.defect();
   document.json["partial_isometry_defect"] = to_json(defect);
   document.facts.emplace_back("biorthogonal", std::isnan(defect)
                                                   ? "no: there is no psi"

@@ -8,9 +8,9 @@ namespace {
 std::string growth_text(const NormGrowth& growth) {
   switch (growth.kind) {
     case NormGrowth::Kind::bounded: return "levels off";
-    case NormGrowth::Kind::logarithmic: return fmt::format("grows like {:.2g} log n", growth.factor);
+    case NormGrowth::Kind::logarithmic: return fmt::format("grows like {:#.2g} log n", growth.factor);
     case NormGrowth::Kind::algebraic: return fmt::format("grows like n^{:.2g}", growth.power);
-    default: return std::isnan(growth.slope) ? "unclear" : fmt::format("unclear, slope {:.2g}", growth.slope);
+    default: return fmt::format("no clear law, slope {:.2g}", growth.slope);
   }
 }
 
@@ -105,10 +105,11 @@ void add_norms(Document& document, const OperatorNorms& norms) {
                                          {"range", {growth.from, norms.sizes.back()}},
                                          {"slope", to_json(growth.slope)}};
   const double last = norms.partial_sums.back();
-  document.facts.emplace_back("norm of x -> x_n",
-                              std::isnan(last) ? "lost to rounding"
-                                               : fmt::format("{} at n = {}; over these sections: {}", figure_text(last),
-                                                             norms.sizes.back(), growth_text(growth)));
+  document.facts.emplace_back(
+      "norm of x -> x_n",
+      std::isnan(last) ? "lost to rounding"
+                       : fmt::format("{} at n = {}{}", figure_text(last), norms.sizes.back(),
+                                     std::isnan(growth.slope) ? "" : "; over these sections: " + growth_text(growth)));
   if (norms.searched) {
     document.notes.emplace_back(
         "Each norm is the largest value that a search over t found, so the true one is no smaller. Finite sections are "

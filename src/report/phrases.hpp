@@ -32,7 +32,8 @@ std::vector<double> doubles(const Range& range) {
 
 /// What a report says beside a run with --schedule optimal.
 inline const std::string optimal_note =
-    "The optimal schedule knows the signal's spectrum, so it is a yardstick and not a method.";
+    "The optimal schedule knows the signal's spectrum, so it is a yardstick and not a method. It makes each next mean "
+    "square least, and another schedule may do better in the long run.";
 
 /// What the error is called in a model's space.
 std::string error_name(Model::Space space);

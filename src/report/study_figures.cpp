@@ -1,9 +1,11 @@
 #include <numeric>
+#include <set>
 
 #include <fmt/format.h>
 
 #include "core/numbers.hpp"
 #include "core/resolve.hpp"
+#include "core/text.hpp"
 #include "report/study_parts.hpp"
 
 namespace kacz::detail {
@@ -45,7 +47,8 @@ std::vector<Group> grouped(const Group& runs, const Axes& axes) {
 
 class StudyDrawer {
  public:
-  explicit StudyDrawer(const StudyResult& result) : study_(result.study), error_name_(error_name(result)) {
+  explicit StudyDrawer(const StudyResult& result)
+      : result_(result), study_(result.study), error_name_(error_name(result)) {
     for (const StudyRun& run : result.runs) runs_.push_back(&run);
     for (std::size_t a = 0; a < study_.vary.size(); ++a) {
       if (study_.vary[a].values.size() > 1) axes_.push_back(a);
@@ -56,26 +59,89 @@ class StudyDrawer {
     });
   }
 
-  std::vector<Figure> draw() {
-    Axes numeric;
-    std::ranges::copy_if(axes_, std::back_inserter(numeric),
+  std::vector<Figure> draw(std::vector<std::string>& warnings) {
+    std::ranges::copy_if(axes_, std::back_inserter(numeric_),
                          [this](std::size_t a) { return number_in(study_.vary[a].values.front()).has_value(); });
-    std::ranges::stable_sort(numeric, std::greater(), [this](std::size_t a) { return study_.vary[a].values.size(); });
-    if (!numeric.empty()) {
-      draw_last_errors(numeric.front());
-      draw_quantities(numeric.front());
-    }
-    if (l2_) draw_curves(true);
-    draw_curves(false);
-    if (axes_.size() > 1) {
-      Axes order = numeric;
-      std::ranges::copy(without(axes_, numeric), std::back_inserter(order));
-      draw_heat_maps(order[0], order[1]);
+    std::ranges::stable_sort(numeric_, std::greater(), [this](std::size_t a) { return study_.vary[a].values.size(); });
+    std::set<std::string> drawn;
+    for (const std::string& name : study_.show.empty() ? usual_figures() : study_.show) {
+      if (!drawn.insert(name).second) continue;
+      const std::size_t before = figures_.size();
+      draw_named(name);
+      if (figures_.size() == before && !study_.show.empty())
+        warnings.push_back(fmt::format(
+            "show: {} is not drawn: the study has no such figure or quantity, or varies no number to draw it against",
+            quote(name)));
     }
     return std::move(figures_);
   }
 
  private:
+  // Of the quantities, those that change over the grid.
+  std::vector<std::string> usual_figures() const {
+    std::set<std::string> all;
+    for (const StudyRun* run : runs_) {
+      for (const auto& quantity : run->quantities) all.insert(quantity.first);
+    }
+    std::vector<std::string> names =
+        study_.has_errors() ? std::vector(all.begin(), all.end()) : leading_quantities(result_);
+    std::erase_if(names, [this](const std::string& name) {
+      const Group runs = having(name);
+      return name != "found" && std::ranges::all_of(runs, [&](const StudyRun* run) {
+               return run->quantities.at(name) == runs.front()->quantities.at(name);
+             });
+    });
+    if (!study_.has_errors()) return names;
+    names.insert(names.begin(), "last-error");
+    names.insert(names.end(), {"curves", "heat-map"});
+    if (std::ranges::any_of(study_.references, [](const Study::Reference& curve) { return curve.quantity == "rate"; }))
+      names.emplace_back("rate");
+    return names;
+  }
+
+  void draw_named(const std::string& name) {
+    const bool errors = study_.has_errors();
+    if (errors && name == "curves") {
+      if (l2_) draw_curves(true);
+      draw_curves(false);
+    } else if (errors && name == "heat-map") {
+      Axes order = numeric_;
+      std::ranges::copy(without(axes_, numeric_), std::back_inserter(order));
+      if (order.size() > 1) draw_heat_maps(order[0], order[1]);
+    } else if (numeric_.empty()) {
+      return;
+    } else if (errors && name == "last-error") {
+      draw_last_errors(numeric_.front());
+    } else if (errors && name == "rate") {
+      draw_rates(numeric_.front());
+    } else {
+      draw_quantity(name, numeric_.front());
+    }
+  }
+
+  Group having(const std::string& quantity) const {
+    Group runs = runs_;
+    std::erase_if(runs, [&](const StudyRun* run) { return !run->quantities.contains(quantity); });
+    return runs;
+  }
+
+  // The study's own curves for that quantity. Those that several lines share are drawn once.
+  void add_references(const std::string& quantity, const Group& line, std::size_t x_axis, Figure& figure) const {
+    for (std::size_t r = 0; r < study_.references.size(); ++r) {
+      if (study_.references[r].quantity != quantity) continue;
+      Series curve{.label = study_.references[r].label, .style = Series::Style::dashed, .colour = 6};
+      for (const StudyRun* run : line) {
+        curve.x.push_back(*number_in(run->point[x_axis]));
+        curve.y.push_back(run->references[r]);
+      }
+      if (std::ranges::any_of(figure.series,
+                              [&](const Series& other) { return other.label == curve.label && other.y == curve.y; }))
+        continue;
+      if (std::ranges::count(figure.series, curve.label, &Series::label) > 0) curve.label.clear();
+      figure.series.push_back(std::move(curve));
+    }
+  }
+
   static const StudyErrors* errors_of(const StudyRun& run, bool l2) {
     if (run.trials.empty() || (l2 && !run.error_l2)) return nullptr;
     return l2 ? &*run.error_l2 : &run.error;
@@ -144,7 +210,7 @@ class StudyDrawer {
     blank.x_label = axis.name;
     blank.log_x = *number_in(least) > 0 && *number_in(most) > 30 * *number_in(least);
     if (study_.marks.has(axis.name)) blank.x_mark = study_.marks.real(axis.name);
-    if (study_.trials > 1) blank.caption = "Lines are medians." + spread();
+    if (study_.trials > 1 && blank.caption.empty()) blank.caption = "Lines are medians." + spread();
     for_each_panel(runs, without(others, lines), blank, most_panels, [&](const Group& panel, Figure& figure) {
       for (int colour = 0; Group line : thinned(grouped(panel, lines), most_series)) {
         std::ranges::stable_sort(line, {}, [&](const StudyRun* run) { return *number_in(run->point[x_axis]); });
@@ -172,35 +238,76 @@ class StudyDrawer {
         exact.y.push_back(run->predicted_l2.back());
       }
       figure.series.insert(figure.series.end(), {series, exact});
+      add_references("error", line, x_axis, figure);
     };
     draw_against(x_axis, runs_,
                  {.name = "last-error", .title = "Error after the last step", .y_label = y_label(l2_), .log_y = true},
                  add, true);
   }
 
-  // Those of the model's further figures that change along the axis.
-  void draw_quantities(std::size_t x_axis) {
-    std::map<std::string, Group> runs_with;
-    for (const StudyRun* run : runs_) {
-      for (const auto& quantity : run->quantities) runs_with[quantity.first].push_back(run);
+  void draw_quantity(const std::string& quantity, std::size_t x_axis) {
+    const Group runs = having(quantity);
+    if (runs.empty()) return;
+    const bool share = is_share(study_, quantity);
+    Bounds range{infinity, 0};
+    for (const StudyRun* run : runs) {
+      const double value = typical_value(study_, *run, quantity);
+      range = {std::min(range.lower, value), std::max(range.upper, value)};
     }
-    for (int number = 0; const auto& entry : runs_with) {
-      const std::string& quantity = entry.first;
-      const auto values = [&](const StudyRun* run) { return run->quantities.at(quantity); };
-      if (std::ranges::all_of(entry.second,
-                              [&](const StudyRun* run) { return values(run) == values(entry.second.front()); })) {
-        continue;
+    const auto add = [&](const Group& line, Series series, Figure& figure) {
+      for (const StudyRun* run : line) {
+        add_point(series, *number_in(run->point[x_axis]), statistics(run->quantities.at(quantity)),
+                  typical_value(study_, *run, quantity), -infinity);
       }
-      const auto add = [&](const Group& line, Series series, Figure& figure) {
-        for (const StudyRun* run : line) {
-          const Statistics s = statistics(values(run));
-          add_point(series, *number_in(run->point[x_axis]), s, s.median, -infinity);
+      if (share) series.low.clear();
+      figure.series.push_back(std::move(series));
+      add_references(quantity, line, x_axis, figure);
+    };
+    const std::string label = quantity_label(study_, quantity);
+    const auto& find = study_.find;
+    draw_against(
+        x_axis, runs,
+        {.name = fmt::format("quantity{}", ++quantities_),
+         .title = find ? fmt::format("Where {} crosses {:g}", find->quantity, find->crosses) : label,
+         .y_label = label,
+         .log_y = study_.task == Study::Task::analyze && !share && range.lower > 0 && range.upper > 100 * range.lower,
+         .caption = share ? fmt::format("Each point is the share of {}.", counted(study_.trials, "trial")) : ""},
+        add, false);
+  }
+
+  // The exponents of the algebraic rates, or else the factors of the geometric ones.
+  void draw_rates(std::size_t x_axis) {
+    const bool algebraic = std::ranges::any_of(runs_, [this](const StudyRun* run) {
+      return errors_of(*run, l2_) != nullptr && errors_of(*run, l2_)->rate.kind == Rate::Kind::algebraic;
+    });
+    const Rate::Kind kind = algebraic ? Rate::Kind::algebraic : Rate::Kind::geometric;
+    const auto add = [&](const Group& line, Series series, Figure& figure) {
+      if (series.label == figure.y_label) series.label = "fitted";
+      Series theory{.label = series.label == "fitted" ? "theory" : series.label + ", theory",
+                    .style = Series::Style::dashed,
+                    .colour = series.colour};
+      for (const StudyRun* run : line) {
+        const StudyErrors* errors = errors_of(*run, l2_);
+        const double x = *number_in(run->point[x_axis]);
+        if (errors != nullptr && errors->theory && errors->theory->kind == kind) {
+          theory.x.push_back(x);
+          theory.y.push_back(errors->theory->value);
         }
-        figure.series.push_back(std::move(series));
-      };
-      draw_against(x_axis, entry.second,
-                   {.name = fmt::format("quantity{}", ++number), .title = quantity, .y_label = quantity}, add, false);
-    }
+        if (errors == nullptr || errors->rate.kind != kind) continue;
+        const Bounds band = errors->rate.interval.value_or(Bounds{errors->rate.value, errors->rate.value});
+        add_point(series, x, {.q05 = band.lower, .q95 = band.upper}, errors->rate.value, -infinity);
+      }
+      figure.series.insert(figure.series.end(), {series, theory});
+      add_references("rate", line, x_axis, figure);
+    };
+    draw_against(
+        x_axis, runs_,
+        {.name = "rate",
+         .title = "The fitted rate of the " + y_label(l2_),
+         .y_label = algebraic ? "p, for an error like n^-p" : "factor a step",
+         .caption = fmt::format("A grid point whose rate is of another kind, or unclear, is left out.{}",
+                                study_.trials > 1 ? " Bands are the 95% intervals, where there are any." : "")},
+        add, false);
   }
 
   void draw_curves(bool l2) {
@@ -263,16 +370,21 @@ class StudyDrawer {
     });
   }
 
+  const StudyResult& result_;
   const Study& study_;
   std::string error_name_;
   Group runs_;
-  Axes axes_;  // those with more than one value
+  Axes axes_;           // those with more than one value
+  Axes numeric_;        // those of them that hold numbers, the longest first
+  int quantities_ = 0;  // drawn so far
   bool l2_ = false;
   std::vector<Figure> figures_;
 };
 
 }  // namespace
 
-std::vector<Figure> study_figures(const StudyResult& result) { return StudyDrawer(result).draw(); }
+std::vector<Figure> study_figures(const StudyResult& result, std::vector<std::string>& warnings) {
+  return StudyDrawer(result).draw(warnings);
+}
 
 }  // namespace kacz::detail

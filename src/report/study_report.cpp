@@ -46,6 +46,10 @@ Json run_json(const StudyRun& run) {
             {"error", nullptr},
             {"rate", nullptr}};
   if (run.trials.empty()) return json;
+  json["quantities"] = Json::object();
+  for (const auto& [quantity, values] : run.quantities)
+    json["quantities"][quantity] = statistics_json(statistics(values));
+  if (run.steps.empty()) return json;
   json["engine"] = run.engine;
   json["error_floor"] = to_json(run.error_floor);
   Json curve{{"step", run.steps}};
@@ -62,12 +66,20 @@ Json run_json(const StudyRun& run) {
   add_errors(run.error, "");
   if (run.error_l2) add_errors(*run.error_l2, "_l2");
   if (!run.predicted_l2.empty()) curve["predicted_l2"] = run.predicted_l2;
-  json["quantities"] = Json::object();
-  for (const auto& [quantity, values] : run.quantities) {
-    json["quantities"][quantity] = statistics_json(statistics(values));
-  }
   json["curve"] = curve;
   return json;
+}
+
+std::string quantities_text(const StudyResult& result, const StudyRun& run) {
+  constexpr std::size_t most = 3;
+  std::vector<std::string> parts;
+  for (const std::string& name : leading_quantities(result)) {
+    if (parts.size() == most || !run.quantities.contains(name)) continue;
+    parts.push_back(fmt::format("{}{} {}", run.trials.size() > 1 && !is_share(result.study, name) ? "median " : "",
+                                quantity_label(result.study, name),
+                                figure_text(typical_value(result.study, run, name))));
+  }
+  return fmt::format("{}", fmt::join(parts, "; "));
 }
 
 void add_facts(Document& document, const StudyResult& result, const ReportTable* published) {
@@ -76,6 +88,11 @@ void add_facts(Document& document, const StudyResult& result, const ReportTable*
       {"model", study.model.name},
       {"runs", fmt::format("{} x {}{}", counted(std::ssize(result.runs), "grid point"), counted(study.trials, "trial"),
                            result.resumed > 0 ? fmt::format(", {} of them from the journal", result.resumed) : "")}};
+  if (const auto& find = study.find) {
+    document.facts.emplace_back(
+        "search", fmt::format("for the {} between {:g} and {:g} at which {} crosses {:g}", find->option, find->from,
+                              find->to, find->quantity, find->crosses));
+  }
   for (const Study::Axis& axis : study.vary) {
     std::vector<std::string> values(axis.values.size());
     std::ranges::transform(axis.values, values.begin(), short_text);
@@ -87,6 +104,10 @@ void add_facts(Document& document, const StudyResult& result, const ReportTable*
   std::iota(axes.begin(), axes.end(), 0);
   for (const StudyRun& run : result.runs) {
     if (result.runs.size() > 8 || run.trials.empty()) continue;
+    if (!study.has_errors()) {
+      document.facts.emplace_back(axes.empty() ? "result" : point_text(study, run, axes), quantities_text(result, run));
+      continue;
+    }
     const StudyErrors& errors = run.error_l2 && (run.error_l2->theory || !run.predicted_l2.empty()) && !run.error.theory
                                     ? *run.error_l2
                                     : run.error;
@@ -122,10 +143,21 @@ Report report(const StudyResult& result) {
   for (Index trial = 0; trial < study.trials; ++trial) document.json["trial_seeds"].push_back(trial_seed(study, trial));
   for (const StudyRun& run : result.runs) document.json["runs"].push_back(run_json(run));
 
+  document.json["task"] = study.task == Study::Task::run ? "run" : "analyze";
+  if (const auto& find = study.find) {
+    document.json["find"] = {{"option", find->option},
+                             {"from", find->from},
+                             {"to", find->to},
+                             {"quantity", find->quantity},
+                             {"crosses", find->crosses}};
+  }
+
   document.tables = study_tables(result);
-  document.figures = study_figures(result);
+  document.figures = study_figures(result, document.warnings);
   add_facts(document, result, document.tables.front().name == "published" ? &document.tables.front() : nullptr);
   if (!study.description.empty()) document.notes.push_back(study.description);
+  if (std::ranges::any_of(result.runs, [](const StudyRun& run) { return run.options.is("schedule", "optimal"); }))
+    document.notes.push_back(optimal_note);
   return Report(std::move(document));
 }
 

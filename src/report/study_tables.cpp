@@ -83,9 +83,9 @@ ReportTable runs_table(const StudyResult& result, const Layout& layout) {
       add_statistics(table, "error" + suffix, errors != nullptr ? &errors->last : nullptr);
       add_rate(table, "rate" + suffix, errors);
     };
-    add_errors(run.trials.empty() ? nullptr : &run.error, "");
+    if (result.study.has_errors()) add_errors(run.trials.empty() ? nullptr : &run.error, "");
     if (layout.l2) add_errors(run.error_l2 ? &*run.error_l2 : nullptr, "_l2");
-    table.add("error_floor", run.trials.empty() ? not_a_number : run.error_floor);
+    if (result.study.has_errors()) table.add("error_floor", run.trials.empty() ? not_a_number : run.error_floor);
     for (const std::string& quantity : layout.quantities) {
       const std::optional<Statistics> s =
           run.quantities.contains(quantity) ? std::optional(statistics(run.quantities.at(quantity))) : std::nullopt;
@@ -98,13 +98,23 @@ ReportTable runs_table(const StudyResult& result, const Layout& layout) {
 
 // The same for reading.
 ReportTable overview_table(const StudyResult& result, const Layout& layout) {
-  ReportTable table{.name = "overview", .caption = "Last errors and rates"};
+  ReportTable table{
+      .name = "overview",
+      .caption = result.study.has_errors() ? "Last errors and rates" : "Medians over the trials, and shares"};
   const std::string error = error_name(result);
+  const std::vector<std::string> leading =
+      result.study.has_errors() ? std::vector<std::string>() : leading_quantities(result);
   for (const StudyRun& run : result.runs) {
     add_point(table, result, run);
     const bool ran = !run.trials.empty();
-    table.add("median " + error, ran ? run.error.last.median : not_a_number);
-    table.add("rate", ran ? study_rate_text(run.error) : "");
+    if (result.study.has_errors()) {
+      table.add("median " + error, ran ? run.error.last.median : not_a_number);
+      table.add("rate", ran ? study_rate_text(run.error) : "");
+    }
+    for (const std::string& name : leading)
+      table.add(quantity_label(result.study, name), typical_value(result.study, run, name));
+    for (std::size_t r = 0; r < run.references.size(); ++r)
+      table.add(fmt::format("{} ({})", result.study.references[r].label, r + 1), run.references[r]);
     if (layout.l2) {
       table.add("rms L2 error", run.error_l2 ? run.error_l2->last.rms : not_a_number);
       if (layout.predicted) table.add("exact rms", run.predicted_l2.empty() ? not_a_number : run.predicted_l2.back());
@@ -136,7 +146,7 @@ ReportTable trials_table(const StudyResult& result, const Layout& layout) {
       add_point(table, result, run);
       table.add("trial", static_cast<double>(run.trials[i]));
       table.add("seed", static_cast<double>(trial_seed(result.study, run.trials[i])));
-      table.add("error", run.error.trials[i]);
+      if (result.study.has_errors()) table.add("error", run.error.trials[i]);
       if (layout.l2) table.add("error_l2", run.error_l2 ? run.error_l2->trials[i] : not_a_number);
       for (const std::string& quantity : layout.quantities) {
         table.add(quantity, run.quantities.contains(quantity) ? run.quantities.at(quantity)[i] : not_a_number);
@@ -185,6 +195,7 @@ std::vector<ReportTable> study_tables(const StudyResult& result) {
   const Layout layout(result);
   std::vector<ReportTable> tables{overview_table(result, layout), runs_table(result, layout),
                                   curves_table(result, layout), trials_table(result, layout)};
+  if (!result.study.has_errors()) tables.erase(tables.begin() + 2);
   drop_marks(tables, result.study);
   if (ReportTable published = published_table(result); published.rows() > 0)
     tables.insert(tables.begin(), std::move(published));

@@ -16,9 +16,13 @@ class GramStepper final : public Stepper<S> {
   void advance(const StepList<S>& steps) override {
     for (Index i = 0; i < steps.size(); ++i) {
       const Index n = steps.n[i];
-      gram_.add(n, steps.solve(i, measure(n)), this->x_);
+      gram_.GramPair<S>::add(n, steps.solve(i, measure(n)), this->x_);
       used_ = std::max(used_, n + 1);
     }
+  }
+
+  void synthesize(std::span<const Index> n, std::span<const S> c, Vector<S>& sum) override {
+    for (std::size_t i = 0; i < n.size(); ++i) gram_.GramPair<S>::add(n[i], c[i], sum);
   }
 
   void restart(const Vector<S>& x) override {

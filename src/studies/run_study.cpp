@@ -27,6 +27,7 @@ class StudyRunner {
     result_.study = study;
     result_.warnings = study.warnings;
     result_.fingerprint = grid_.fingerprint();
+    for (const Study::Reference& reference : study.references) grid_.reference(0, reference.expression);
   }
 
   // Rank 0 keeps the journal and hands out the work.
@@ -78,11 +79,21 @@ class StudyRunner {
     return open;
   }
 
+  Trial trial_at(Index task, std::optional<double> sought) const {
+    const Index index = task / study_.trials;
+    Settings settings = grid_.for_trial(grid_.resolved(index, sought), task % study_.trials);
+    if (study_.task == Study::Task::run)
+      return detail::to_trial(task, run(study_.model, settings, {.snapshots = false}));
+    if (const std::string extras = detail::own_names(study_).outside("extras"); sought && settings.is(extras, "auto"))
+      settings.set(extras, detail::is_extra(study_.find->quantity) ? "all" : "none");
+    return detail::to_trial(task, analyze(study_.model, settings));
+  }
+
   Trial perform(Index task) const {
     try {
-      return detail::to_trial(
-          task, run(study_.model, grid_.for_trial(grid_.resolved(task / study_.trials), task % study_.trials),
-                    {.snapshots = false}));
+      if (!study_.find) return trial_at(task, {});
+      const bool whole = grid_.option(study_.find->option).type == Option::Type::integer;
+      return detail::searched(task, *study_.find, whole, [&](double at) { return trial_at(task, at); });
     } catch (const std::exception& error) {
       return {.task = task, .failure = error.what()};
     }
@@ -146,9 +157,12 @@ class StudyRunner {
       point.point = grid_.point(index);
       detail::summarize(own, point);
       point.options = point.trials.empty() ? grid_.given(index) : grid_.resolved(index);
-      const detail::OwnNames names = detail::own_run_names(study_.model);
+      const detail::OwnNames names = detail::own_names(study_);
       const std::string steps = names.outside("steps"), sweeps = names.outside("sweeps");
-      if (!point.trials.empty() && !point.options.has(steps) && !point.options.has(sweeps)) {
+      if (study_.find) point.options.erase(study_.find->option);
+      for (const Study::Reference& reference : study_.references)
+        point.references.push_back(grid_.reference(index, reference.expression));
+      if (study_.has_errors() && !point.trials.empty() && !point.options.has(steps) && !point.options.has(sweeps)) {
         const bool finite = detail::is_finite_list(study_.model, point.options);
         point.options.set(finite ? sweeps : steps, finite ? 1 : own[point.trials.front()].steps);
       }
@@ -164,8 +178,26 @@ class StudyRunner {
     if (const auto count = std::ranges::count_if(result_.runs, failed); count > 0) {
       result_.warnings.push_back(fmt::format("{} of {} grid points failed, the first with: {}", count,
                                              result_.runs.size(), std::ranges::find_if(result_.runs, failed)->failure));
+      if (std::ranges::any_of(result_.runs,
+                              [&](const StudyRun& point) { return failed(point) && !point.trials.empty(); }))
+        result_.warnings.emplace_back(
+            "where only some trials failed, the statistics are those of the others, which may bias them");
     }
+    warn_of_partial_quantities();
     gather_warnings_and_seconds();
+  }
+
+  // Statistics over those trials alone that give a quantity would be biased, so its grid point has none.
+  void warn_of_partial_quantities() {
+    std::set<std::string> partial;
+    for (const Trial& trial : trials_) {
+      for (const auto& [name, value] : trial.quantities) {
+        if (!result_.runs[trial.task / study_.trials].quantities.contains(name)) partial.insert(name);
+      }
+    }
+    if (!partial.empty())
+      result_.warnings.push_back(
+          fmt::format("left out at the grid points where some trial does not give it: {}", fmt::join(partial, ", ")));
   }
 
   // Warnings that differ only in their numbers are told once.

@@ -26,7 +26,7 @@ using Entry = std::pair<std::string, const toml::node*>;
 std::vector<std::string> options_of_any_model() {
   std::vector<std::string> names;
   for (const Model& model : built_in_models()) {
-    std::ranges::transform(study_options(model), std::back_inserter(names), &Option::name);
+    std::ranges::transform(study_options(model, Study::Task::run), std::back_inserter(names), &Option::name);
   }
   return names;
 }
@@ -57,9 +57,10 @@ class StudyReader {
                                 {.name = "title", .type = text},
                                 {.name = "description", .type = text},
                                 {.name = "model", .type = choice, .choices = names},
+                                {.name = "task", .type = choice, .choices = {"run", "analyze"}},
                                 {.name = "trials", .type = integer, .range = {1, limits::study_runs}},
                                 common_options().front()},
-                               {"options", "let", "vary", "marks", "published"});
+                               {"options", "let", "vary", "marks", "published", "cases", "find", "show", "reference"});
     for (const char* key : {"format", "model"}) require(root_, key);
     study_.model = find_model(top.text("model"), models);
     if (top.has("title")) study_.title = top.text("title");
@@ -67,15 +68,22 @@ class StudyReader {
     if (top.has("trials")) study_.trials = top.integer("trials");
     if (top.has("seed")) study_.seed = top.integer("seed");
 
-    options_ = study_options(study_.model);
+    if (top.is("task", "analyze")) study_.task = Study::Task::analyze;
+    if (top.is("task", "analyze") && !study_.model.analyze) refuse(*root_.get("task"), "this model has no analysis");
+
+    options_ = study_options(study_.model, study_.task);
     study_.options = plain(section(root_, "options"), options_);
     read_definitions();
     for (const auto& [name, node] : in_file_order(section(root_, "vary"))) {
       study_.vary.push_back({name, axis(known(options_, name, *node), *node)});
     }
+    read_cases();
     study_.marks = plain(section(root_, "marks"), varied_options());
     if (const toml::node* entries = root_.get("published")) read_published(*entries);
+    if (root_.contains("find")) read_find(section(root_, "find"));
+    if (const toml::node* shown = root_.get("show")) read_show(*shown);
     check_grid();
+    if (const toml::node* entries = root_.get("reference")) read_references(*entries);
     return std::move(study_);
   }
 
@@ -178,7 +186,7 @@ class StudyReader {
         refuse(*node, error);
       }
     }
-    const std::string let = own_run_names(study_.model).outside("let");
+    const std::string let = own_names(study_).outside("let");
     if (!definitions.empty()) {
       if (std::ranges::count(options_, let, &Option::name) == 0)
         refuse(*root_.get("let"), "this model has no expressions, so [let] has no use");
@@ -228,22 +236,66 @@ class StudyReader {
 
   std::vector<Option> varied_options() const {
     std::vector<Option> varied;
-    for (const Study::Axis& axis : study_.vary) varied.push_back(find_option(options_, axis.name));
+    for (const Study::Axis& axis : study_.vary)
+      varied.push_back(axis.cases.empty() ? find_option(options_, axis.name) : Option{axis.name, text});
     return varied;
   }
 
-  void read_published(const toml::node& entries) {
-    if (!entries.is_array_of_tables()) refuse(entries, "published: expected [[published]] tables");
+  // Those three texts of each table in a list.
+  void for_entries(const toml::node& entries, const std::string& key, const std::array<std::string, 3>& texts,
+                   const std::vector<std::string>& nested,
+                   const std::function<void(const Settings&, const toml::table&)>& take) const {
+    if (!entries.is_array_of_tables()) refuse(entries, fmt::format("{0}: expected [[{0}]] tables", key));
     for (const toml::node& item : *entries.as_array()) {
       const toml::table& table = *item.as_table();
-      const Settings entry =
-          plain(table,
-                {{.name = "quantity", .type = text}, {.name = "value", .type = text}, {.name = "source", .type = text}},
-                {"where"});
-      for (const char* key : {"quantity", "value", "source"}) require(table, key);
-      study_.published.push_back({entry.text("quantity"), plain(section(table, "where"), varied_options()),
-                                  entry.text("value"), entry.text("source")});
+      const Settings entry = plain(table, {{texts[0], text}, {texts[1], text}, {texts[2], text}}, nested);
+      for (const std::string& name : texts) require(table, name);
+      take(entry, table);
     }
+  }
+
+  void read_cases() {
+    Study::Axis cases{"case", {}};
+    const toml::table& table = section(root_, "cases");
+    for (const auto& [label, node] : in_file_order(table)) {
+      cases.values.emplace_back(label);
+      cases.cases.push_back(plain(section(table, label), options_));
+    }
+    if (!cases.values.empty()) study_.vary.push_back(std::move(cases));
+  }
+
+  void read_find(const toml::table& table) {
+    const Settings find = plain(table, {{"option", text}, {"from"}, {"to"}, {"quantity", text}, {"crosses"}});
+    for (const char* key : {"option", "from", "to", "quantity", "crosses"}) require(table, key);
+    known(options_, find.text("option"), *table.get("option"));
+    study_.find = {find.text("option"), find.real("from"), find.real("to"), find.text("quantity"),
+                   find.real("crosses")};
+  }
+
+  void read_show(const toml::node& names) {
+    if (!names.is_array() || !names.is_homogeneous<std::string>())
+      refuse(names, "show: expected a list of names in quotes");
+    for (const toml::node& name : *names.as_array()) study_.show.push_back(name.as_string()->get());
+  }
+
+  void read_references(const toml::node& entries) {
+    for_entries(entries, "reference", {"quantity", "expression", "label"}, {},
+                [this](const Settings& entry, const toml::table& table) {
+                  try {
+                    Grid(study_).reference(0, entry.text("expression"));
+                  } catch (const InputError& error) {
+                    refuse(*table.get("expression"), error.what());
+                  }
+                  study_.references.push_back({entry.text("quantity"), entry.text("expression"), entry.text("label")});
+                });
+  }
+
+  void read_published(const toml::node& entries) {
+    for_entries(entries, "published", {"quantity", "value", "source"}, {"where"},
+                [this](const Settings& entry, const toml::table& table) {
+                  study_.published.push_back({entry.text("quantity"), plain(section(table, "where"), varied_options()),
+                                              entry.text("value"), entry.text("source")});
+                });
   }
 
   void check_grid() const {
@@ -253,7 +305,7 @@ class StudyReader {
       for (const toml::table* table : {&section(root_, "vary"), &section(root_, "options"), &root_}) {
         if (const toml::node* node = table->get(error.option())) refuse(*node, error);
       }
-      refuse(root_, error);
+      refuse(study_.find && study_.find->option == error.option() ? *root_.get("find") : root_, error);
     }
   }
 

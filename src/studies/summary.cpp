@@ -83,6 +83,7 @@ void detail::summarize(std::span<const Trial> trials, StudyRun& run) {
   }
   std::erase_if(run.quantities, [&](const auto& quantity) { return quantity.second.size() != ran.size(); });
   for (double& value : run.predicted_l2) value = std::sqrt(value / static_cast<double>(ran.size()));
+  if (run.steps.empty()) return;
   run.error = errors_of(ran, run, false);
   if (ran.front()->error_l2) run.error_l2 = errors_of(ran, run, true);
 }

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <kacz/studies/analyze.hpp>
 #include <kacz/studies/study.hpp>
 
 namespace kacz::detail {
 
-/// What a study keeps of one run. Task number g · trials + t is trial t at grid point g.
+/// What a study keeps of one run, analysis or search. Task number g · trials + t is trial t at grid point g.
 struct Trial {
   Index task = -1;  ///< negative until it has run
   std::string failure{};
@@ -22,6 +23,15 @@ struct Trial {
 };
 
 Trial to_trial(Index task, const RunResult& result);
+/// It has quantities alone. What the analysis could not compute is left out.
+Trial to_trial(Index task, const Analysis& analysis);
+
+/// Whether --extras none leaves that quantity out of an analysis.
+bool is_extra(const std::string& quantity);
+
+/// Searches by repeating a trial at values of the sought option. With `whole`, it finds the first whole number, counted
+/// from the start, at which the quantity has crossed.
+Trial searched(Index task, const Study::Find& find, bool whole, const std::function<Trial(double)>& trial_at);
 
 /// One line of JSON, with its newline. Every number reads back exactly.
 std::string encode(const Trial& trial);

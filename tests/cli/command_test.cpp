@@ -105,10 +105,7 @@ TEST_F(Command, AKilledStudyResumes) {
 
 #ifdef KACZ_MPIRUN
 TEST_F(Command, TwoRanksGiveTheNumbersOfOne) {
-  const std::string mpirun =
-      "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
-      "OMPI_MCA_btl=self,vader "
-      "OMPI_MCA_oob_tcp_if_include=lo timeout 120 " KACZ_MPIRUN " -n 2 kacz study ";
+  const std::string mpirun = two_ranks + "kacz study ";
   const Exit shared = (*this)(mpirun + "s.toml --json");
   ASSERT_EQ(shared.status, 0) << shared.errors;
   EXPECT_EQ(shared.json()["runs"], (*this)("kacz study s.toml --out alone --json").json()["runs"]);

@@ -50,8 +50,9 @@ TEST_P(Page, ItsLinksLeadSomewhere) {
 
 INSTANTIATE_TEST_SUITE_P(Docs, Page,
                          testing::Values("README.md", "docs/mathematics.md", "docs/models.md", "docs/formulas.md",
-                                         "docs/accuracy.md", "docs/command-line.md", "docs/studies-and-files.md",
-                                         "docs/library.md", "docs/architecture.md", "docs/performance.md"),
+                                         "docs/accuracy.md", "docs/instruments.md", "docs/command-line.md",
+                                         "docs/studies-and-files.md", "docs/library.md", "docs/architecture.md",
+                                         "docs/performance.md"),
                          [](const auto& page) {
                            return std::regex_replace(fs::path(page.param).stem().string(), std::regex("-"), "_");
                          });

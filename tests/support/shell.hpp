@@ -15,6 +15,13 @@ struct Exit {
   nlohmann::json json() const { return nlohmann::json::parse(out); }
 };
 
+#ifdef KACZ_MPIRUN
+/// What goes in front of a command to run it on two ranks of this machine.
+inline const std::string two_ranks =
+    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
+    "OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo timeout 120 " KACZ_MPIRUN " -n 2 ";
+#endif
+
 /// Runs a shell line in a folder, with the built kacz first on the path.
 inline Exit shell(const Folder& folder, const std::string& line) {
   const Folder capture;

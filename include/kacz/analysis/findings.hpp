@@ -45,6 +45,9 @@ struct SequenceFindings {
   Matrix<double> u;                           ///< and of U
   /// ‖VV*V − V‖₂ for a pair that is neither biorthogonal nor classical; NaN where ψ does not exist.
   std::optional<double> dual_defect{};
+
+  /// ‖VV*V − V‖₂ for the pair, of whichever kind it is.
+  double defect() const { return dual_defect.value_or(biorthogonal ? 0 : sections.back().classical_defect); }
 };
 
 /// For vectors with gram(n, k) = ⟨φ_k, φ_n⟩, in a space of that dimension if it is finite.

@@ -22,8 +22,9 @@ struct ModelSystem {
   std::function<Prediction(const PeriodicFunction<Complex>& signal)> prediction{};
   /// In C, the norm of x ↦ x_n after that many steps.
   std::function<double(Index steps)> partial_sum_norm{};
-  double threshold = 0;         ///< the solver's: see StepOptions
-  Schedule optimal_schedule{};  ///< for --schedule optimal, where the system has one
+  double threshold = 0;                ///< the solver's: see StepOptions
+  Schedule optimal_schedule{};         ///< for --schedule optimal, where the system has one
+  bool psi_depends_on_length = false;  ///< as a dual basis does; no growth is then fitted to the norms of its sections
 };
 
 /// The model of one system.

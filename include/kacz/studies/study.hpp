@@ -4,12 +4,33 @@
 
 namespace kacz {
 
-/// A grid of runs, each repeated over random trials.
+/// A grid of runs or analyses, each repeated over random trials.
 struct Study {
+  enum class Task { run, analyze };
+
   /// An option, or a name that the option "let" defines, and the values that it takes.
   struct Axis {
     std::string name;
     std::vector<Value> values;
+    /// Where given, each value is only a label, and stands for these options together.
+    std::vector<Settings> cases{};
+  };
+
+  /// A search for the value of an option at which a quantity crosses a level. It gives the quantity "found", and fails
+  /// where the quantity is on the same side of the level at both ends.
+  struct Find {
+    std::string option;
+    double from = 0;
+    double to = 1;
+    std::string quantity;
+    double crosses = 0;
+  };
+
+  /// A curve to draw beside a quantity, such as a conjecture.
+  struct Reference {
+    std::string quantity;
+    std::string expression;  ///< in the varied numbers, with _ for -
+    std::string label;
   };
 
   /// A figure from the literature, to stand beside ours.
@@ -31,6 +52,14 @@ struct Study {
   std::vector<Published> published{};
   std::filesystem::path folder{};       ///< what relative file names start from
   std::vector<std::string> warnings{};  ///< from reading its file
+  Task task = Task::run;
+  std::optional<Find> find{};
+  /// The figures of the report, in order: "last-error", "curves", "rate", "heat-map", or the name of a quantity.
+  std::vector<std::string> show{};
+  std::vector<Reference> references{};
+
+  /// Whether its trials give errors and rates. Analyses and searches give quantities alone.
+  bool has_errors() const { return task == Task::run && !find; }
 };
 
 /// Reads a study file. A misspelt key or a wrong type throws, with its line and the nearest valid key.
@@ -77,7 +106,8 @@ struct StudyRun {
   std::vector<double> predicted_l2;
   double error_floor = 0;
   std::map<std::string, std::vector<double>>
-      quantities;  ///< for each trial that ran; infinite for a target not reached
+      quantities;                    ///< for each trial that ran; infinite for a target not reached
+  std::vector<double> references{};  ///< the value of each of the study's
 };
 
 /// The outcome of `run_study`.
