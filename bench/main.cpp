@@ -113,6 +113,7 @@ int main(int argc, char** argv) {
   add_commands();
   add_formulas();
   add_schedules();
+  add_real_data();
   Best best;
   benchmark::RunSpecifiedBenchmarks(&best);
   best.print_table();

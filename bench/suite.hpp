@@ -67,5 +67,6 @@ void add_functions();
 void add_commands();
 void add_formulas();
 void add_schedules();
+void add_real_data();
 
 }  // namespace kacz::bench

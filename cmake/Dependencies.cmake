@@ -11,6 +11,13 @@ find_package(LAPACK REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(ARCHIVE REQUIRED IMPORTED_TARGET libarchive)
+find_package(ZLIB REQUIRED)
+find_path(MATIO_INCLUDE_DIR matio.h REQUIRED)
+find_library(MATIO_LIBRARY matio REQUIRED)
+# It is loaded when a .mat is read, by the name that a linker would record.
+file(REAL_PATH ${MATIO_LIBRARY} matio_file)
+string(REGEX MATCH "libmatio[.]so([.][0-9]+)?" matio_name ${matio_file})
 # From FLINT 3 on, Arb is a part of it.
 find_library(FLINT_LIBRARY flint REQUIRED)
 find_library(ARB_LIBRARY NAMES flint-arb arb flint REQUIRED)
@@ -21,7 +28,8 @@ endif()
 
 set(kacz_private_libraries
   Boost::headers fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus OpenMP::OpenMP_CXX LAPACK::LAPACK
-  PkgConfig::FFTW PkgConfig::HIGHWAY taocpp::pegtl ${ARB_LIBRARY} ${FLINT_LIBRARY} ${CMAKE_DL_LIBS})
+  PkgConfig::FFTW PkgConfig::HIGHWAY PkgConfig::ARCHIVE ZLIB::ZLIB taocpp::pegtl
+  ${ARB_LIBRARY} ${FLINT_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Both sides of the library's boundary must align and free vectors alike, whatever -march each is built with. The second
 # definition must match the first, or Eigen's stableNorm fails its own alignment assertion.

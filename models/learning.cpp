@@ -117,7 +117,7 @@ std::optional<double> decay_power(const Settings& settings, const PeriodicFuncti
   };
   if (top == 0 || octave(top / 2) < std::log2(1e-13 * c.norm())) return std::nullopt;
   const double power = 0.5 + octave(top / 4) - octave(top / 2), before = 0.5 + octave(top / 8) - octave(top / 4);
-  return std::abs(power - before) < 0.01 ? std::optional(std::round(100 * power) / 100) : std::nullopt;
+  return std::abs(power - before) < 0.003 ? std::optional(std::round(100 * power) / 100) : std::nullopt;
 }
 
 // Berthier, Bach and Gaillard's exponent, for a spline at random points.

@@ -76,19 +76,20 @@ Margins margins_of(const DensePair<S>& pair, const ExactPair& exact, const Verdi
   if (verdict.radius_bounds.lower > 1) found.transient_growth = {infinity, {infinity, infinity}};
   if (exact.classical && exact.relax <= 2) found.transient_growth = one;  // no step lengthens the error
 
-  const std::array<std::function<void()>, 4> jobs{[&] { found.random_radius = random_radius(pair, exact.relax); },
-                                                  [&] { found.best_relax = best_relaxation(pair, exact); },
-                                                  [&] {
-                                                    if (held && std::isnan(found.stability_radius.value))
-                                                      found.stability_radius = distance_to_circle(r, error);
-                                                    if (!verdict.certified)
-                                                      found.stability_radius = {
-                                                          not_a_number, {0, found.stability_radius.bounds.upper}};
-                                                  },
-                                                  [&] {
-                                                    if (held && std::isnan(found.transient_growth.value))
-                                                      found.transient_growth = largest_power(r, error);
-                                                  }};
+  const std::array<std::function<void()>, 4> jobs{
+      [&] { found.random_radius = random_radius(pair, exact.relax); },
+      [&] { found.best_relax = best_relaxation(pair, exact); },
+      [&] {
+        if (held && std::isnan(found.stability_radius.value)) found.stability_radius = distance_to_circle(r, error);
+        if (!verdict.certified) found.stability_radius = {not_a_number, {0, found.stability_radius.bounds.upper}};
+      },
+      [&] {
+        if (!held || !std::isnan(found.transient_growth.value)) return;
+        found.transient_growth = largest_power(r, error);
+        // An eigenvalue that may lie outside the circle by a rounding error may grow without bound.
+        if (verdict.radius_bounds.upper > 1)
+          found.transient_growth = {not_a_number, {found.transient_growth.bounds.lower, infinity}};
+      }};
   parallel_for(std::ssize(jobs), pair.dimension() > 32 ? threads : 1, [&](Index job) { jobs[job](); });
   return found;
 }

@@ -1,5 +1,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include <kacz/core/random.hpp>
+
 #include "analysis/margins.hpp"
 #include "core/numbers.hpp"
 #include "kernels/arnoldi.hpp"
@@ -27,15 +29,16 @@ class MeanStep {
   // The mean error falls no more slowly than its root mean square, so μ ≤ 1 − |1 − λ|² for each eigenvalue λ of A.
   double largest_gap() const { return (2 * a_.diagonal().real() - a_.diagonal().cwiseAbs2()).minCoeff(); }
   double size() const { return a_.norm(); }
-  double doubt() const { return doubt_; }
+  double pole() const { return 2 * a_.diagonal().real().minCoeff(); }
+  const Eigenpair& last() const { return last_; }
+  double norm_at(double mu) const { return applied(Vector<Complex>::Ones(phi_.cols()), mu).cwiseAbs().maxCoeff(); }
 
   // Falls through 0 at the μ that is sought, nearly linearly.
   double excess(double mu) {
-    const Eigenpair found = largest_eigenpair([&](const Vector<Complex>& u) { return applied(u, mu); }, weights_, 1e-9);
-    if (!std::isfinite(found.value)) return -1;
-    weights_ = (found.vector.cwiseAbs().array() + 1e-3 / std::sqrt(count_)).matrix();
-    doubt_ = found.residual / found.value;
-    return 1 / std::max(found.value, 1e-30) - 1;
+    last_ = largest_eigenpair([&](const Vector<Complex>& u) { return applied(u, mu); }, weights_, 1e-12);
+    if (!std::isfinite(last_.value)) return -1;
+    weights_ = (last_.vector.cwiseAbs().array() + 1e-3 / std::sqrt(count_)).matrix();
+    return 1 / std::max(last_.value, 1e-30) - 1;
   }
 
  private:
@@ -54,8 +57,43 @@ class MeanStep {
   double count_;
   Matrix<Complex> a_, phi_, psi_;
   Vector<Complex> weights_;
-  double doubt_ = 0;
+  Eigenpair last_;
 };
+
+// Bounds on μ, which is at least `least`, if that map is well conditioned.
+Bounds gap_of(MeanStep& step, double least, double rounding) {
+  Bounds gap{least - rounding, std::max(least, step.largest_gap()) - rounding};
+  if (gap.upper - gap.lower > 4 * rounding) {
+    const double first = step.excess(gap.lower), last = step.excess(gap.upper);
+    if (first <= 0 || last >= 0) {
+      gap.lower = gap.upper = first <= 0 ? gap.lower : gap.upper;
+    } else {
+      boost::uintmax_t iterations = 60;
+      const auto is_close = [&](double a, double b) { return std::abs(b - a) <= 1e-8 * std::abs(a) + rounding; };
+      std::tie(gap.lower, gap.upper) = boost::math::tools::toms748_solve(
+          [&](double mu) { return step.excess(mu); }, gap.lower, gap.upper, first, last, is_close, iterations);
+    }
+  }
+  const double doubt =
+      4 * rounding + 4 * step.last().residual / std::max(step.last().value, 1e-30) * std::abs(gap.lower);
+  return {gap.lower - doubt, gap.upper + doubt};
+}
+
+// How far rounding can move μ. The map of the exchanged pair is the transpose, so its eigenvector is the left one, and
+// the cosine between the two is the inverse of the eigenvalue's condition number.
+double sensitivity(MeanStep& step, MeanStep& exchanged, double mu) {
+  const double shift = 10 * std::abs(step.largest_gap() - exchanged.largest_gap());
+  const double inside = std::min({mu, step.pole() - 1e-9 * step.size(), exchanged.pole() - 1e-9 * step.size()});
+  step.excess(inside);
+  exchanged.excess(inside);
+  const Eigenpair &right = step.last(), &left = exchanged.last();
+  if (!std::isfinite(right.value + left.value)) return infinity;
+  const double cosine = std::abs(left.vector.conjugate().normalized().dot(right.vector.normalized()));
+  const double error = (right.residual + left.residual + 16 * epsilon * step.norm_at(inside)) / cosine +
+                       std::abs(right.value - left.value);
+  if (right.value + 10 * error < 1) return shift;  // then A alone decides μ
+  return shift + 10 * error / right.value * (step.pole() - inside);
+}
 
 }  // namespace
 
@@ -68,24 +106,23 @@ Estimate random_radius(const DensePair<S>& pair, double relax) {
     psi.row(n) *= norm;
   }
   if (!(psi.norm() < 1e60)) return {};
-  MeanStep step(phi.transpose().template cast<Complex>(), psi.transpose().template cast<Complex>());
-  const double rounding = 16 * epsilon * (step.size() + psi.squaredNorm() / static_cast<double>(pair.size()));
-  const double least = 1 - random_contraction(DensePair<S>(phi, psi)) - rounding;
-  Bounds gap{least, std::max(least, step.largest_gap() - rounding)};
-  if (gap.upper - gap.lower > 4 * rounding) {
-    const double first = step.excess(gap.lower), last = step.excess(gap.upper);
-    if (first <= 0 || last >= 0) {
-      gap.lower = gap.upper = first <= 0 ? gap.lower : gap.upper;
-    } else {
-      boost::uintmax_t iterations = 60;
-      const auto is_close = [&](double a, double b) { return std::abs(b - a) <= 1e-8 * std::abs(a) + rounding; };
-      std::tie(gap.lower, gap.upper) = boost::math::tools::toms748_solve(
-          [&](double mu) { return step.excess(mu); }, gap.lower, gap.upper, first, last, is_close, iterations);
-    }
+  const double one_step = random_contraction(DensePair<S>(phi, psi));
+  const Matrix<Complex> first = phi.transpose().template cast<Complex>(),
+                        second = psi.transpose().template cast<Complex>();
+  MeanStep step(first, second);
+  const Bounds gap =
+      gap_of(step, 1 - one_step, 16 * epsilon * (step.size() + psi.squaredNorm() / static_cast<double>(pair.size())));
+  const double mu = (gap.lower + gap.upper) / 2;
+  double doubt = (gap.upper - gap.lower) / 2;
+  // For a classical pair the map is symmetric. For others it can be so far from normal that rounding moves its
+  // spectrum.
+  if (&pair.phi() != &pair.directions()) {
+    const Matrix<Complex> noise = Random(0, "disturbance").matrix<Complex>(second.rows(), second.cols());
+    MeanStep exchanged(second + 4 * epsilon * noise * second.colwise().norm().asDiagonal(), first);
+    doubt += sensitivity(step, exchanged, mu);
   }
-  const double mu = (gap.lower + gap.upper) / 2, doubt = 4 * rounding + 4 * step.doubt() * std::abs(mu);
-  if (1 - mu <= doubt) return {0, {0, 2 * doubt}};
-  return estimate_within(std::max(1 - mu, 0.0), {1 - gap.upper - doubt, 1 - gap.lower + doubt});
+  if (!(doubt <= 1e-3 * std::abs(mu) + 1e-11)) return {not_a_number, {0, one_step * (1 + 1e-12)}};
+  return 1 - mu <= doubt ? Estimate{0, {0, 2 * doubt}} : estimate_within(1 - mu, {1 - mu - doubt, 1 - mu + doubt});
 }
 
 template Estimate random_radius(const DensePair<double>&, double);

@@ -113,8 +113,11 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
     if (!falls && rate.to < steps.back()) rate = rate_on(RateKind::unclear, curve);
   }
   if (count > 0) rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
-  // A curve that ends far flatter than its power has left that law behind.
-  if (rate.kind == RateKind::algebraic && rate.to == steps[count - 1] && -rate.slope < rate.value / 1.5)
+  // A curve that ends far flatter than its power has left that law behind. And over a few decades, a logarithm that
+  // still falls steeply cannot be told from a power with a transient.
+  constexpr double steepest_logarithm = 0.19;
+  if ((rate.kind == RateKind::algebraic && rate.to == steps[count - 1] && -rate.slope < rate.value / 1.7) ||
+      (rate.kind == RateKind::logarithmic && -rate.slope > steepest_logarithm && rate.to < 100'000))
     rate = {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope};
   return rate;
 }

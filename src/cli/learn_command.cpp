@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
@@ -7,8 +9,9 @@
 #include "core/resolve.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
-#include "io/cells.hpp"
+#include "io/dates.hpp"
 #include "io/read_options.hpp"
+#include "studies/folded_samples.hpp"
 #include "studies/job_options.hpp"
 
 namespace kacz::cli {
@@ -20,6 +23,12 @@ std::vector<Option> learn_options() {
       {.name = "period", .help = "The period, in the unit of the times (required)", .range = {1e-100, 1e100}},
       {.name = "time", .type = text, .help = "The column of times, by name or number (default: the first)"},
       {.name = "value", .type = text, .help = "The column of values, by name or number (default: the second)"},
+      {.name = "error", .type = text, .help = "The column of standard errors, which weight the samples"},
+      {.name = "dates",
+       .type = choice,
+       .help = "How to read times such as 01/02/2016 or 20160215, where the file leaves it open",
+       .preset = "auto",
+       .choices = {"auto", "day-first", "month-first", "numbers"}},
       {.name = "where", .type = text, .help = "COLUMN=VALUE: keep only such rows"},
       {.name = "time-unit",
        .type = choice,
@@ -28,27 +37,31 @@ std::vector<Option> learn_options() {
        .choices = {"days", "hours", "minutes", "seconds"}}};
   detail::append(options, kernel_options());
   options.push_back(detail::let_option());
-  detail::append(options,
-                 {{.name = "sweeps",
-                   .type = integer,
-                   .help = "The number of passes over the samples",
-                   .preset = 1,
-                   .range = {1, 1e9}},
-                  detail::order_option(),
-                  detail::relax_option(),
-                  threshold_option(),
-                  {.name = "center",
-                   .type = choice,
-                   .help = "Learn the values less their mean, then add it back",
-                   .preset = "mean",
-                   .choices = {"mean", "none"}},
-                  {.name = "tune",
-                   .type = flag,
-                   .help = "Choose by cross-validation whichever of shape, relaxation and sweeps are not given"},
-                  {.name = "eval",
-                   .type = text,
-                   .help = "Times or dates, separated by commas, at which to give the learned function"},
-                  detail::engine_option()});
+  detail::append(options, {{.name = "sweeps",
+                            .type = integer,
+                            .help = "The number of passes over the samples",
+                            .preset = 1,
+                            .range = {1, 1e9}},
+                           detail::order_option(),
+                           detail::relax_option(),
+                           threshold_option(),
+                           {.name = "center",
+                            .type = choice,
+                            .help = "Learn the values less their mean, then add it back",
+                            .preset = "mean",
+                            .choices = {"mean", "none"}},
+                           {.name = "tune",
+                            .type = flag,
+                            .help = "Choose by cross-validation whichever of shape, relaxation and sweeps are not "
+                                    "given (the default where no option sets the process)"},
+                           {.name = "coefficients",
+                            .type = integer,
+                            .help = "K: give the curve's Fourier coefficients for k = -K, ..., K",
+                            .range = {0, 1e6}},
+                           {.name = "eval",
+                            .type = text,
+                            .help = "Times or dates, separated by commas, at which to give the learned function"},
+                           detail::engine_option()});
   detail::append(options, detail::refinement_options());
   detail::append(options, detail::table_options());
   detail::append(options, detail::common_options());
@@ -60,21 +73,46 @@ SampleColumns columns_of(const Settings& settings) {
     return settings.has(option) ? std::optional(settings.text(option)) : std::nullopt;
   };
   const std::map<std::string, double> seconds{{"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
-  return {text("time"), text("value"), text("where"), seconds.at(settings.text("time-unit"))};
+  const std::map<std::string, DateOrder> orders{{"auto", DateOrder::automatic},
+                                                {"day-first", DateOrder::day_first},
+                                                {"month-first", DateOrder::month_first},
+                                                {"numbers", DateOrder::numbers}};
+  return {text("time"),  text("value"),
+          text("where"), seconds.at(settings.text("time-unit")),
+          text("error"), orders.at(settings.text("dates"))};
 }
 
-std::vector<double> times_to_evaluate(std::string_view list, const Samples& samples, double seconds_per_unit) {
+std::vector<double> times_to_evaluate(std::string_view list, const Samples& samples, const SampleColumns& columns) {
+  const DateOrder order = columns.dates;
   std::vector<double> times;
   for (const std::string_view item : detail::split(list, ',')) {
-    const std::optional<detail::Date> date = samples.dates ? detail::parse_date(item) : std::nullopt;
-    const std::optional<double> time = date ? date->seconds / seconds_per_unit : detail::parse_real(item);
+    std::optional<detail::Date> date;
+    if (samples.dates) {
+      date = detail::parse_date(
+          item, order == DateOrder::month_first ? detail::Reading::month_first : detail::Reading::day_first);
+      const auto other = detail::parse_date(item, detail::Reading::month_first);
+      if (order == DateOrder::automatic && date && other && date->seconds != other->seconds && item.find('.') > 2)
+        throw OptionError("eval",
+                          detail::quote(item) + " can be read both ways: write it as 2024-03-01, or say --dates");
+      if (!date && order == DateOrder::automatic) date = other;
+      // A number that lies so far beyond the samples' times is meant as a date.
+      const auto compact = detail::parse_compact_date(item);
+      if (!date && compact && detail::parse_real(item) > 2 * std::ranges::max(samples.times)) date = compact;
+    }
+    const std::optional<double> time = date ? date->seconds / columns.seconds_per_unit : detail::parse_real(item);
     if (!time || !std::isfinite(*time)) {
       throw OptionError(
-          "eval", fmt::format("expected numbers{}, got {}", samples.dates ? " or ISO dates" : "", detail::quote(item)));
+          "eval", fmt::format("expected numbers{}, got {}", samples.dates ? " or dates" : "", detail::quote(item)));
     }
     times.push_back(*time);
   }
   return times;
+}
+
+bool sets_the_process(const Settings& given) {
+  return std::ranges::any_of(std::array{"kernel", "shape", "kernel-expression", "relax", "sweeps", "order", "threshold",
+                                        "schedule", "average-from", "quantile"},
+                             [&](const char* option) { return given.has(option); });
 }
 
 // Tunes what the user left open, and records the choice in the settings.
@@ -87,6 +125,9 @@ Tuning tune_settings(const Samples& samples, const Settings& given, Settings& se
   if (given.has("relax")) candidates.relaxations = {settings.real("relax")};
   if (given.has("sweeps")) candidates.sweeps = {settings.integer("sweeps")};
 
+  // Files are sorted by time or phase, and in such an order the curve follows the last samples.
+  if (!given.has("order")) settings.set("order", std::string(name(options.solver.order = Order::shuffle)));
+  settings.set("tune", options.tuned = true);
   const Tuning tuning = tune(samples, options, candidates);
   options.kernel = candidates.kernels[tuning.kernel];
   if (by_shape) settings.set("shape", shapes[tuning.kernel]);
@@ -111,15 +152,19 @@ int learn_file(const Invocation& invocation) {
   if (given.has("time-unit") && !samples.dates) {
     throw OptionError("time-unit", "applies only where the times are dates");
   }
-  const std::vector<double> at = settings.has("eval")
-                                     ? times_to_evaluate(settings.text("eval"), samples, columns.seconds_per_unit)
-                                     : std::vector<double>();
-  const std::optional<Tuning> tuning =
-      settings.flag("tune") ? std::optional(tune_settings(samples, given, settings, options)) : std::nullopt;
+  const std::vector<double> at =
+      settings.has("eval") ? times_to_evaluate(settings.text("eval"), samples, columns) : std::vector<double>();
+  const bool is_bare = !given.has("tune") && !sets_the_process(given),
+             enough = std::ssize(samples.times) >= detail::fewest_to_tune;
+  const std::optional<Tuning> tuning = settings.flag("tune") || (is_bare && enough)
+                                           ? std::optional(tune_settings(samples, given, settings, options))
+                                           : std::nullopt;
   const double preparing = stopwatch.lap();
 
   Learned learned = learn(samples, options);
   learned.seconds.setup += preparing;
+  if (is_bare && !enough)
+    learned.warnings.emplace_back("there are too few samples to tune, so this is one sweep with the default kernel");
   settings.set("samples", invocation.arguments[0]);
   if (!at.empty()) settings.set("eval", at);
   invocation.deliver(report(learned, samples, at, settings, tuning));

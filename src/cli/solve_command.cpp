@@ -13,7 +13,7 @@
 namespace kacz::cli {
 namespace {
 
-std::vector<std::string> method_names() { return {"dual", "augmented", "extended", "accelerated"}; }
+std::vector<std::string> method_names() { return {"dual", "augmented", "extended", "accelerated", "least-squares"}; }
 
 std::vector<Option> solve_options() {
   using enum Option::Type;
@@ -22,7 +22,8 @@ std::vector<Option> solve_options() {
   std::vector<Option> options{
       {.name = "method",
        .type = choice,
-       .help = "Plain sweeps; one augmented sweep; least squares; or a Krylov method around the sweep",
+       .help = "Plain sweeps; one augmented sweep; sweeps to least squares; a Krylov method around the sweep; or the "
+               "quick way to least squares",
        .preset = "dual",
        .choices = method_names()},
       {.name = "synthesis", .type = file, .help = "The back-projector V, of A's shape (default: A)"},
@@ -33,6 +34,7 @@ std::vector<Option> solve_options() {
        .applies = when("order", {"weighted"})},
       detail::relax_option(),
       {.name = "x0", .type = file, .help = "Where to start (default: 0)"},
+      {.name = "real", .type = flag, .help = "Find a real x for complex data"},
       {.name = "lower", .help = "A lower bound on every entry of x"},
       {.name = "upper", .help = "An upper bound on every entry of x"},
       {.name = "tikhonov", .help = "lambda: minimise |Ax - b|^2 + lambda |x|^2", .preset = 0.0, .range = {0}},
@@ -88,11 +90,12 @@ Matrix<S> columns(const MatrixFile& file, Index length, const std::string& reaso
                                file.warnings.empty() ? "" : " (" + file.warnings.front() + ")"));
 }
 
-template <Scalar S>
+// The data are in D, and x is in S.
+template <Scalar D, Scalar S>
 int solve_inputs(Inputs& inputs, Settings settings, const Invocation& invocation, detail::Stopwatch& stopwatch,
                  std::vector<std::string> warnings) {
   const Index rows = inputs.a.rows(), unknowns = inputs.a.columns();
-  const Matrix<S> b = columns<S>(inputs.b, rows, fmt::format("{} has {} rows", inputs.a.name, rows));
+  const Matrix<D> b = columns<D>(inputs.b, rows, fmt::format("{} has {} rows", inputs.a.name, rows));
   if (inputs.b.could_be_one_column && b.cols() == 2) {
     warnings.push_back(inputs.b.name +
                        " was read as two right-hand sides; if its commas are decimal marks, say --decimal comma");
@@ -116,11 +119,16 @@ int solve_inputs(Inputs& inputs, Settings settings, const Invocation& invocation
   const bool has_target = detail::has_target(options.solver);
   const double reading = stopwatch.lap();
 
-  SystemSolution<S> solution = solve_system<S>(taken<S>(inputs.a), b, std::move(options));
+  SystemSolution<S> solution;
+  if constexpr (std::is_same_v<D, S>) {
+    solution = solve_system<S>(taken<S>(inputs.a), b, std::move(options));
+  } else {
+    solution = solve_real_system(taken<D>(inputs.a), b, std::move(options));
+  }
   solution.seconds.setup += reading;
   solution.warnings.insert(solution.warnings.begin(), warnings.begin(), warnings.end());
   settings.set("a", invocation.arguments[0]);
-  settings.set("b", invocation.arguments[1]);
+  settings.set("b", invocation.arguments.back());
   if (invocation.out) settings.set("out", invocation.out->string());
   invocation.deliver(report(solution, settings));
   return has_target && solution.status != Status::converged ? 3 : 0;
@@ -138,25 +146,33 @@ int solve_files(const Invocation& invocation) {
 
   std::vector<std::string> warnings;
   bool complex = false;
-  const auto read = [&](const std::string& path) {
-    MatrixFile file = read_matrix(path, detail::read_options(settings));
+  const auto noted = [&](MatrixFile file) {
     warnings.insert(warnings.end(), file.warnings.begin(), file.warnings.end());
     complex = complex || file.is_complex();
     return file;
   };
-  Inputs inputs{read(invocation.arguments[0]), read(invocation.arguments[1])};
+  const auto read = [&](const std::string& path) { return noted(read_matrix(path, detail::read_options(settings))); };
+  const auto read_both = [&] {
+    auto [a, b] = read_system(invocation.arguments[0], detail::read_options(settings));
+    return Inputs{noted(std::move(a)), noted(std::move(b))};
+  };
+  Inputs inputs = invocation.arguments.size() == 1
+                      ? read_both()
+                      : Inputs{read(invocation.arguments[0]), read(invocation.arguments[1])};
   for (const auto& [option, file] :
        {std::pair{"synthesis", &inputs.synthesis}, {"x0", &inputs.x0}, {"weights", &inputs.weights}}) {
     if (settings.has(option)) *file = read(settings.text(option));
   }
-  return (complex ? solve_inputs<Complex> : solve_inputs<double>)(inputs, settings, invocation, stopwatch, warnings);
+  if (!complex) return solve_inputs<double, double>(inputs, settings, invocation, stopwatch, warnings);
+  return (settings.flag("real") ? solve_inputs<Complex, double>
+                                : solve_inputs<Complex, Complex>)(inputs, settings, invocation, stopwatch, warnings);
 }
 
 }  // namespace
 
 Command solve_command() {
   return {"solve",
-          {"A", "B"},
+          {"A", "[B]"},
           "What solves my linear system, also with a mismatched back-projector?",
           "kacz solve A.mtx b.csv --method accelerated",
           [](const std::vector<std::string>&) { return solve_options(); },

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <string>
 
 #include "core/text.hpp"
@@ -68,57 +67,6 @@ std::optional<std::string> plain_part(std::string text, NumberStyle style) {
   return parse_real(text) ? std::optional(std::move(text)) : std::nullopt;
 }
 
-// Reads a date from left to right.
-struct Cursor {
-  bool skip(char c) {
-    const bool there = rest.starts_with(c);
-    rest.remove_prefix(there ? 1 : 0);
-    return there;
-  }
-
-  // A number of `least` to `most` digits, or −1.
-  int digits(std::size_t least, std::size_t most) {
-    int value = 0;
-    std::size_t count = 0;
-    for (; count < std::min(most, rest.size()) && is_digit(rest[count]); ++count) {
-      value = 10 * value + (rest[count] - '0');
-    }
-    if (count < least) return -1;
-    rest.remove_prefix(count);
-    return value;
-  }
-
-  std::string_view rest;
-};
-
-std::optional<std::chrono::sys_days> parse_day(Cursor& in) {
-  int year = in.digits(4, 4), month = -1, day = -1;
-  if (year < 0) {
-    day = in.digits(1, 2);
-    month = in.skip('.') ? in.digits(1, 2) : -1;
-    year = in.skip('.') ? in.digits(4, 4) : -1;
-  } else if (const char mark = in.rest.starts_with('/') ? '/' : '-'; in.skip(mark)) {
-    month = in.digits(1, 2);
-    day = in.skip(mark) ? in.digits(1, 2) : (in.rest.empty() && mark == '-' ? 1 : -1);
-  }
-  if (std::min({year, month, day}) < 0) return std::nullopt;
-  const auto date = std::chrono::year(year) / month / day;
-  return date.ok() ? std::optional<std::chrono::sys_days>(date) : std::nullopt;
-}
-
-std::optional<double> parse_time_of_day(Cursor& in) {
-  const int hour = in.digits(1, 2);
-  const int minute = in.skip(':') ? in.digits(2, 2) : -1;
-  double second = in.skip(':') ? in.digits(2, 2) : 0;
-  if (in.skip('.') || in.skip(',')) {
-    double unit = 1;
-    for (int digit = in.digits(1, 1); digit >= 0; digit = in.digits(1, 1)) second += digit * (unit /= 10);
-  }
-  const double total = 3600 * hour + 60 * minute + second;
-  return hour >= 0 && minute >= 0 && minute < 60 && second >= 0 && second < 61 && total < 86401 ? std::optional(total)
-                                                                                                : std::nullopt;
-}
-
 }  // namespace
 
 std::optional<Complex> parse_number(std::string_view cell, NumberStyle style) {
@@ -177,29 +125,6 @@ bool is_missing(std::string_view cell) {
 bool looks_numeric(std::string_view cell) {
   const std::size_t first = cell.find_first_not_of("+-.,(");
   return first != std::string_view::npos && is_digit(cell[first]);
-}
-
-std::optional<Date> parse_date(std::string_view cell) {
-  Cursor in{cell};
-  const auto day = parse_day(in);
-  if (!day) return std::nullopt;
-  Date date{86400.0 * static_cast<double>(day->time_since_epoch().count()), false};
-  if (in.skip('T') || in.skip(' ')) {
-    const auto time = parse_time_of_day(in);
-    if (!time) return std::nullopt;
-    date.seconds += *time;
-    in.skip(' ');
-    const bool east = in.skip('+');
-    if (east || in.skip('-')) {
-      const int hours = in.digits(2, 2);
-      const int minutes = in.skip(':') || !in.rest.empty() ? in.digits(2, 2) : 0;
-      if (hours < 0 || hours > 23 || minutes < 0 || minutes > 59) return std::nullopt;
-      date = {date.seconds - (east ? 60 : -60) * (60 * hours + minutes), true};
-    } else if (in.rest == "Z" || in.rest == "UTC") {
-      return Date{date.seconds, true};
-    }
-  }
-  return in.rest.empty() ? std::optional(date) : std::nullopt;
 }
 
 }  // namespace kacz::detail

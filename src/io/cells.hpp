@@ -42,12 +42,4 @@ bool is_missing(std::string_view cell);
 /// Whether a cell starts as a number does, and so is no name.
 bool looks_numeric(std::string_view cell);
 
-struct Date {
-  double seconds;  ///< since 1970-01-01 00:00, in UTC where it has a zone
-  bool zoned;
-};
-
-/// 2024-03-01, 2024-03, 2024/03/01 or 01.03.2024, with an optional time of day and zone.
-std::optional<Date> parse_date(std::string_view cell);
-
 }  // namespace kacz::detail

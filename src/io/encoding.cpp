@@ -86,9 +86,6 @@ void unify_line_ends(std::string& text) {
 }  // namespace
 
 std::string decode_text(std::string bytes, std::string_view file, std::vector<std::string>* warnings) {
-  if (bytes.starts_with("PK\3\4") || bytes.starts_with("\x1F\x8B") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    throw InputError(fmt::format("{} is an archive or a workbook: unpack it, or save it as CSV", file));
-  }
   if (const char* encoding = wide_encoding(bytes)) {
     std::optional<std::string> text = to_utf8(bytes, encoding);
     if (!text) throw InputError(fmt::format("{} starts as {} text, but is cut short or damaged", file, encoding));
@@ -102,7 +99,7 @@ std::string decode_text(std::string bytes, std::string_view file, std::vector<st
   }
   if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
   if (bytes.find('\0') != std::string::npos) {
-    throw InputError(fmt::format("{} is binary, and neither text nor NumPy's .npy", file));
+    throw InputError(fmt::format("{} is binary, and in no format that is read here", file));
   }
   unify_line_ends(bytes);
   return bytes;

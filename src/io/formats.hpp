@@ -24,9 +24,10 @@ MatrixFile parse_text_matrix(std::string_view text, const std::string& file, con
 template <Scalar S>
 std::string format_text_matrix(const Matrix<S>& matrix);
 
-/// Whichever format the bytes are in.
-MatrixFile parse_matrix(std::string bytes, const std::string& file, const ReadOptions& options);
+/// Whichever format the bytes are in. `member` picks one of several arrays.
+MatrixFile parse_matrix(std::string bytes, const std::string& file, const ReadOptions& options,
+                        const std::string& member = {});
 Samples parse_samples(std::string bytes, const std::string& file, const SampleColumns& columns,
-                      const ReadOptions& options);
+                      const ReadOptions& options, const std::string& member = {});
 
 }  // namespace kacz::detail

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
@@ -5,7 +7,7 @@
 
 #include "core/numbers.hpp"
 #include "core/text.hpp"
-#include "io/encoding.hpp"
+#include "io/contents.hpp"
 #include "io/files.hpp"
 #include "io/formats.hpp"
 
@@ -24,6 +26,16 @@ Result converted(const MatrixFile& file, const Make& make) {
         }
       },
       file.entries);
+}
+
+MatrixFile matrix_of(detail::Contents contents, const std::string& file, const ReadOptions& options) {
+  if (auto* array = std::get_if<MatrixFile>(&contents)) return std::move(*array);
+  auto& text = std::get<std::string>(contents);
+  MatrixFile result = detail::is_matrix_market(text) ? detail::parse_matrix_market(text, file)
+                                                     : detail::parse_text_matrix(text, file, options);
+  if (options.keep_text)
+    result.text = std::make_shared<detail::MatrixText>(detail::MatrixText{std::move(text), file, options});
+  return result;
 }
 
 }  // namespace
@@ -63,19 +75,10 @@ Vector<S> MatrixFile::vector() const {
   return dense<S>().reshaped();
 }
 
-MatrixFile detail::parse_matrix(std::string bytes, const std::string& file, const ReadOptions& options) {
-  if (is_npy(bytes)) return parse_npy(bytes, file);
-  std::string text = decode_text(std::move(bytes), file);
-  const bool market = is_matrix_market(text);
-
-  // Without its banner, a list of coordinates would pass for a table of three columns.
-  if (!market && (lower_case(file).ends_with(".mtx") ||
-                  lower_case(text.substr(0, 4096)).find("%matrixmarket") != std::string::npos)) {
-    refuse_line(file, 1, "a Matrix Market file starts with %%MatrixMarket matrix FORMAT FIELD SYMMETRY");
-  }
-  MatrixFile result = market ? parse_matrix_market(text, file) : parse_text_matrix(text, file, options);
-  if (options.keep_text) result.text = std::make_shared<MatrixText>(MatrixText{std::move(text), file, options});
-  return result;
+MatrixFile detail::parse_matrix(std::string bytes, const std::string& file, const ReadOptions& options,
+                                const std::string& member) {
+  std::vector<Member> members = members_of({std::move(bytes), file});
+  return matrix_of(chosen_member(members, member, file), member.empty() ? file : file + ":" + member, options);
 }
 
 void detail::MatrixText::read(const EntrySink& sink) const {
@@ -83,7 +86,26 @@ void detail::MatrixText::read(const EntrySink& sink) const {
 }
 
 MatrixFile read_matrix(const std::filesystem::path& file, const ReadOptions& options) {
-  return detail::parse_matrix(detail::read_file(file), file.string(), options);
+  const auto [path, member] = detail::file_and_member(file);
+  return detail::parse_matrix(detail::read_file(path), path.string(), options, member);
+}
+
+std::pair<MatrixFile, MatrixFile> read_system(const std::filesystem::path& file, const ReadOptions& options) {
+  const auto [path, given] = detail::file_and_member(file);
+  std::vector<detail::Member> members = detail::members_of({detail::read_file(path), path.string()});
+  // As in Problem.b, or in the well1850_b.mtx beside well1850.mtx.
+  const auto right = std::ranges::find_if(members, [](const detail::Member& member) {
+    const std::string name = "." + detail::lower_case(member.name);
+    return name.ends_with(".b") || name.ends_with("_b.mtx");
+  });
+  if (right == members.end())
+    throw InputError(fmt::format("{} holds no right-hand side, so B must be given too", path.string()));
+  MatrixFile b = matrix_of(right->read(), path.string() + ":" + right->name, options);
+  members.erase(right);
+  const bool alone = std::ranges::count(members, false, &detail::Member::minor) == 1;
+  return {matrix_of(detail::chosen_member(members, given.empty() && !alone ? "A" : given, path.string()), file.string(),
+                    options),
+          std::move(b)};
 }
 
 template <Scalar S>

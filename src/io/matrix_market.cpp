@@ -8,6 +8,7 @@
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "io/cells.hpp"
+#include "io/contents.hpp"
 #include "io/files.hpp"
 #include "io/formats.hpp"
 #include "io/records.hpp"
@@ -16,9 +17,6 @@
 // symmetry stores the lower triangle: without the diagonal, if it is skew.
 namespace kacz::detail {
 namespace {
-
-// Rows or columns beyond the number of entries are empty, and would cost memory that the file does not account for.
-constexpr Index most_empty = 10'000'000;
 
 class MarketReader {
  public:
@@ -51,7 +49,7 @@ class MarketReader {
       if (std::ranges::count(allowed, parts[i]) == 0) refuse_line(file_, line, unknown(kind, parts[i], allowed));
       return std::string(parts[i]);
     };
-    choice(1, "object", {"matrix"});
+    vector_ = choice(1, "object", {"matrix", "vector"}) == "vector";
     coordinate_ = choice(2, "format", {"array", "coordinate"}) == "coordinate";
     field_ = choice(3, "field", {"real", "double", "integer", "unsigned-integer", "complex", "pattern"});
     symmetry_ = choice(4, "symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"});
@@ -61,6 +59,8 @@ class MarketReader {
     if (field_ == "pattern" && (!coordinate_ || skew_)) {
       refuse_line(file_, line, "a pattern has coordinates, and no signs");
     }
+    if (vector_ && !general_) refuse_line(file_, line, "a vector has no symmetry");
+    indices_ = !coordinate_ ? 0 : (vector_ ? 1 : 2);
     numbers_ = field_ == "pattern" ? 0 : (field_ == "complex" ? 2 : 1);
   }
 
@@ -74,34 +74,39 @@ class MarketReader {
   }
 
   void read_sizes() {
-    if (!records_.next() || records_.cells().size() != (coordinate_ ? 3 : 2)) {
-      refuse(coordinate_ ? "expected the numbers of rows, columns and entries"
-                         : "expected the numbers of rows and columns");
+    const std::size_t sizes = vector_ ? 1 : 2;
+    if (!records_.next() || records_.cells().size() != sizes + (coordinate_ ? 1 : 0)) {
+      refuse(fmt::format("expected {}{}", vector_ ? "the length" : "the numbers of rows and columns",
+                         coordinate_ ? ", and the number of entries" : ""));
     }
     rows_ = whole(0, "a number of rows", 1, limits::dimension);
-    columns_ = whole(1, "a number of columns", 1, limits::dimension);
+    columns_ = vector_ ? 1 : whole(1, "a number of columns", 1, limits::dimension);
     if (!general_ && rows_ != columns_) refuse(fmt::format("a {} matrix must be square", symmetry_));
-    count_ = coordinate_ ? whole(2, "a number of entries", 0, limits::entries / (general_ ? 1 : 2))
-                         : (general_ ? rows_ * columns_ : rows_ * (rows_ + (skew_ ? -1 : 1)) / 2);
-    if (count_ > bytes_ / 2) refuse(fmt::format("{} entries are declared, but the file is too short for them", count_));
-    if (std::max(rows_, columns_) > count_ + most_empty) {
-      refuse(fmt::format("a matrix of {} x {} with {} entries is beyond the limit of {} empty rows or columns", rows_,
-                         columns_, count_, most_empty));
+    if (skew_ && !coordinate_) {  // some writers store its zeros too
+      Index stored = 0;
+      for (Records ahead = records_; ahead.next();) ++stored;
+      has_diagonal_ = stored == rows_ * (rows_ + 1) / 2;
     }
+    count_ = coordinate_ ? whole(sizes, "a number of entries", 0, limits::entries / (general_ ? 1 : 2))
+                         : (general_ ? rows_ * columns_ : rows_ * (rows_ + (has_diagonal_ ? 1 : -1)) / 2);
+    if (count_ > bytes_ / 2) refuse(fmt::format("{} entries are declared, but the file is too short for them", count_));
+    if (coordinate_)
+      require_sparse_shape(static_cast<double>(rows_), static_cast<double>(columns_), static_cast<double>(count_),
+                           fmt::format("{}, line {}", file_, records_.line()));
   }
 
   // Moves to entry `index` and returns its value.
   template <Scalar S>
   S next_value(Index index) {
     if (!records_.next()) refuse(fmt::format("the file ends after {} of its {} entries", index, count_));
-    const std::size_t first = coordinate_ ? 2 : 0;
+    const std::size_t first = indices_;
     const auto& cells = records_.cells();
     if (cells.size() != first + numbers_) {
       refuse(fmt::format("expected {} numbers, found {}", first + numbers_, cells.size()));
     }
     std::array<double, 2> parts{1, 0};
     for (std::size_t i = 0; i < numbers_; ++i) {
-      const std::optional<Complex> number = parse_number(cells[first + i], {});
+      const std::optional<Complex> number = parse_number(cells[first + i], {.fractions = true});
       const bool fits = number && number->imag() == 0 && is_finite(*number) &&
                         (!field_.ends_with("integer") || *number == std::round(number->real()));
       if (!fits) refuse(fmt::format("expected a finite {} entry, found {}", field_, quote(cells[first + i])));
@@ -124,7 +129,7 @@ class MarketReader {
   void pass_on(Index i, Index j) const {
     std::array<std::string, 2> parts{"1", "0"};
     for (std::size_t part = 0; part < numbers_; ++part)
-      parts[part] = written_number(records_.cells()[(coordinate_ ? 2 : 0) + part], {}).value_or(WrittenNumber()).re;
+      parts[part] = written_number(records_.cells()[indices_ + part], {.fractions = true}).value_or(WrittenNumber()).re;
     const auto negated = [](const std::string& text, bool wanted) {
       return !wanted ? text : (text.starts_with('-') ? text.substr(1) : "-" + text);
     };
@@ -139,7 +144,7 @@ class MarketReader {
     if (!coordinate_) {
       Rows<S>& dense = result.entries.emplace<Rows<S>>(Rows<S>::Zero(rows_, columns_));
       for (Index j = 0, index = 0; j < columns_; ++j) {
-        for (Index i = general_ ? 0 : j + (skew_ ? 1 : 0); i < rows_; ++i) {
+        for (Index i = general_ ? 0 : j + (has_diagonal_ ? 0 : 1); i < rows_; ++i) {
           place(i, j, next_value<S>(index++), [&](Index row, Index column, S value) { dense(row, column) = value; });
         }
       }
@@ -150,7 +155,7 @@ class MarketReader {
     bool above = false, below = false;
     for (Index index = 0; index < count_; ++index) {
       const S entry = next_value<S>(index);
-      const Index i = whole(0, "a row", 1, rows_) - 1, j = whole(1, "a column", 1, columns_) - 1;
+      const Index i = whole(0, "a row", 1, rows_) - 1, j = vector_ ? 0 : whole(1, "a column", 1, columns_) - 1;
       above = above || i < j;
       below = below || i > j;
       if (!general_ && above && below) {
@@ -169,7 +174,9 @@ class MarketReader {
   Index bytes_;
   std::string field_;
   std::string symmetry_;
-  bool coordinate_ = false, general_ = true, skew_ = false, hermitian_ = false;
+  std::size_t indices_ = 0;  // in front of each entry
+  bool has_diagonal_ = true;
+  bool vector_ = false, coordinate_ = false, general_ = true, skew_ = false, hermitian_ = false;
   std::size_t numbers_ = 1;
   Index rows_ = 0, columns_ = 0, count_ = 0;
 };

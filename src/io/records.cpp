@@ -5,6 +5,7 @@
 
 #include "core/text.hpp"
 #include "io/cells.hpp"
+#include "io/dates.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -67,9 +68,10 @@ void Records::read_row() {
   }
   if (delimiter_ == ' ') {  // a date and its time of day are one cell
     for (std::size_t j = 1; j < cells_.size(); ++j) {
-      if (cells_[j].size() < 4 || (cells_[j][1] != ':' && cells_[j][2] != ':') || !parse_date(cells_[j - 1])) continue;
+      const bool is_clock = cells_[j].size() >= 4 && (cells_[j][1] == ':' || cells_[j][2] == ':');
+      if ((!is_clock && !is_half_of_day(cells_[j])) || !is_date(cells_[j - 1])) continue;
       cells_[j - 1] = unescaped_.emplace_back(std::string(cells_[j - 1]).append(" ").append(cells_[j]));
-      cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(j));
+      cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(j--));
     }
   } else if (const std::size_t remark = cells_.back().find(" #");
              remark != std::string_view::npos && looks_numeric(cells_.back())) {

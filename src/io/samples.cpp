@@ -6,10 +6,11 @@
 
 #include "core/numbers.hpp"
 #include "core/text.hpp"
+#include "io/contents.hpp"
 #include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "io/formats.hpp"
-#include "io/table.hpp"
+#include "io/time_column.hpp"
 
 namespace kacz {
 namespace detail {
@@ -42,27 +43,60 @@ Index find_column(const Table& table, const std::string& option, std::string_vie
   throw OptionError(option, fmt::format("in {}: {}", table.file(), unknown("column", wanted, table.headers().front())));
 }
 
+bool holds_numbers(const Table& table, Index column) {
+  const auto count = [&](const auto& is) {
+    return std::ranges::count_if(table.head(), [&](const auto& row) { return is(row[column]); });
+  };
+  return 2 * count(looks_numeric) >= std::ssize(table.head()) - count(is_missing) &&
+         !holds_dates(table, column, DateOrder::automatic);
+}
+
+// The first, unless that would leave the dates of a later column as values, or a text as times.
+Index time_column(const Table& table, const SampleColumns& columns) {
+  if (table.width() < 2) {
+    throw InputError(table.file() +
+                     " has one column, but samples need times and values; if that is wrong, say --delimiter");
+  }
+  if (columns.time) return find_column(table, "time", *columns.time);
+  if (holds_dates(table, 0, columns.dates)) return 0;
+  const Index value = columns.value ? find_column(table, "value", *columns.value) : -1;
+  const bool first_serves = value != 0 && holds_numbers(table, 0);
+  for (Index j = 1; j < (first_serves ? 2 : table.width()); ++j) {
+    if (j != value && holds_dates(table, j, columns.dates)) return j;
+  }
+  return 0;
+}
+
+// The second; or, for times further on, the nearest numbers after them, and else before them.
+Index value_column(const Table& table, Index time, bool has_clock, bool chosen_time) {
+  const Index next = time + (has_clock ? 2 : 1);
+  if (time == 0 || (chosen_time && time > 1)) return time == 0 && next < table.width() ? next : 1;
+  for (Index j = next; j < table.width(); ++j) {
+    if (holds_numbers(table, j)) return j;
+  }
+  return time - 1;
+}
+
 class SampleReader {
  public:
   SampleReader(const Table& table, const SampleColumns& columns)
-      : table_(table), seconds_per_unit_(columns.seconds_per_unit) {
-    if (table.width() < 2) {
-      throw InputError(table.file() +
-                       " has one column, but samples need times and values; if that is wrong, say --delimiter");
-    }
-    time_ = columns.time ? find_column(table, "time", *columns.time) : 0;
-    value_ = columns.value ? find_column(table, "value", *columns.value) : 1;
-    // A spreadsheet often keeps the time of day in the column after the date.
-    table.for_each_row([this](Index, std::span<const std::string_view> cells) {
-      if (!with_clock_ && time_ + 1 < std::ssize(cells) && !is_missing(cells[time_]) && !is_missing(cells[time_ + 1])) {
-        with_clock_ = parse_date(joined_time(cells)).has_value();
-      }
-    });
-    if (with_clock_ == true && !columns.value && value_ == time_ + 1 && table.width() > 2) ++value_;
+      : table_(table),
+        seconds_per_unit_(columns.seconds_per_unit),
+        samples_{.times = {}, .values = {}, .warnings = table.warnings()},
+        time_(time_column(table, columns)),
+        times_(table, time_, columns.dates, samples_.warnings),
+        value_(columns.value ? find_column(table, "value", *columns.value)
+                             : value_column(table, time_, times_.has_clock(), columns.time.has_value())) {
     if (time_ == value_) {
       throw OptionError(columns.value ? "time" : "value",
                         fmt::format("times and values would both come from column {}", time_ + 1));
     }
+    if (time_ > 0 && !columns.time)
+      samples_.warnings.push_back(fmt::format(
+          "{}: the times were taken from column {} and the values from column {}; --time and --value choose others",
+          table.file(), time_ + 1, value_ + 1));
+    if (columns.error) error_ = find_column(table, "error", *columns.error);
+    if (error_ == time_ || error_ == value_) throw OptionError("error", "that column holds the times or the values");
     if (columns.where) {
       const std::size_t equals = columns.where->find('=');
       if (equals == std::string::npos) {
@@ -71,8 +105,9 @@ class SampleReader {
       filter_ = find_column(table, "where", columns.where->substr(0, equals));
       wanted_ = trim(std::string_view(*columns.where).substr(equals + 1));
     }
-    samples_.warnings = table.warnings();
-    style_ = table.number_style({time_, value_}, samples_.warnings);
+    samples_.dates = times_.has_dates();
+    style_ = table.number_style({time_, value_, error_.value_or(value_)}, samples_.warnings);
+    style_.fractions = true;
     if (!table.headers().empty()) {
       samples_.time_name = table.headers().front()[time_];
       samples_.value_name = table.headers().front()[value_];
@@ -90,10 +125,6 @@ class SampleReader {
   }
 
  private:
-  std::string joined_time(std::span<const std::string_view> cells) const {
-    return fmt::format("{} {}", cells[time_], cells[time_ + 1]);
-  }
-
   bool is_wanted(std::string_view cell) const {
     if (cell == wanted_) return true;
     const std::optional<double> number = parse_real(wanted_);
@@ -109,57 +140,54 @@ class SampleReader {
     return value->real();
   }
 
-  double time(Index line, std::string_view cell) {
-    const std::optional<Date> date = parse_date(cell);
-    if (samples_.times.empty()) {
-      samples_.dates = date.has_value();
-      zoned_ = date && date->zoned;
-    }
-    const double value = date ? date->seconds / seconds_per_unit_
-                              : number(line, cell, "a time, as a number or an ISO date such as 2024-03-01 12:30");
-    if (samples_.dates != date.has_value()) refuse_line(table_.file(), line, "the times mix dates and numbers");
-    if (date && date->zoned != zoned_) refuse_line(table_.file(), line, "some times have a time zone and others none");
-    return value;
-  }
-
   void add(Index line, std::span<const std::string_view> cells) {
     // A time alone on its line lacks its value. In a wider table, nothing says which cell is absent.
     const bool lone_time = std::ssize(cells) == 1 && table_.width() == 2 && time_ == 0 && table_.delimiter() != ' ' &&
                            (is_missing(cells[0]) || looks_numeric(cells[0]));
     if (std::ssize(cells) < table_.width() && !lone_time) table_.refuse_width(line, std::ssize(cells));
     if (filter_ && (lone_time || !is_wanted(cells[*filter_]))) return;
-    if (lone_time || is_missing(cells[time_]) || is_missing(cells[value_]) ||
-        (with_clock_ == true && is_missing(cells[time_ + 1]))) {
+    if (lone_time || times_.is_missing_in(cells) || is_missing(cells[value_]) ||
+        (error_ && is_missing(cells[*error_]))) {
       ++samples_.missing;
       return;
     }
-    samples_.times.push_back(time(line, with_clock_ == true ? std::string_view(joined_time(cells)) : cells[time_]));
+    samples_.times.push_back(
+        times_.has_dates() ? times_.seconds(line, cells) / seconds_per_unit_
+                           : number(line, cells[time_], "a time, as a number or a date such as 2024-03-01 12:30"));
     samples_.values.push_back(
         number(line, cells[value_], "a finite real value (--time and --value choose the columns)"));
+    samples_.lines.push_back(line);
+    if (!error_) return;
+    samples_.errors.push_back(number(line, cells[*error_], "a standard error"));
+    if (!(samples_.errors.back() > 0))
+      refuse_line(table_.file(), line,
+                  fmt::format("a standard error must be positive, and this one is {}", quote(cells[*error_])));
   }
 
   const Table& table_;
   double seconds_per_unit_;
+  Samples samples_;
   Index time_;
+  TimeColumn times_;
   Index value_;
+  std::optional<Index> error_;
   std::optional<Index> filter_;
   std::string wanted_;
   NumberStyle style_;
-  std::optional<bool> with_clock_;
-  bool zoned_ = false;
-  Samples samples_;
 };
 
 }  // namespace
 
 Samples parse_samples(std::string bytes, const std::string& file, const SampleColumns& columns,
-                      const ReadOptions& options) {
-  const bool binary = is_npy(bytes);
-  std::string text = binary ? format_text_matrix<double>(parse_npy(bytes, file, true).dense<double>())
-                            : decode_text(std::move(bytes), file);
-  const bool market = is_matrix_market(text);
-  if (market) text = format_text_matrix<double>(parse_matrix_market(text, file).dense<double>());
-  const Table table(text, file, binary || market ? ReadOptions{.delimiter = ',', .header = false} : options);
+                      const ReadOptions& options, const std::string& member) {
+  std::vector<Member> members = members_of({std::move(bytes), file, true});
+  Contents contents = chosen_member(members, member, file);
+  if (const auto* text = std::get_if<std::string>(&contents); text != nullptr && is_matrix_market(*text))
+    contents = parse_matrix_market(*text, file);
+  const bool array = contents.index() == 1;
+  if (array) contents = format_text_matrix<double>(std::get<MatrixFile>(contents).dense<double>());
+  const Table table(std::get<std::string>(contents), file,
+                    array ? ReadOptions{.delimiter = ',', .header = false} : options);
   return SampleReader(table, columns).read();
 }
 
@@ -167,7 +195,8 @@ Samples parse_samples(std::string bytes, const std::string& file, const SampleCo
 
 Samples read_samples(const std::filesystem::path& file, const SampleColumns& columns, const ReadOptions& options) {
   if (!(columns.seconds_per_unit > 0)) throw InputError("the unit of time must be positive");
-  return detail::parse_samples(detail::read_file(file), file.string(), columns, options);
+  const auto [path, member] = detail::file_and_member(file);
+  return detail::parse_samples(detail::read_file(path), path.string(), columns, options, member);
 }
 
 }  // namespace kacz

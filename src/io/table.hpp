@@ -21,6 +21,8 @@ class Table {
   Index width() const { return width_; }
   /// The rows of names above the data, such as names and then units. Each has `width` entries.
   const std::vector<std::vector<std::string>>& headers() const { return headers_; }
+  /// The first few hundred whole rows of data.
+  const std::vector<std::vector<std::string>>& head() const { return head_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   bool could_be_one_column() const { return could_be_one_column_; }
 
@@ -55,6 +57,7 @@ class Table {
   bool indexed_ = false;
   bool could_be_one_column_ = false;
   std::vector<std::vector<std::string>> headers_;
+  std::vector<std::vector<std::string>> head_;
   std::vector<std::string> warnings_;
 };
 

@@ -6,6 +6,7 @@
 #include <kacz/core/error.hpp>
 
 #include "core/text.hpp"
+#include "io/dates.hpp"
 #include "io/files.hpp"
 #include "io/table.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 using Cells = std::vector<std::string>;
 
 bool is_value(const std::string& cell) {
-  return parse_number(cell, {'.', true, true}) || parse_number(cell, {',', true}) || parse_date(cell);
+  return parse_number(cell, {'.', true, true}) || parse_number(cell, {',', true}) || is_date(cell);
 }
 
 bool is_name(const std::string& cell) {
@@ -38,6 +39,15 @@ bool counts_from_zero(const Cells& cells, std::size_t first) {
     if (cells[j] != std::to_string(j - first)) return false;
   }
   return cells.size() > first;
+}
+
+// The name that stands where a row of data has none.
+const std::string& misfit_in(const Cells& cells, const Cells& data) {
+  for (std::size_t j = 0; j < std::min(cells.size(), data.size()); ++j) {
+    if (is_name(cells[j]) && !is_name(data[j])) return cells[j];
+  }
+  const auto name = std::ranges::find_if(cells, is_name);
+  return name != cells.end() ? *name : cells[0];
 }
 
 template <class Rows, class Key>
@@ -161,11 +171,16 @@ std::size_t Table::find_first_data(const std::vector<Sampled>& rows) const {
     const auto filled = [](const std::string& cell) { return !cell.empty() && !is_name(cell); };
     return std::ranges::any_of(row.cells, filled) && count_names(row.cells) <= usual_names;
   };
-  // Lines such as "Station;7" above a full row of names are no data.
+  // Narrower lines above a full row of names, such as "Station;7", are no data.
   const Index usual_width = most_common(rows, used_width);
-  auto start = std::ranges::find_if(
-      rows, [&](const Sampled& row) { return !is_name(row.cells[0]) || used_width(row.cells) == usual_width; });
-  if (start == rows.end() || count_names(start->cells) != usual_width) start = rows.begin();
+  auto start = std::ranges::find_if(rows, [&](const Sampled& row) { return used_width(row.cells) >= usual_width; });
+  const auto is_heading = [&](const Sampled& row) {
+    return count_names(row.cells) >= usual_width - (row.cells[0].empty() ? 1 : 0);
+  };
+  // A preamble may also be as wide as the table, as long as no line of it starts with a value.
+  const auto values = std::ranges::find_if(rows, [](const Sampled& row) { return is_value(row.cells[0]); });
+  if (values != rows.end() && values != rows.begin() && is_heading(values[-1]) && usual_width > 1) start = values - 1;
+  if (start == rows.end() || !is_heading(*start)) start = rows.begin();
   const auto first = std::find_if(start, rows.end(), is_data);
   if (first == rows.end()) {
     throw InputError(
@@ -182,7 +197,7 @@ std::size_t Table::find_first_data(const std::vector<Sampled>& rows) const {
       refuse_line(
           file_, above.line,
           fmt::format("{} is not a number. If this line is a title or a header, say --skip-lines {} or --header yes",
-                      quote(*std::ranges::find_if(above.cells, is_name)), above.line));
+                      quote(misfit_in(above.cells, first->cells)), above.line));
     }
     const auto damaged = std::find_if(
         rows.begin(), first, [](const Sampled& row) { return is_value(row.cells[0]) && used_width(row.cells) > 1; });
@@ -235,6 +250,10 @@ void Table::find_columns(std::span<const Sampled> preamble, std::span<const Samp
   for (Cells& row : names) {
     row.resize(end);
     headers_.emplace_back(row.begin() + first_column_, row.end());
+  }
+
+  for (const Sampled& row : data) {
+    if (std::ssize(row.cells) >= end) head_.emplace_back(row.cells.begin() + first_column_, row.cells.begin() + end);
   }
 
   // In a single column, nothing but its spelling tells a name from a damaged first number.

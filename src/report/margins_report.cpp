@@ -13,7 +13,7 @@ std::string estimate_text(const Estimate& estimate) {
 }
 
 std::string random_text(const Estimate& radius) {
-  if (!std::isfinite(radius.bounds.upper)) return "not computed";
+  if (std::isnan(radius.value)) return "its factor in the long run is too sensitive to rounding to be computed";
   const char* outcome =
       radius.bounds.upper < 1
           ? "converges for every x"

@@ -87,14 +87,18 @@ auto PairCourse<S>::look() -> std::optional<Look> {
     return Look{infinity, [=, this] { return balanced_norm(residual_at(x)); }, flattened(x)};
   }
   Vector<S> residual = residual_at(x);
-  double size = b_->stableNorm();
+  Vector<S> data = *b_;
   if (options_.quantile) {
     const Vector<double> kept = nearest_rows(residual, functional_norms(pair_), *options_.quantile);
     residual.array() *= kept.array();
-    size = Vector<S>(b_->cwiseProduct(kept)).stableNorm();
+    data.array() *= kept.array();
   }
-  const double plain = residual.stableNorm(), target = std::max(options_.tolerance * size, options_.discrepancy);
-  return Look{plain == 0 ? 0 : plain / target, [balanced = balanced_norm(residual)] { return balanced; }, flattened(x)};
+  const double plain = residual.stableNorm(), balanced = balanced_norm(residual);
+  double excess = plain == 0 ? 0 : plain / (options_.tolerance * data.stableNorm());
+  if (balance_)
+    excess = std::max(excess, balance_->excess(balanced, balanced_norm(data), x.cwiseAbs(), options_.tolerance));
+  if (options_.discrepancy > 0) excess = std::min(excess, plain / options_.discrepancy);
+  return Look{excess, [balanced] { return balanced; }, flattened(x)};
 }
 
 // Rows count as solve_system has them: scaled by a power of two to a largest entry in [1, 2).
@@ -107,6 +111,10 @@ double PairCourse<S>::balanced_norm(const Vector<S>& residual) {
         const auto row = row_view(pair.phi(), n).entries();
         const double largest = row.size() == 0 ? 0 : flattened(row).cwiseAbs().maxCoeff();
         row_factors_[n] = largest == 0 ? 0 : std::ldexp(1.0, -std::ilogb(largest));
+      }
+      if (options_.tolerance > 0 && is_known_linear(pair_)) {
+        const std::function<RowView<S>(Index)> row = [&pair](Index n) { return row_view(pair.phi(), n); };
+        balance_.emplace(row, row_factors_, pair.dimension());
       }
     });
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/balance.hpp"
 #include "solvers/driver.hpp"
 #include "solvers/sweeper.hpp"
 
@@ -15,6 +16,9 @@ class PairCourse : public Course {
   Solution<S> solve(const Vector<S>& b);
   /// The same for measurements that are made on demand. Without a target, only an overflow counts as divergence.
   Solution<S> solve(const Measurements<S>& b);
+
+  /// See Sweeper.
+  void weigh(std::span<const double> shares) { sweeper_.weigh(shares); }
 
   bool advance(Index steps) override { return sweeper_.advance(steps, feed_); }
   std::optional<Look> look() override;
@@ -36,6 +40,7 @@ class PairCourse : public Course {
   const Vector<S>* b_ = nullptr;
   Feed<S> feed_;
   Vector<double> row_factors_;
+  std::optional<Balance> balance_;  // for matrices, with a tolerance
 };
 
 }  // namespace kacz::detail

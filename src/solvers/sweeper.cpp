@@ -49,9 +49,10 @@ Index Sweeper<S>::next_batch(const Feed<S>& feed) {
 template <Scalar S>
 bool Sweeper<S>::take(std::span<const Index> n, std::span<const S> b, std::span<S> c) {
   StepList<S> steps{n, b, c, rule_};
-  if (schedule_) {
+  if (schedule_ || !shares_.empty()) {
     factors_.resize(n.size());
     schedule_.fill(steps_, factors_);
+    for (std::size_t i = 0; i < n.size() && !shares_.empty(); ++i) factors_[i] *= shares_[n[i]];
     steps.rule.factors = factors_.data();
   }
   if (gate_) {
@@ -67,7 +68,7 @@ bool Sweeper<S>::take(std::span<const Index> n, std::span<const S> b, std::span<
     if (plain_mean_.size() == 0) plain_mean_.setZero(pair_.dimension());
     plain_mean_ += (stepper_->x() - plain_mean_) / static_cast<double>(steps_ - average_from_);
   }
-  return is_finite(Eigen::Map<const Vector<S>>(c.data(), steps.size()).sum());
+  return is_finite(std::reduce(c.begin(), c.end()));
 }
 
 template <Scalar S>
@@ -105,6 +106,7 @@ bool Sweeper<S>::advance_greedily(Index count, const Feed<S>& feed) {
   std::vector<Index> all(pair_.size());
   std::iota(all.begin(), all.end(), 0);
   Vector<S> b(pair_.size()), residuals;
+
   feed(all, {b.data(), all.size()});
   for (Index i = 0; i < count; ++i) {
     if (gram_columns_.empty() || i % pair_.size() == 0) residuals = b - pair_.measure_all(stepper_->x());

@@ -27,6 +27,9 @@ class Sweeper {
   /// Shows each later batch of steps, once they are taken.
   void watch(std::function<void(const StepList<S>&)> watcher) { watcher_ = std::move(watcher); }
 
+  /// Multiplies the relaxation of each later step along pair n by shares[n]. They outlive this object.
+  void weigh(std::span<const double> shares) { shares_ = shares; }
+
   /// The iterate, or the mean of the iterates. The reference holds until the next step.
   const Vector<S>& answer();
 
@@ -44,6 +47,7 @@ class Sweeper {
   Ordering ordering_;
   Rule rule_;
   Schedule schedule_;
+  std::span<const double> shares_;
   std::optional<QuantileGate<S>> gate_;
   std::function<void(const StepList<S>&)> watcher_;
   Index steps_ = 0;

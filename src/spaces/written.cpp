@@ -43,8 +43,7 @@ class Written final : public Representation<Complex> {
         cusps.push_back(point.at);
         note_tip(point, i + 1 < found.breaks.size() ? found.breaks[i + 1].at : 0.5);
       }
-      if (!note_hidden_peak(point, growth) && singular)
-        find_poles(*this, point.at, point.blur, growth, period, [this](double u) { return value_at(u); });
+      if (!note_hidden_peak(point, growth) && singular) note_poles(point, growth, period);
     }
     std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
     std::ranges::sort(edges);
@@ -121,6 +120,27 @@ class Written final : public Representation<Complex> {
     tips_.emplace_back(at, tip);
     if (at == point.at) return;
     for (std::vector<double>* points : {&breaks_, &cusps}) points->insert(std::ranges::upper_bound(*points, at), at);
+  }
+
+  // Where doubles blur a pole because its base cancels, as in log(1 − cos), precise values place it.
+  void note_poles(Survey::Break point, Growth growth, double period) {
+    const auto height = [this](double u) { return std::abs(value_at(u)); };
+    if (cancels_at(point.at)) {
+      const double reach = std::max(point.blur, 1e-7), lower = std::max(point.at - reach, -0.5),
+                   upper = std::min(point.at + reach, 0.5);
+      const double round = std::round(2 * point.at) / 2;
+      const double at = std::abs(round - point.at) <= reach && height(round) >= height(point.at)
+                            ? round
+                            : highest_point(height, lower, upper);
+      const bool has_tip = !tips_.empty() && std::abs(tips_.back().first - at) <= reach;
+      if (!has_tip && height(at) > 1.1 * height(at - std::copysign(reach, at))) {
+        const auto is_here = [at](const Pole& pole) { return std::abs(at) < 0.5 && std::abs(pole.at - at) < 0x1p-46; };
+        if (std::ranges::any_of(smoothness.poles, is_here)) return;
+        point = {at, point.hazards, 0};
+        if (!std::ranges::binary_search(breaks_, at)) breaks_.insert(std::ranges::upper_bound(breaks_, at), at);
+      }
+    }
+    find_poles(*this, point.at, point.blur, growth, period, [this](double u) { return value_at(u); });
   }
 
   // What towers over its neighbours within the last few doubles around a break cannot be sampled, and counts as error.

@@ -11,6 +11,7 @@
 
 #include "core/resolve.hpp"
 #include "expression/indexed.hpp"
+#include "io/contents.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
 #include "studies/job_options.hpp"
@@ -215,10 +216,9 @@ std::string Grid::fingerprint() const {
   const auto add = [&](const std::string& name, const Value& value) {
     const Option& option = find_option(options_, name);
     text += fmt::format("{}={}\n", name, to_text(of_type(option, value)));
-    std::error_code ignored;
-    if (option.type == Option::Type::file && is_regular_file(study_.folder / to_text(value), ignored)) {
-      text += checksum(read_file(study_.folder / to_text(value)));
-    }
+    if (option.type != Option::Type::file) return;
+    const std::filesystem::path file = file_and_member(study_.folder / to_text(value)).first;
+    if (std::error_code ignored; is_regular_file(file, ignored)) text += checksum(read_file(file));
   };
   for (const auto& [name, value] : study_.options.values()) add(name, value);
   for (const Study::Axis& axis : study_.vary) {

@@ -100,6 +100,25 @@ TEST(Margins, AreWithheldWhereDoublesCannotGiveThem) {
   EXPECT_TRUE(std::isinf(lost.transient_growth.value));
 }
 
+// Every step is triangular, so the factor is 1 − ω (2 − ω) / d, however far from normal they are.
+TEST(Margins, TheRandomRadiusIsRightOrWithheld) {
+  int given = 0;
+  for (const Index d : {2, 3, 4, 10, 20}) {
+    for (const double coupling : {0.1, 1.0, 2.0, 5.0, 30.0}) {
+      Rows<double> psi = Rows<double>::Identity(d, d);
+      psi.diagonal(1).setConstant(coupling);
+      for (const double relax : {0.5, 1.0, 1.5}) {
+        const Estimate found = detail::random_radius(DensePair<double>(Rows<double>::Identity(d, d), psi), relax);
+        const double exact = 1 - relax * (2 - relax) / static_cast<double>(d);
+        EXPECT_TRUE(found.bounds.lower <= exact && exact <= found.bounds.upper)
+            << d << " " << coupling << " " << relax << ": " << found.value;
+        given += std::isnan(found.value) ? 0 : 1;
+      }
+    }
+  }
+  EXPECT_GE(given, 10);
+}
+
 TEST(Margins, FollowTheOptionsOfAnAnalysis) {
   const Folder folder;
   folder.write("phi.csv", "2\n");

@@ -50,9 +50,13 @@ struct MatrixFile {  // NOLINT(bugprone-exception-escape): Eigen's sparse matric
   Vector<S> vector() const;
 };
 
-/// Reads Matrix Market, NumPy .npy or a text table, whichever the contents are. Anything truncated, ragged, ambiguous
+/// Reads a text table, Matrix Market, Harwell–Boeing, Octave's text, .npy, .npz or .mat, whichever the contents are,
+/// also from gzip, bzip2, xz, zip or tar. FILE:NAME picks one of several arrays. Anything truncated, ragged, ambiguous
 /// or not finite throws an InputError with the file and line.
 MatrixFile read_matrix(const std::filesystem::path& file, const ReadOptions& options = {});
+
+/// A and b, from a file that holds both: Harwell–Boeing with a right-hand side, or arrays of those names.
+std::pair<MatrixFile, MatrixFile> read_system(const std::filesystem::path& file, const ReadOptions& options = {});
 
 /// Writes Matrix Market for a name ending in .mtx, NumPy for .npy, and else comma-separated text. Every format reads
 /// back exactly. The file is replaced atomically.

@@ -4,23 +4,30 @@
 
 namespace kacz {
 
+/// What settles times such as 01/02/2016 or 20160215, where the file leaves them open.
+enum class DateOrder { automatic, day_first, month_first, numbers };
+
 /// Which cells of a table are the samples. A column is given by its name, in any letter case, or its number from 1.
 struct SampleColumns {
-  std::optional<std::string> time{};   ///< by default the first column
-  std::optional<std::string> value{};  ///< by default the second
+  std::optional<std::string> time{};   ///< by default the first column, or the dates where they come later
+  std::optional<std::string> value{};  ///< by default the second, or the numbers beside such dates
   std::optional<std::string> where{};  ///< "COLUMN=VALUE" keeps only such rows
   double seconds_per_unit = 86400;     ///< dates become that unit since 1970-01-01 00:00 UTC: days by default
+  std::optional<std::string> error{};  ///< the values' standard errors
+  DateOrder dates = DateOrder::automatic;
 };
 
 /// Times and values, in the file's order.
 struct Samples {
   std::vector<double> times;
   std::vector<double> values;
-  Index missing = 0;   ///< rows skipped for a missing time or value
+  Index missing = 0;   ///< rows skipped for a missing time, value or error
   bool dates = false;  ///< whether the times were dates
   std::string time_name = "time";
   std::string value_name = "value";
   std::vector<std::string> warnings{};
+  std::vector<double> errors{};  ///< standard errors, one a sample; or none
+  std::vector<Index> lines{};    ///< where each sample stands in its file; or none
 };
 
 /// Reads samples from a text table, or from the columns of any other matrix file.

@@ -12,7 +12,7 @@ struct MatrixFree {
   Index rows = 0;
   Index columns = 0;
   std::function<Eigen::SparseVector<S>(Index i)> row{};
-  std::function<Eigen::SparseVector<S>(Index j)> column{};  ///< for SystemMethod::extended only
+  std::function<Eigen::SparseVector<S>(Index j)> column{};  ///< for `extended` and `least_squares` only
 };
 
 /// The matrix of a linear system: dense, sparse or matrix-free.
@@ -21,10 +21,13 @@ using SystemMatrix = std::variant<Rows<S>, SparseRows<S>, MatrixFree<S>>;
 
 /// What is built around the sweep.
 enum class SystemMethod {
-  dual,        ///< sweep after sweep
-  augmented,   ///< one sweep of the augmented dual algorithm, after a dense set-up
-  extended,    ///< sweeps over columns and rows in turn, which converge to the least-squares solution
-  accelerated  ///< conjugate gradients on the symmetric sweep; with a synthesis matrix, GMRES on the forward one
+  dual,         ///< sweep after sweep
+  augmented,    ///< one sweep of the augmented dual algorithm, after a dense set-up
+  extended,     ///< sweeps over columns and rows in turn, which converge to the least-squares solution
+  accelerated,  ///< conjugate gradients on the symmetric sweep; with a synthesis matrix, GMRES on the forward one
+  /// LSQR on unit columns, preconditioned by sweeps over them. Where the columns are dependent, x is one of the
+  /// least-squares solutions, but not the one of least norm.
+  least_squares
 };
 
 /// How to solve A x = b. A combination that would solve another problem than it says is refused.
@@ -32,7 +35,8 @@ template <Scalar S>
 struct SystemOptions {
   SystemMethod method = SystemMethod::dual;
   /// Order, relaxation and stopping. The default weights are |a_i · conj(v_i)|. For `extended` and Tikhonov the
-  /// tolerance applies to the normal equations, relative to ‖A*b‖. Each column of b must meet it on its own.
+  /// tolerance applies to the normal equations, relative to ‖A*b‖. Each column of b must meet it on its own, and with
+  /// rows and columns of unlike size it must also hold for the light ones.
   SolverOptions solver{.sweeps = 10'000, .tolerance = 1e-10};
   std::optional<SystemMatrix<S>> synthesis{};  ///< V, of A's shape
   std::optional<Matrix<S>> x0{};               ///< one column, or one for each of b
@@ -54,8 +58,8 @@ struct SystemSolution {
   Status status = Status::limit;
   double residual = 0;            ///< ‖Ax − b‖, over all columns (Frobenius)
   std::vector<double> residuals;  ///< for each column
-  Index steps = 0;                ///< row updates for each column
-  double sweeps = 0;              ///< steps / rows
+  Index steps = 0;                ///< row updates for each column of b; for `least_squares`, updates along columns of A
+  double sweeps = 0;              ///< passes over A
   std::vector<Check> curve;
   std::string engine;
   std::vector<std::string> warnings;
@@ -67,5 +71,9 @@ struct SystemSolution {
 template <Scalar S>
 SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Matrix<S>& b,
                                std::type_identity_t<SystemOptions<S>> options = {});
+
+/// The same for a real x and complex data. Each equation is two real ones, and so takes two steps.
+SystemSolution<double> solve_real_system(SystemMatrix<Complex> a, const Matrix<Complex>& b,
+                                         SystemOptions<double> options = {});
 
 }  // namespace kacz

@@ -13,9 +13,12 @@ struct LearnOptions {
   bool center = true;  ///< learn the values less their mean, then add it back
   /// Order, relaxation, threshold and stopping, on the values as centred. Default weights are the points' cell widths.
   SolverOptions solver{};
+  /// Whether these options come from `tune`. Outliers are then left out, as they were there, and the fit is not
+  /// questioned.
+  bool tuned = false;
 };
 
-/// The outcome of `learn`.
+/// The outcome of `learn`. With error bars, the mean and the root mean squares are weighted.
 struct Learned {
   PeriodicFunction<double> function;  ///< of the samples' times
   double mean = 0;                    ///< what centring took out; `function` includes it
@@ -26,15 +29,17 @@ struct Learned {
   std::vector<std::string> warnings{};
   Seconds seconds{};
   Status status = Status::limit;
+  std::vector<Index> outliers{};  ///< the positions of the samples that are far from those of like phase
 };
 
-/// The learning process on the samples, with the solver that every model uses.
+/// The learning process on the samples, with the solver that every model uses. Error bars σ scale the steps by 1/σ². It
+/// warns where it fits clearly worse than least squares, to which `tune` comes close.
 Learned learn(const Samples& samples, const LearnOptions& options);
 
 /// What `tune` chooses among.
 struct TuneOptions {
   std::vector<Kernel> kernels;
-  std::vector<double> relaxations{1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.003};
+  std::vector<double> relaxations{1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001};
   std::vector<Index> sweeps{};  ///< ascending; if empty, powers of two up to 256, fewer for many samples
 };
 
@@ -47,7 +52,8 @@ struct Tuning {
 };
 
 /// Cross-validation over seeded folds: ten of them, or five from 500 samples on. It chooses the sweeps, so
-/// the options' own limit, tolerance and discrepancy play no part.
+/// the options' own limit, tolerance and discrepancy play no part. Nor do outliers. Beyond 5,000 samples it tries every
+/// choice on 5,000 of them, and then moves to neighbours in the two lists while they do better on all.
 Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptions& candidates);
 
 }  // namespace kacz

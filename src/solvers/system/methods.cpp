@@ -70,13 +70,15 @@ Methods<S>::Methods(const ScaledSystem<S>& system, const Matrix<S>& b, SystemOpt
                               ? *pairs_.emplace_back(augmented_pair(rows, warnings))
                               : pair_of(rows, options.tikhonov, {});
   for (Index j = 0; j < b.cols(); ++j) {
-    Column<S> column{boxed ? pair_of(rows, 0, system.box(j)) : shared, system.b().col(j), system.start().col(j),
-                     solver};
+    Column<S> column{boxed ? pair_of(rows, options.tikhonov, system.box(j)) : shared, system.b().col(j),
+                     system.start().col(j), solver};
+    if (options.tikhonov > 0) column.start.setZero();  // unclipped
     auto& iteration = groups_.emplace_back(Group{j, 1, nullptr}).iteration;
     switch (options.method) {
       case SystemMethod::dual: iteration = plain_iteration(std::move(column)); break;
       case SystemMethod::augmented: iteration = augmented_iteration(std::move(column)); break;
       case SystemMethod::extended: iteration = extended(std::move(column), j, b); break;
+      case SystemMethod::least_squares: break;  // it runs over the columns, apart from these
       case SystemMethod::accelerated:
         iteration =
             options.synthesis ? gmres_iteration(std::move(column)) : conjugate_gradient_iteration(std::move(column));

@@ -5,17 +5,25 @@
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 
+#include "core/memory.hpp"
+
 namespace kacz::detail {
 namespace {
 
+struct RowName {
+  std::string_view part;
+  std::string_view matrix;
+};
+
 // Conjugates a row in place and brings its largest entry into [1, 2). Returns the exponent that it had.
 template <Scalar S>
-int rescale(const RowView<S>& view, double least, std::string_view matrix, Index i) {
+int rescale(const RowView<S>& view, double least, const RowName& name, Index i) {
   Eigen::Map<Vector<S>> row(const_cast<S*>(view.values), view.size);
   const Eigen::Map<const Eigen::ArrayXd> parts(reinterpret_cast<const double*>(view.values),
                                                view.size * (is_complex<S> ? 2 : 1));
   const double largest = view.size == 0 ? 0 : parts.abs().maxCoeff<Eigen::PropagateNaN>();
-  if (!std::isfinite(largest)) throw InputError(fmt::format("row {} of {} is not finite", i + 1, matrix));
+  if (!std::isfinite(largest))
+    throw InputError(fmt::format("{} {} of {} is not finite", name.part, i + 1, name.matrix));
   if (largest == 0) return no_exponent;
   const int exponent = std::ilogb(std::max(largest, least));
   row = row.conjugate() * std::ldexp(1.0, -exponent / 2) * std::ldexp(1.0, exponent / 2 - exponent);
@@ -27,10 +35,10 @@ int rescale(const RowView<S>& view, double least, std::string_view matrix, Index
 }
 
 template <class Storage>
-std::vector<int> rescale_all(Storage& rows, double least, std::string_view matrix) {
+std::vector<int> rescale_all(Storage& rows, double least, const RowName& name) {
   if constexpr (requires { rows.makeCompressed(); }) rows.makeCompressed();
   std::vector<int> exponents(rows.rows());
-  for (Index i = 0; i < rows.rows(); ++i) exponents[i] = rescale(row_view(rows, i), least, matrix, i);
+  for (Index i = 0; i < rows.rows(); ++i) exponents[i] = rescale(row_view(rows, i), least, name, i);
   return exponents;
 }
 
@@ -50,7 +58,8 @@ struct RowCache {
     if (i != index) {
       row = source.row(i);
       if (row.size() != source.columns) {
-        throw InputError(fmt::format("row {} of {} has {} entries, not {}", i + 1, name, row.size(), source.columns));
+        throw InputError(fmt::format("{} {} of {} has {} entries, not {}", name.part, i + 1, name.matrix, row.size(),
+                                     source.columns));
       }
       exponent = rescale(view(), least, name, i);
       index = i;
@@ -60,7 +69,7 @@ struct RowCache {
 
   MatrixFree<S> source;
   double least;
-  std::string_view name;
+  RowName name;
   Eigen::SparseVector<S> row{};
   Index index = -1;
   int exponent = 0;
@@ -79,18 +88,26 @@ template <Scalar S>
 SystemMatrix<S> adjoint(const SystemMatrix<S>& a) {
   if (const auto* dense = std::get_if<Rows<S>>(&a)) {
     require_memory(static_cast<double>(dense->size()) * sizeof(S), "the transposed matrix");
-    return Rows<S>(dense->adjoint());
+    constexpr Index tile = 32;  // rows that stay in the cache while they are spread over all columns
+    Rows<S> result(dense->cols(), dense->rows());
+    prefer_huge_pages(result.data(), result.size() * sizeof(S));
+    for (Index i = 0; i < dense->rows(); i += tile) {
+      const Index count = std::min(tile, dense->rows() - i);
+      result.middleCols(i, count) = dense->middleRows(i, count).adjoint();
+    }
+    return result;
   }
   if (const auto* sparse = std::get_if<SparseRows<S>>(&a)) return SparseRows<S>(sparse->adjoint());
   const auto& source = std::get<MatrixFree<S>>(a);
-  if (!source.column) throw OptionError("method", "extended needs the columns of a matrix-free system too");
+  if (!source.column) throw OptionError("method", "least squares needs the columns of a matrix-free system too");
   return MatrixFree<S>{source.columns, source.rows,
                        [column = source.column](Index j) -> Eigen::SparseVector<S> { return column(j).conjugate(); }};
 }
 
 template <Scalar S>
-ScaledRows<S>::ScaledRows(SystemMatrix<S>& a, std::optional<SystemMatrix<S>>& synthesis, double least)
-    : columns_(shape(a).second) {
+ScaledRows<S>::ScaledRows(SystemMatrix<S>& a, std::optional<SystemMatrix<S>>& synthesis, double least,
+                          std::string_view part)
+    : columns_(shape(a).second), part_(part) {
   if (synthesis && synthesis->index() != a.index()) {
     if (std::holds_alternative<MatrixFree<S>>(a) || std::holds_alternative<MatrixFree<S>>(*synthesis)) {
       throw OptionError("synthesis", "it must be matrix-free exactly when A is");
@@ -106,8 +123,9 @@ ScaledRows<S>::ScaledRows(SystemMatrix<S>& a, std::optional<SystemMatrix<S>>& sy
 template <Scalar S>
 template <class Storage>
 void ScaledRows<S>::adopt(Storage& a, Storage* synthesis, double least) {
-  exponents_ = rescale_all(a, least, "A");
-  direction_exponents_ = synthesis != nullptr ? rescale_all(*synthesis, 0, "the synthesis matrix") : exponents_;
+  exponents_ = rescale_all(a, least, {part_, "A"});
+  direction_exponents_ =
+      synthesis != nullptr ? rescale_all(*synthesis, 0, {part_, "the synthesis matrix"}) : exponents_;
   auto pair = std::make_unique<MatrixPair<Storage>>(
       synthesis != nullptr ? MatrixPair<Storage>(taken(a), taken(*synthesis)) : MatrixPair<Storage>(taken(a)));
   phi_ = [rows = &pair->phi()](Index i) { return row_view(*rows, i); };
@@ -123,9 +141,10 @@ void ScaledRows<S>::adopt(Storage& a, Storage* synthesis, double least) {
 template <Scalar S>
 void ScaledRows<S>::adopt(MatrixFree<S>& a, MatrixFree<S>* synthesis, double least) {
   if (!a.row || (synthesis != nullptr && !synthesis->row)) throw InputError("a matrix-free system needs its rows");
-  const auto rows = std::make_shared<RowCache<S>>(RowCache<S>{a, least, "A"});
+  const auto rows = std::make_shared<RowCache<S>>(RowCache<S>{a, least, {part_, "A"}});
   const auto directions =
-      synthesis != nullptr ? std::make_shared<RowCache<S>>(RowCache<S>{*synthesis, 0, "the synthesis matrix"}) : rows;
+      synthesis != nullptr ? std::make_shared<RowCache<S>>(RowCache<S>{*synthesis, 0, {part_, "the synthesis matrix"}})
+                           : rows;
   phi_ = [rows](Index i) { return (*rows)(i); };
   direction_ = [directions](Index i) { return (*directions)(i); };
   for (Index i = 0; i < a.rows; ++i) {

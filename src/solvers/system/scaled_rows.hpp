@@ -33,8 +33,9 @@ SystemMatrix<S> adjoint(const SystemMatrix<S>& a);
 template <Scalar S>
 class ScaledRows {
  public:
-  /// Takes over both matrices. A row is scaled as if it also had an entry of size `least`.
-  ScaledRows(SystemMatrix<S>& a, std::optional<SystemMatrix<S>>& synthesis, double least = 0);
+  /// Takes over both matrices. A row is scaled as if it also had an entry of size `least`, and errors call it a `part`.
+  ScaledRows(SystemMatrix<S>& a, std::optional<SystemMatrix<S>>& synthesis, double least = 0,
+             std::string_view part = "row");
 
   Index rows() const { return std::ssize(exponents_); }
   Index columns() const { return columns_; }
@@ -65,6 +66,7 @@ class ScaledRows {
   void find_scales();
 
   Index columns_;
+  std::string_view part_;
   std::vector<int> exponents_;
   std::vector<int> direction_exponents_;
   Vector<S> scales_;

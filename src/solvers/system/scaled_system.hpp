@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/balance.hpp"
 #include "solvers/system/scaled_rows.hpp"
 
 namespace kacz::detail {
@@ -25,24 +26,46 @@ class ScaledSystem {
   int exponent(Index column) const { return exponents_[column]; }
   std::optional<Bounds> box(Index column) const;
 
+  /// The length of an iterate. With Tikhonov's term it is (x, v): see RowPair.
+  Index dimension() const { return rows_.columns() + ridge_.size(); }
+  /// The x that such iterates stand for, in the columns `first`, `first` + 1, ….
+  Matrix<S> unknowns(Index first, const Eigen::Ref<const Matrix<S>>& iterates) const;
+
   /// b − Ax in the solver's units, for the columns `first`, `first` + 1, ….
   Matrix<S> residuals(Index first, const Eigen::Ref<const Matrix<S>>& x) const;
 
-  /// The residuals of the columns `first`, `first` + 1, … at the iterates x.
-  void measure(Index first, const Eigen::Ref<const Matrix<S>>& x, std::span<Residual> results) const;
+  /// The residuals of the columns `first`, `first` + 1, … at those iterates.
+  void measure(Index first, const Eigen::Ref<const Matrix<S>>& iterates, std::span<Residual> results) const;
+
+  /// What there is to say of an x that has met the tolerance.
+  std::optional<std::string> warning(Index column, const Vector<S>& x, const Residual& residual) const;
 
  private:
-  double normal_residual(const Vector<S>& r, const Eigen::Ref<const Vector<S>>& x) const;
+  // What the tolerance is relative to.
+  struct Sizes {
+    double plain = 0;
+    double balanced = 0;
+    double normal = 0;
+  };
+
+  void prepare_tests(const Matrix<S>& b);
+  Vector<S> gradient(Index column, const Vector<S>& r, const Vector<S>& x) const;
+  double plain_norm(Index column, const Vector<S>& r) const;
+  double excess(Index column, const Vector<S>& r, double plain, const Vector<S>& x,
+                const Eigen::Ref<const Vector<S>>& v) const;
 
   const SystemOptions<S>& options_;
   ScaledRows<S> rows_;
-  bool normal_equations_;
+
   int top_ = no_exponent;  // of the largest row
   std::vector<int> exponents_;
   Matrix<S> b_;
   Matrix<S> start_;
   Vector<double> unreachable_;  // the norm of b on the zero rows
-  Vector<double> targets_;
+  Vector<double> ridge_;
+  std::vector<Sizes> sizes_;
+  std::optional<Balance> balance_;
+  Vector<double> curvatures_;  // for the extended method: the diagonal of A*A, with heavy rows cut down to light ones
 };
 
 }  // namespace kacz::detail

@@ -1,18 +1,17 @@
 #include <atomic>
 
-#include <fmt/format.h>
-
 #include <kacz/core/error.hpp>
 
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
-#include "core/text.hpp"
 #include "solvers/driver.hpp"
 #include "solvers/monitor.hpp"
 #include "solvers/ordering.hpp"
-#include "solvers/quantile.hpp"
+#include "solvers/system/least_squares.hpp"
 #include "solvers/system/methods.hpp"
+#include "solvers/system/real_parts.hpp"
 #include "solvers/system/validation.hpp"
+#include "solvers/system/warnings.hpp"
 
 namespace kacz {
 namespace {
@@ -24,7 +23,9 @@ class Columns {
   using Residual = typename detail::ScaledSystem<S>::Residual;
 
   explicit Columns(const detail::ScaledSystem<S>& system) : system_(system), x_(system.start()), residuals_(x_.cols()) {
-    system.measure(0, x_, residuals_);
+    Matrix<S> iterates = Matrix<S>::Zero(system.dimension(), x_.cols());
+    iterates.topRows(x_.rows()) = x_;
+    system.measure(0, iterates, residuals_);
   }
 
   bool is_done(const typename detail::Methods<S>::Group& group) const { return worst(group.first, group.count) <= 1; }
@@ -40,10 +41,11 @@ class Columns {
   }
 
   void update(typename detail::Methods<S>::Group& group) {
-    Matrix<S> x(x_.rows(), group.count);
-    group.iteration->read(x);
+    Matrix<S> iterates(system_.dimension(), group.count);
+    group.iteration->read(iterates);
     std::vector<Residual> residuals(group.count);
-    system_.measure(group.first, x, residuals);
+    system_.measure(group.first, iterates, residuals);
+    const Matrix<S> x = system_.unknowns(group.first, iterates);
     for (Index j = 0; j < group.count; ++j) {
       if (residuals_[group.first + j].excess <= 1) continue;
       if (!std::isfinite(residuals[j].balanced) || !std::isfinite(x.col(j).squaredNorm())) {
@@ -66,72 +68,6 @@ class Columns {
   std::atomic<bool> overflowed_ = false;
 };
 
-template <Scalar S>
-void warn_of_zero_rows(const detail::ScaledRows<S>& rows, const Matrix<S>& b, std::vector<std::string>& warnings) {
-  Index count = 0, first = 0, contradictory = 0;
-  for (Index i = rows.rows() - 1; i >= 0; --i) {
-    if (!rows.is_zero(i)) continue;
-    ++count;
-    first = i;
-    contradictory += b.row(i).isZero(0) ? 0 : 1;
-  }
-  if (count == 0) return;
-  warnings.push_back(fmt::format(
-      "skipped {} of A (the first is row {}){}", detail::counted(count, "zero row"), first + 1,
-      contradictory > 0 ? fmt::format("; b is not zero on {} of them, so no x solves the system", contradictory) : ""));
-}
-
-template <Scalar S>
-std::string advice(Status status, const SystemOptions<S>& options) {
-  if (options.solver.schedule && status == Status::diverged && !options.synthesis)
-    return "the iterates diverge: the relaxation, times its schedule, must stay below 2";
-  if (options.solver.step.relax >= 2 && !options.synthesis && !options.solver.schedule) {
-    return fmt::format("the iterates {}: the relaxation must stay below 2",
-                       status == Status::diverged ? "diverge" : "cannot converge");
-  }
-  if (status == Status::diverged) {
-    return "the iterates diverge, or grow too far to follow: try --method accelerated or a smaller --relax; kacz "
-           "analyze matrix tells whether the pair is effective";
-  }
-  if (status == Status::stalled) {
-    return "the iterates stopped improving short of the tolerance: the system is inconsistent (--method extended gives "
-           "least squares) or very ill-conditioned, the bounds exclude its solutions, or the tolerance is below "
-           "rounding";
-  }
-  if (options.method == SystemMethod::augmented) {
-    return "the augmented sweep ended short of the tolerance: the system is inconsistent or ill-conditioned";
-  }
-  if (options.solver.schedule || options.solver.average_from)
-    return "the limit came before the tolerance: a schedule or an average converges slowly, and with noisy data no x "
-           "meets it; --tol 0 asks for none";
-  return fmt::format("the limit came before the tolerance: allow more --sweeps{}",
-                     options.method == SystemMethod::dual ? ", or try --method accelerated" : "");
-}
-
-// Says which equations the quantile rule has set aside, in the first column.
-template <Scalar S>
-void warn_of_wild_rows(const detail::ScaledSystem<S>& system, const Vector<S>& x, double share,
-                       std::vector<std::string>& warnings) {
-  constexpr double far = 10;  // times the quantile, which Gaussian noise does not reach
-  const Vector<double> norms = system.rows().norms();
-  const Vector<S> r = system.residuals(0, x);
-  const double limit = std::max(far * detail::distance_quantile(r, norms, share), 1e-7 * x.norm());
-  std::vector<Index> wild;
-  for (Index i = 0; i < r.size(); ++i) {
-    if (std::abs(r[i]) > limit * norms[i]) wild.push_back(i + 1);
-  }
-  if (share * static_cast<double>(r.size()) <= static_cast<double>(x.size()) && share < 1)
-    warnings.emplace_back(
-        "the quantile keeps no more equations than there are unknowns, so any of them can pass for wild");
-  if (wild.empty()) return;
-  constexpr std::size_t named = 8;
-  warnings.push_back(fmt::format(
-      "x is far from meeting {}, which the quantile rule takes for wild (row {}{}); x is right only if the others "
-      "determine it",
-      detail::counted(std::ssize(wild), "equation"),
-      fmt::join(std::span(wild).first(std::min(named, wild.size())), ", "), wild.size() > named ? ", ..." : ""));
-}
-
 // The methods at work on all columns. It keeps the result's steps, curve and seconds.
 template <Scalar S>
 class SystemCourse final : public detail::Course {
@@ -151,10 +87,7 @@ class SystemCourse final : public detail::Course {
     if (unmeasured_ > 0) for_open_groups([&](auto& group) { columns_.update(group); });
     if (columns_.overflowed()) return std::nullopt;
     result_.steps += std::exchange(unmeasured_, 0);
-    auto& curve = result_.curve;
-    if (curve.size() > 100 && result_.steps < curve.end()[-2].step / 100 * 101)
-      curve.pop_back();  // one point a percent
-    curve.push_back({result_.steps, columns_.total(&Residual::plain)});
+    detail::extend_curve(result_.curve, result_.steps, columns_.total(&Residual::plain));
     result_.seconds.measure += stopwatch_.lap();
     return Look{columns_.excess(), [balanced = columns_.total(&Residual::balanced)] { return balanced; },
                 detail::flattened(columns_.x())};
@@ -189,32 +122,30 @@ detail::Course::Plan plan_of(const SystemOptions<S>& options, const detail::Scal
           .data_size = [&system] { return system.b().norm(); }};
 }
 
-}  // namespace
-
 template <Scalar S>
-SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Matrix<S>& b,
-                               std::type_identity_t<SystemOptions<S>> options) {
+SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOptions<S>& options, Index parts) {
   detail::Stopwatch stopwatch;
-  detail::validate_system(a, b, options);
   SystemSolution<S> result;
   std::optional<SystemMatrix<S>> adjoint;
   if (options.method == SystemMethod::extended) adjoint = detail::adjoint(a);
   const detail::ScaledSystem<S> system(a, b, options);
-  warn_of_zero_rows(system.rows(), b, result.warnings);
+  detail::warn_of_zero_rows(system.rows(), b, parts, result.warnings);
   detail::Methods<S> methods(system, b, options, adjoint, result.warnings);
   Columns<S> columns(system);
   result.seconds.setup = stopwatch.lap();
 
   SystemCourse<S> course(methods, columns, result);
   result.status = detail::drive(course, plan_of(options, system, methods.stride()), options.solver);
-  if (result.status == Status::diverged || (detail::has_target(options.solver) && result.status != Status::converged)) {
-    result.warnings.push_back(advice(result.status, options));
+  for (Index j = 0; j < b.cols() && result.status == Status::converged; ++j) {
+    const auto warning = system.warning(j, columns.x().col(j), columns.residuals()[j]);
+    if (!warning) continue;
+    result.warnings.push_back(*warning);
+    break;
   }
-
   if (options.solver.average_from >= result.steps)
     result.warnings.emplace_back("the steps end before --average-from, so nothing is averaged");
   if (const auto& share = options.solver.quantile)
-    warn_of_wild_rows<S>(system, columns.x().col(0), *share, result.warnings);
+    detail::warn_of_wild_rows<S>(system, columns.x().col(0), *share, parts, result.warnings);
 
   result.x = columns.x();
   for (Index j = 0; j < b.cols(); ++j) {
@@ -230,6 +161,36 @@ SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Ma
   result.sweeps = static_cast<double>(result.steps) / static_cast<double>(b.rows());
   result.engine = methods.groups().front().iteration->engine();
   return result;
+}
+
+template <Scalar S>
+SystemSolution<S> solve_in_parts(SystemMatrix<S>& a, const Matrix<S>& b, SystemOptions<S>& options, Index parts) {
+  detail::validate_system(a, b, options);
+  SystemSolution<S> result = options.method == SystemMethod::least_squares ? detail::solve_least_squares(a, b, options)
+                                                                           : solve_by_rows(a, b, options, parts);
+  if (result.status == Status::diverged || (detail::has_target(options.solver) && result.status != Status::converged))
+    result.warnings.push_back(detail::advice(result.status, options));
+  return result;
+}
+
+}  // namespace
+
+template <Scalar S>
+SystemSolution<S> solve_system(std::type_identity_t<SystemMatrix<S>> a, const Matrix<S>& b,
+                               std::type_identity_t<SystemOptions<S>> options) {
+  return solve_in_parts(a, b, options, 1);
+}
+
+SystemSolution<double> solve_real_system(SystemMatrix<Complex> a, const Matrix<Complex>& b,
+                                         SystemOptions<double> options) {
+  detail::validate_system(a, b, {});
+  if (options.synthesis) throw OptionError("synthesis", "applies only without --real");
+  detail::RealParts parts = detail::real_parts(a, b);
+  a = Rows<Complex>();
+  const std::vector<double> weights = std::exchange(options.solver.weights, {});
+  if (!weights.empty()) detail::check_weights(weights, b.rows());
+  for (const double weight : weights) options.solver.weights.insert(options.solver.weights.end(), 2, weight);
+  return solve_in_parts(parts.a, parts.b, options, 2);
 }
 
 #define KACZ_INSTANTIATE(S) \

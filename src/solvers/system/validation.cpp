@@ -42,15 +42,15 @@ void validate_constraints(const SystemOptions<S>& options) {
   const bool plain = options.method == SystemMethod::dual;
   refuse_if(!(options.tikhonov >= 0) || std::isinf(options.tikhonov), "tikhonov", "expected a number of at least 0");
   if (options.tikhonov > 0) {
-    refuse_if(!plain && options.method != SystemMethod::accelerated, "tikhonov",
-              "applies only with --method dual or accelerated");
+    refuse_if(options.method == SystemMethod::augmented || options.method == SystemMethod::extended, "tikhonov",
+              "applies only with --method dual, accelerated or least-squares");
     refuse_if(options.synthesis.has_value(), "tikhonov", "with --synthesis the sweeps would not reach the minimiser");
     refuse_if(options.x0.has_value(), "tikhonov", "from --x0 the sweeps would penalise x - x0, not x");
   }
   if (options.lower || options.upper) {
     const std::string bound = options.lower ? "lower" : "upper";
-    refuse_if(is_complex<S>, bound, "applies only to real systems");
-    refuse_if(!plain || options.tikhonov > 0, bound, "applies only with --method dual and without --tikhonov");
+    refuse_if(is_complex<S>, bound, "applies only to real systems; --real asks for a real x");
+    refuse_if(!plain, bound, "applies only with --method dual");
     const double lower = options.lower.value_or(-infinity), upper = options.upper.value_or(infinity);
     refuse_if(!(lower <= upper && lower < infinity && upper > -infinity), bound, "the bounds leave no room for x");
   }
@@ -75,7 +75,9 @@ void validate_system(const SystemMatrix<S>& a, const Matrix<S>& b, const SystemO
     require_one_sweep({.step = solver.step, .order = solver.order, .steps = solver.steps}, b.rows());
     refuse_if(options.x0.has_value(), "x0", one_sweep);
     refuse_if(options.synthesis.has_value(), "synthesis", one_sweep);
-  } else if (options.method == SystemMethod::accelerated) {
+  } else if (options.method == SystemMethod::accelerated || options.method == SystemMethod::least_squares) {
+    refuse_if(options.synthesis && options.method == SystemMethod::least_squares, "synthesis",
+              "least squares involves A alone");
     refuse_if(solver.order != Order::cyclic && solver.order != Order::symmetric, "order",
               "a Krylov method needs the same sweep each time: cyclic or symmetric");
     refuse_if(solver.step.relax >= 2 && !options.synthesis, "relax", "conjugate gradients need a relaxation below 2");
