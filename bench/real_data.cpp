@@ -32,12 +32,13 @@ struct Fitting {
   Vector<double> norms, x, b;
 };
 
-// Each side gets the loosest tolerance, among the powers of ten, at which it reaches the accuracy.
+// Each side gets the loosest tolerance, in steps of a quarter of a decade, at which it reaches the accuracy.
 template <class Problem, class Solver>
 void add_side(const std::string& name, const Problem& problem, const Solver& solver) {
   const auto tolerance = once([=] {
-    for (int digits = 5; digits < 20; ++digits) {
-      if (problem().is_solved_by(solver(problem(), std::pow(10.0, -digits))())) return std::pow(10.0, -digits);
+    for (int step = 1; step < 80; ++step) {
+      const double tried = std::pow(10.0, -step / 4.0);
+      if (problem().is_solved_by(solver(problem(), tried)())) return tried;
     }
     throw std::runtime_error(name + " does not reach the accuracy");
   });
@@ -126,6 +127,12 @@ void add_real_data() {
     const Vector<double> scales = decades(2500, 6);
     return Fitting<SparseRows<double>>(
         doubled(decades(10'000, 2).reverse().asDiagonal() * scattered(10'000, 2500, 8) * scales.asDiagonal()), scales);
+  });
+  add_fitting("dense 2048 x 512, scaled likewise", [] {
+    const Vector<double> scales = decades(512, 6);
+    const Matrix<double> half =
+        decades(1024, 2).reverse().asDiagonal() * Random(1, "a").matrix(1024, 512) * scales.asDiagonal();
+    return Fitting<Rows<double>>(half.replicate(2, 1), scales);
   });
   add_tuning();
 }

@@ -130,7 +130,7 @@ void Grid::check_find(std::set<std::string>& unused) const {
 void Grid::check_cases(const Study::Axis& axis, std::set<std::string>& unused) const {
   if (axis.cases.size() < axis.values.size()) throw OptionError(axis.name, "each of its labels needs a case");
   unused.erase(axis.name);
-  for (const Settings& settings : axis.cases) {
+  for (const Settings& settings : std::span(axis.cases).first(axis.values.size())) {
     for (const auto& [name, value] : settings.values()) {
       if (std::ranges::count(study_.vary, name, &Study::Axis::name) > 0 || (study_.find && study_.find->option == name))
         throw OptionError(name, "it is set by a case, and is also varied or searched over");

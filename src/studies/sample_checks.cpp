@@ -1,6 +1,7 @@
 #include "studies/sample_checks.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numbers>
 #include <numeric>
 
@@ -46,9 +47,12 @@ double wild_level(const Vector<double>& sizes, double swing) {
     if (size <= level) below = std::max(below, size);
   }
   std::ranges::sort(large);
-  const double usual = large.empty() ? 0 : quantile_of(sizes, 0.95);
+  if (large.empty()) return infinity;
+  // Where most values are equal, as on dry days, the others set no scale, and it takes a far wider gap.
+  const bool has_scale = quantile_of(sizes, 0.6) > 0;
+  const double usual = quantile_of(sizes, 0.95);
   for (const double size : large) {
-    if ((size > 2 * below && below > 0) || (size > 10 * usual && usual > 0)) return size;
+    if (below > 0 && (has_scale ? size > 2 * below || size > 10 * usual : size > 20 * below)) return size;
     below = size;
   }
   return infinity;
@@ -66,7 +70,11 @@ std::vector<Index> wild_values(const FoldedSamples& samples) {
   for (Index block = 0; block < blocks; ++block)
     medians[block] = quantile_of(values.segment(start(block), start(block + 1) - start(block)), 0.5);
   for (Index block = 0; block < blocks; ++block) {
-    for (Index i = start(block); i < start(block + 1); ++i) deviations[i] = values[i] - medians[block];
+    // Beside a jump of the curve, a sample belongs with the next block.
+    const std::array levels{medians[(block + blocks - 1) % blocks], medians[block], medians[(block + 1) % blocks]};
+    for (Index i = start(block); i < start(block + 1); ++i)
+      deviations[i] =
+          values[i] - std::ranges::min(levels, {}, [&](double level) { return std::abs(values[i] - level); });
   }
   const double level = wild_level(deviations.cwiseAbs(), quantile_of(medians, 0.9) - quantile_of(medians, 0.1));
 
@@ -74,14 +82,22 @@ std::vector<Index> wild_values(const FoldedSamples& samples) {
   std::vector<Index> all, alone;
   for (Index i = 0; i < count; ++i) {
     if (std::abs(deviations[i]) < level) continue;
-    const auto support = std::ranges::count_if(std::array<Index, 4>{-2, -1, 1, 2}, [&](Index offset) {
-      const Index k = (i + offset + count) % count;
-      return deviations[k] / deviations[i] > 0.1 && values[k] != values[i];
+    const bool supported = std::ranges::any_of(std::array{(i + count - 1) % count, (i + 1) % count}, [&](Index k) {
+      return deviations[k] / deviations[i] > std::min(0.1, 0.99 * level / std::abs(deviations[i])) &&
+             values[k] != values[i];
     });
     all.push_back(order[i]);
-    if (support < 2) alone.push_back(order[i]);
+    if (!supported) alone.push_back(order[i]);
   }
   std::vector<Index> wild = 2 * alone.size() > all.size() ? std::move(all) : std::move(alone);
+  // A number that stands for "no value" is wild even where it is the local majority.
+  std::map<double, Index> repeats;
+  for (const Index n : wild) ++repeats[samples.measured[n]];
+  const auto most = std::ranges::max_element(repeats, {}, [](const auto& entry) { return entry.second; });
+  if (most != repeats.end() && 2 * most->second > (samples.measured.array() == most->first).count()) {
+    std::erase_if(wild, [&](Index n) { return samples.measured[n] == most->first; });
+    std::ranges::copy_if(order, std::back_inserter(wild), [&](Index n) { return samples.measured[n] == most->first; });
+  }
   std::ranges::sort(wild);
   return wild;
 }

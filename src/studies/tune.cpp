@@ -107,10 +107,15 @@ class CrossValidation {
   std::map<Choice, Tuning> scores_;
 };
 
-std::vector<Choice> every_choice(const TuneOptions& candidates) {
+// On few samples, tiny relaxations only repeat what larger ones do in fewer sweeps.
+std::vector<Choice> every_choice(const TuneOptions& candidates, Index samples) {
+  const double least = std::min({0.003, 3 / static_cast<double>(samples), std::ranges::max(candidates.relaxations)});
   std::vector<Choice> choices;
   for (Index kernel = 0; kernel < std::ssize(candidates.kernels); ++kernel) {
-    for (Index relax = 0; relax < std::ssize(candidates.relaxations); ++relax) choices.emplace_back(kernel, relax);
+    for (Index relax = 0; relax < std::ssize(candidates.relaxations); ++relax) {
+      const double value = candidates.relaxations[relax];
+      if (!(value > 0 && value < least) || !candidates.sweeps.empty()) choices.emplace_back(kernel, relax);
+    }
   }
   return choices;
 }
@@ -121,7 +126,7 @@ Tuning tune_on_many(const FoldedSamples& samples, const LearnOptions& options, c
   detail::Ordering(samples.size(), {.order = Order::shuffle, .seed = options.solver.seed}).fill(chosen);
   std::ranges::sort(chosen);
   CrossValidation part({samples, chosen}, options, candidates), whole(samples, options, candidates);
-  const Choice first = part.best_after(every_choice(candidates), options.solver.progress);
+  const Choice first = part.best_after(every_choice(candidates, most_for_grid), options.solver.progress);
 
   // Under noise the sum of all relaxations should stay about the same, and without it the relaxation itself.
   const Tuning& found = part.score(first);
@@ -152,7 +157,7 @@ Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptio
   const FoldedSamples tame = all.without(detail::wild_values(all));
   if (tame.size() > most_for_grid) return tune_on_many(tame, options, candidates);
   CrossValidation validation(tame, options, candidates);
-  return validation.score(validation.best_after(every_choice(candidates), options.solver.progress));
+  return validation.score(validation.best_after(every_choice(candidates, tame.size()), options.solver.progress));
 }
 
 }  // namespace kacz

@@ -21,13 +21,13 @@ int rescale(const RowView<S>& view, double least, const RowName& name, Index i) 
   Eigen::Map<Vector<S>> row(const_cast<S*>(view.values), view.size);
   const Eigen::Map<const Eigen::ArrayXd> parts(reinterpret_cast<const double*>(view.values),
                                                view.size * (is_complex<S> ? 2 : 1));
-  const double largest = view.size == 0 ? 0 : parts.abs().maxCoeff<Eigen::PropagateNaN>();
-  if (!std::isfinite(largest))
+  const double largest = view.size == 0 ? 0 : parts.abs().maxCoeff();
+  if (std::isnan((parts * 0).sum()))
     throw InputError(fmt::format("{} {} of {} is not finite", name.part, i + 1, name.matrix));
   if (largest == 0) return no_exponent;
   const int exponent = std::ilogb(std::max(largest, least));
   row = row.conjugate() * std::ldexp(1.0, -exponent / 2) * std::ldexp(1.0, exponent / 2 - exponent);
-  if (row.squaredNorm() < 1e-250) {  // negligible beside `least`
+  if (largest < least && row.squaredNorm() < 1e-250) {  // negligible beside `least`
     row.setZero();
     return no_exponent;
   }
