@@ -1,20 +1,10 @@
 #include <Eigen/LU>
 
+#include "solvers/storages.hpp"
 #include "support/support.hpp"
 
 namespace kacz::test {
 namespace {
-
-template <Scalar S>
-MatrixFree<S> on_demand(const Rows<S>& a) {
-  return {a.rows(), a.cols(), [a](Index i) -> Eigen::SparseVector<S> { return a.row(i).transpose().sparseView(); },
-          [a](Index j) -> Eigen::SparseVector<S> { return a.col(j).sparseView(); }};
-}
-
-template <Scalar S>
-std::vector<SystemMatrix<S>> storages(const Rows<S>& a) {
-  return {a, SparseRows<S>(a.sparseView()), on_demand(a)};
-}
 
 constexpr std::array all_methods{SystemMethod::dual, SystemMethod::augmented, SystemMethod::extended,
                                  SystemMethod::accelerated};

@@ -33,6 +33,9 @@ TEST(Unbounded, PowersAreIntegratedWhereverTheyLie) {
 
 TEST(Unbounded, LogarithmsAndPolesThatRoundingBlursAreToo) {
   EXPECT_NEAR(squared_l2(Function::square_integrable("log(abs(2*sin(pi*(t-0.1))))")), pi * pi / 12, 1e-8);
+  for (const std::string place : {"0", "0.1", "0.25", "0.5"})
+    EXPECT_NEAR(squared_l2(Function::square_integrable("log(2-2*cos(2*pi*(t-" + place + ")))")), pi * pi / 3, 1e-8)
+        << place;
   // ∫ |2 sin πt|^2α = Γ(1 + 2α) / Γ(1 + α)².
   for (const char* text : {"(2-2*cos(2*pi*t))^-0.1", "(2*cos(pi*t))^-0.2", "abs(1-exp(2*pi*i*t))^-0.2"}) {
     EXPECT_NEAR(squared_l2(Function::square_integrable(text)), std::tgamma(0.6) / std::pow(std::tgamma(0.8), 2), 1e-7)

@@ -22,16 +22,18 @@ class Columns {
  public:
   using Residual = typename detail::ScaledSystem<S>::Residual;
 
-  explicit Columns(const detail::ScaledSystem<S>& system) : system_(system), x_(system.start()), residuals_(x_.cols()) {
-    Matrix<S> iterates = Matrix<S>::Zero(system.dimension(), x_.cols());
-    iterates.topRows(x_.rows()) = x_;
-    system.measure(0, iterates, residuals_);
+  explicit Columns(const detail::ScaledSystem<S>& system)
+      : system_(system),
+        iterates_(Matrix<S>::Zero(system.dimension(), system.start().cols())),
+        residuals_(iterates_.cols()) {
+    iterates_.topRows(system.start().rows()) = system.start();
+    system.measure(0, iterates_, residuals_);
   }
 
   bool is_done(const typename detail::Methods<S>::Group& group) const { return worst(group.first, group.count) <= 1; }
-  double excess() const { return worst(0, x_.cols()); }
+  double excess() const { return worst(0, iterates_.cols()); }
   bool overflowed() const { return overflowed_; }
-  const Matrix<S>& x() const { return x_; }
+  const Matrix<S>& iterates() const { return iterates_; }
   const std::vector<Residual>& residuals() const { return residuals_; }
 
   double total(double Residual::* part) const {
@@ -45,14 +47,14 @@ class Columns {
     group.iteration->read(iterates);
     std::vector<Residual> residuals(group.count);
     system_.measure(group.first, iterates, residuals);
-    const Matrix<S> x = system_.unknowns(group.first, iterates);
+
     for (Index j = 0; j < group.count; ++j) {
       if (residuals_[group.first + j].excess <= 1) continue;
-      if (!std::isfinite(residuals[j].balanced) || !std::isfinite(x.col(j).squaredNorm())) {
+      if (!std::isfinite(residuals[j].balanced) || !std::isfinite(iterates.col(j).squaredNorm())) {
         overflowed_ = true;
         continue;
       }
-      x_.col(group.first + j) = x.col(j);
+      iterates_.col(group.first + j) = iterates.col(j);
       residuals_[group.first + j] = residuals[j];
     }
   }
@@ -63,7 +65,7 @@ class Columns {
   }
 
   const detail::ScaledSystem<S>& system_;
-  Matrix<S> x_;
+  Matrix<S> iterates_;
   std::vector<Residual> residuals_;
   std::atomic<bool> overflowed_ = false;
 };
@@ -90,7 +92,7 @@ class SystemCourse final : public detail::Course {
     detail::extend_curve(result_.curve, result_.steps, columns_.total(&Residual::plain));
     result_.seconds.measure += stopwatch_.lap();
     return Look{columns_.excess(), [balanced = columns_.total(&Residual::balanced)] { return balanced; },
-                detail::flattened(columns_.x())};
+                detail::flattened(columns_.iterates())};
   }
 
  private:
@@ -136,8 +138,9 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
 
   SystemCourse<S> course(methods, columns, result);
   result.status = detail::drive(course, plan_of(options, system, methods.stride()), options.solver);
+  result.x = system.unknowns(0, columns.iterates());
   for (Index j = 0; j < b.cols() && result.status == Status::converged; ++j) {
-    const auto warning = system.warning(j, columns.x().col(j), columns.residuals()[j]);
+    const auto warning = system.warning(j, result.x.col(j), columns.residuals()[j]);
     if (!warning) continue;
     result.warnings.push_back(*warning);
     break;
@@ -145,9 +148,8 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
   if (options.solver.average_from >= result.steps)
     result.warnings.emplace_back("the steps end before --average-from, so nothing is averaged");
   if (const auto& share = options.solver.quantile)
-    detail::warn_of_wild_rows<S>(system, columns.x().col(0), *share, parts, result.warnings);
+    detail::warn_of_wild_rows<S>(system, result.x.col(0), *share, parts, result.warnings);
 
-  result.x = columns.x();
   for (Index j = 0; j < b.cols(); ++j) {
     for (S& entry : result.x.col(j)) entry = detail::scaled(entry, system.exponent(j));
     result.residuals.push_back(columns.residuals()[j].plain);
