@@ -38,7 +38,7 @@ add_library(kacz SHARED ${library_sources} $<TARGET_OBJECTS:kacz_models>)
 add_library(kacz::kacz ALIAS kacz)
 target_include_directories(kacz
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  PRIVATE src ${MATIO_INCLUDE_DIR})
+  PRIVATE src ${MATIO_INCLUDE_DIR} ${CBLAS_INCLUDE_DIR})
 target_compile_features(kacz PUBLIC cxx_std_20)
 target_compile_definitions(kacz PUBLIC ${kacz_eigen_definitions} PRIVATE KACZ_VERSION="${PROJECT_VERSION}"
   KACZ_MATIO="${matio_name}")

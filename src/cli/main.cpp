@@ -6,6 +6,8 @@
 #include <malloc.h>
 #endif
 
+#include <fmt/ranges.h>
+
 #include <kacz/core/error.hpp>
 
 #include "cli/command.hpp"

@@ -23,7 +23,7 @@ std::tuple<Rows<S>, double, Index> augmented_synthesis(const Rows<S>& phi) {
   Rows<S> synthesis = Rows<S>::Zero(phi.rows(), phi.cols());
   if (kept.empty()) return {synthesis, 1, 0};
 
-  const detail::Span<S> span(auxiliary_sequence(unit_vectors<S>(phi(kept, Eigen::all))));
+  const detail::Span<S> span(auxiliary_sequence(unit_vectors<S>(phi(kept, Eigen::indexing::all))));
   const Matrix<S> psi = span.embed(detail::szwarc_sequence(span.parseval), -1);
   for (Index i = 0; i < psi.rows(); ++i) synthesis.row(kept[i]) = psi.row(i) / norms[kept[i]];
   return {synthesis, span.roots[0] / span.roots[span.rank() - 1], span.rank()};

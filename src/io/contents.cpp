@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <kacz/core/limits.hpp>
 
@@ -18,6 +19,7 @@ namespace {
 struct FortranFormat {
   Index repeats = 1;
   Index width = 0;
+  bool has_decimals = false;
   int scale = 0;  // a number without an exponent is that many powers of ten too large
 };
 
@@ -36,6 +38,7 @@ std::optional<FortranFormat> fortran_format(std::string text) {
   if (digits == std::string::npos) return std::nullopt;
   format.repeats = whole(text.substr(0, letter), 1);
   format.width = whole(text.substr(digits, text.find_first_not_of("0123456789", digits) - digits), 0);
+  format.has_decimals = text.find('.') != std::string::npos && !text.ends_with(".0") && text[letter] != 'i';
   return format.repeats > 0 && format.width > 0 ? std::optional(format) : std::nullopt;
 }
 
@@ -138,7 +141,7 @@ class BoeingReader {
   }
 
   // Some programs keep to the number of fields a line and not to their width, so blanks count where they fit.
-  void for_fields(Index count, const std::function<void(std::string_view, int scale)>& take) {
+  void for_fields(Index count, const std::function<void(std::string_view, const FortranFormat&)>& take) {
     const FortranFormat format = next_format();
     for (Index done = 0; done < count; done += format.repeats) {
       if (rest_.empty()) refuse("the file ends before its numbers do");
@@ -147,27 +150,33 @@ class BoeingReader {
       const std::vector<std::string_view> apart = words(line);
       const auto is_cut = [](std::string_view word) { return word.ends_with('D') || word.ends_with('E'); };
       const bool by_blanks = std::ssize(apart) == wanted && std::ranges::none_of(apart, is_cut);
-      // A field that ends early has lost digits.
-      const bool cut_short = rest_.empty() && line.end() == rest_.end() && std::ssize(line) < wanted * format.width;
+      // A field that ends early has lost digits, unless it ends in a whole exponent.
+      const bool has_exponent = line.size() > 4 && line.substr(line.size() - 4).find_first_of("EeDd") == 0;
+      const bool cut_short =
+          !has_exponent && rest_.empty() && line.end() == rest_.end() && std::ssize(line) < wanted * format.width;
       if (cut_short || (!by_blanks && std::ssize(line) <= (wanted - 1) * format.width))
         refuse("the line ends before its numbers do");
       for (Index i = 0; i < wanted; ++i)
-        take(by_blanks ? apart[i] : trim(line.substr(i * format.width, format.width)), format.scale);
+        take(by_blanks ? apart[i] : trim(line.substr(i * format.width, format.width)), format);
     }
   }
 
   std::vector<Index> whole_numbers(Index count, Index most) {
     std::vector<Index> numbers;
-    for_fields(count, [&](std::string_view field, int) { numbers.push_back(whole(field, 1, most)); });
+    for_fields(count, [&](std::string_view field, const FortranFormat&) { numbers.push_back(whole(field, 1, most)); });
     return numbers;
   }
 
   std::vector<std::string> decimals(Index count) {
     require_memory(100.0 * static_cast<double>(count), "the matrix in " + file_);
     std::vector<std::string> numbers;
-    for_fields(count, [&](std::string_view field, int scale) {
-      std::optional<std::string> number = plain_decimal(field, scale);
+    for_fields(count, [&](std::string_view field, const FortranFormat& format) {
+      std::optional<std::string> number = plain_decimal(field, format.scale);
       if (!number) refuse(fmt::format("expected a finite number, found {}", quote(field)));
+      if (format.has_decimals && field.find('.') == std::string_view::npos && parse_real(*number) != 0)
+        refuse(
+            fmt::format("{} has no decimal point, so Fortran would imply one that other programs do not; write it out",
+                        quote(field)));
       numbers.push_back(std::move(*number));
     });
     return numbers;

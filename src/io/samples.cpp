@@ -82,6 +82,7 @@ class SampleReader {
   SampleReader(const Table& table, const SampleColumns& columns)
       : table_(table),
         seconds_per_unit_(columns.seconds_per_unit),
+        chose_columns_(columns.time && columns.value),
         samples_{.times = {}, .values = {}, .warnings = table.warnings()},
         time_(time_column(table, columns)),
         times_(table, time_, columns.dates, samples_.warnings),
@@ -116,7 +117,10 @@ class SampleReader {
 
   Samples read() {
     table_.for_each_row([this](Index line, std::span<const std::string_view> cells) { add(line, cells); });
-    if (!samples_.times.empty()) return std::move(samples_);
+    if (!samples_.times.empty()) {
+      question_columns();
+      return std::move(samples_);
+    }
     if (filter_ && samples_.missing == 0) {
       throw OptionError("where",
                         fmt::format("no row of {} has {} in column {}", table_.file(), quote(wanted_), *filter_ + 1));
@@ -125,6 +129,20 @@ class SampleReader {
   }
 
  private:
+  // Wide tables often begin with a station's place, or with the parts of a date.
+  void question_columns() {
+    if (table_.width() < 3 || samples_.times.size() < 3 || chose_columns_) return;
+    const auto is_constant = [](const std::vector<double>& all) {
+      return std::ranges::count(all, all[0]) == std::ssize(all);
+    };
+    const bool is_calendar = std::ranges::count(std::array{"year", "month", "day", "hour", "hh", "mm", "mo"},
+                                                lower_case(samples_.value_name)) > 0;
+    if (!is_calendar && !is_constant(samples_.times) && !is_constant(samples_.values)) return;
+    samples_.warnings.push_back(fmt::format(
+        "{}: {} against {} does not look like a series of measurements; --time and --value choose other columns",
+        table_.file(), quote(samples_.value_name), quote(samples_.time_name)));
+  }
+
   bool is_wanted(std::string_view cell) const {
     if (cell == wanted_) return true;
     const std::optional<double> number = parse_real(wanted_);
@@ -166,6 +184,7 @@ class SampleReader {
 
   const Table& table_;
   double seconds_per_unit_;
+  bool chose_columns_;
   Samples samples_;
   Index time_;
   TimeColumn times_;

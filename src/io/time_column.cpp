@@ -1,8 +1,11 @@
 #include "io/time_column.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
+
+#include <kacz/core/error.hpp>
 
 #include "core/text.hpp"
 #include "io/files.hpp"
@@ -36,27 +39,79 @@ bool holds_dates(const Table& table, Index column, DateOrder order) {
 TimeColumn::TimeColumn(const Table& table, Index column, DateOrder order, std::vector<std::string>& warnings)
     : table_(table), column_(column) {
   if (order == DateOrder::numbers) return;
-  const auto first = std::ranges::find_if(table.head(), [&](const auto& row) {
-    return !is_missing(row[column]) && (column + 1 == table.width() || !is_missing(row[column + 1]));
-  });
-  clock_ = first != table.head().end() && column + 1 < table.width() &&
-           is_date((*first)[column] + " " + (*first)[column + 1]) &&
-           (is_date((*first)[column]) || is_compact((*first)[column]));
+  find_clock(warnings);
   if (clock_ || share_of(table, column, is_date) >= 0.5) {
     settle_reading(order, warnings);
   } else if (share_of(table, column, is_compact) > most_compact) {
     settle_compact(warnings);
   } else {
     refuse_fractions();
+    question_numbers(order, warnings);
   }
 }
 
+// Right after the dates, a clock belongs to them. Elsewhere it does if it alone can tell the rows of one day apart.
+void TimeColumn::find_clock(std::vector<std::string>& warnings) {
+  const auto& head = table_.head();
+  const auto is_clock = [&](Index j) {
+    const auto row = std::ranges::find_if(
+        head, [&](const auto& cells) { return !is_missing(cells[column_]) && !is_missing(cells[j]); });
+    return j != column_ && row != head.end() && is_date((*row)[column_] + " " + (*row)[j]) &&
+           (is_date((*row)[column_]) || is_compact((*row)[column_]));
+  };
+  if (column_ + 1 < table_.width() && is_clock(column_ + 1)) {
+    clock_ = column_ + 1;
+    return;
+  }
+  Index repeats = 0;
+  for (std::size_t i = 1; i < head.size(); ++i) repeats += head[i][column_] == head[i - 1][column_] ? 1 : 0;
+  if (table_.width() < 3 || 3 * repeats < std::ssize(head) || !holds_dates(table_, column_, DateOrder::automatic) ||
+      share_of(table_, column_, [](const std::string& cell) { return cell.find(':') != std::string::npos; }) > 0)
+    return;
+  std::vector<Index> clocks;
+  for (Index j = 0; j < table_.width(); ++j) {
+    if (is_clock(j)) clocks.push_back(j);
+  }
+  if (clocks.size() == 1) clock_ = clocks[0];
+  warnings.push_back(clock_ ? fmt::format("{}: the time of day was taken from column {}", table_.file(), *clock_ + 1)
+                            : table_.file() +
+                                  ": rows share their dates, and all count as midnight; a time of day is read from a "
+                                  "column such as 13:00 right after the dates");
+}
+
+// 03012016, 160103 and 2016003 are dates to some people.
+void TimeColumn::question_numbers(DateOrder order, std::vector<std::string>& warnings) const {
+  if (order != DateOrder::automatic) {
+    throw OptionError(
+        "dates", fmt::format("the times of {} are no dates that can be read; write them as 2024-03-01 or 01/03/2024",
+                             table_.file()));
+  }
+  const auto is_code = [](const std::string& cell) {
+    return cell.size() >= 5 && cell.size() <= 12 && cell.find_first_not_of("0123456789") == std::string::npos;
+  };
+  if (share_of(table_, column_, is_code) < 1) return;
+  const std::string name = table_.headers().empty() ? "" : lower_case(table_.headers().front()[column_]);
+  const auto is_padded = [](const std::string& cell) { return cell.starts_with('0'); };
+  const auto is_day = [](const std::string& cell) {
+    const double number = parse_real(cell).value_or(0), day = std::fmod(number, 1000);
+    return (cell.size() == 6 && is_compact("20" + cell)) ||
+           (cell.size() == 7 && number > 19e5 && number < 21e5 && day >= 1 && day <= 366) ||
+           (cell.size() == 8 && (is_compact(cell.substr(4) + cell.substr(2, 2) + cell.substr(0, 2)) ||
+                                 is_compact(cell.substr(4) + cell.substr(0, 4))));
+  };
+  if (name.find("yy") != std::string::npos || share_of(table_, column_, is_padded) > 0 ||
+      share_of(table_, column_, is_day) == 1)
+    warnings.push_back(
+        table_.file() +
+        ": the times were read as numbers; if they are dates, write them as 2024-03-01, and else say --dates numbers");
+}
+
 bool TimeColumn::is_missing_in(Row cells) const {
-  return is_missing(cells[column_]) || (clock_ && is_missing(cells[column_ + 1]));
+  return is_missing(cells[column_]) || (clock_ && is_missing(cells[*clock_]));
 }
 
 std::string TimeColumn::text_of(Row cells) const {
-  return clock_ ? fmt::format("{} {}", cells[column_], cells[column_ + 1]) : std::string(cells[column_]);
+  return clock_ ? fmt::format("{} {}", cells[column_], cells[*clock_]) : std::string(cells[column_]);
 }
 
 void TimeColumn::for_each_time(const std::function<void(Index, const std::string&)>& visit) const {

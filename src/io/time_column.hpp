@@ -20,7 +20,7 @@ class TimeColumn {
 
   bool has_dates() const { return kind_ != Kind::numbers; }
   /// Whether the next column holds the time of day, as in many spreadsheets.
-  bool has_clock() const { return clock_; }
+  bool has_clock() const { return clock_ == column_ + 1; }
   bool is_missing_in(Row cells) const;
 
   /// The date of a row, in seconds.
@@ -33,13 +33,15 @@ class TimeColumn {
   void for_each_time(const std::function<void(Index, const std::string&)>& visit) const;
   void settle_compact(std::vector<std::string>& warnings);
   void settle_reading(DateOrder order, std::vector<std::string>& warnings);
+  void find_clock(std::vector<std::string>& warnings);
+  void question_numbers(DateOrder order, std::vector<std::string>& warnings) const;
   void refuse_fractions() const;
 
   const Table& table_;
   Index column_;
   Kind kind_ = Kind::numbers;
   Reading reading_ = Reading::day_first;
-  bool clock_ = false;
+  std::optional<Index> clock_;
   std::optional<bool> zoned_;
 };
 

@@ -28,7 +28,7 @@ void warn_of_times(const Samples& samples, const FoldedSamples& data, double per
                     "subtract an offset first",
                     blur));
   }
-  if (const double gap = detail::widest_gap(data); gap > 0.25) {
+  if (const double gap = detail::gaps_of(data).front(); gap > 0.25) {
     warnings.push_back(fmt::format("no sample falls in {:.0f}% of the period, where the curve is a guess{}", 100 * gap,
                                    samples.dates ? "; check that --period is in the unit of --time-unit" : ""));
   }

@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>

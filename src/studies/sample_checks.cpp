@@ -1,7 +1,6 @@
 #include "studies/sample_checks.hpp"
 
 #include <algorithm>
-#include <map>
 #include <numbers>
 #include <numeric>
 
@@ -58,11 +57,9 @@ double wild_level(const Vector<double>& sizes, double swing) {
   return infinity;
 }
 
-}  // namespace
-
-std::vector<Index> wild_values(const FoldedSamples& samples) {
+std::vector<Index> locally_wild(const FoldedSamples& samples) {
   const Index count = samples.size(), blocks = count / std::clamp<Index>(count / 30, 7, 101);
-  if (blocks == 0 || !samples.weights.empty()) return {};
+  if (blocks == 0) return {};
   const std::vector<Index> order = by_phase(samples);
   const Vector<double> values = samples.measured(order);
   Vector<double> medians(blocks), deviations(count);
@@ -89,20 +86,42 @@ std::vector<Index> wild_values(const FoldedSamples& samples) {
     all.push_back(order[i]);
     if (!supported) alone.push_back(order[i]);
   }
-  std::vector<Index> wild = 2 * alone.size() > all.size() ? std::move(all) : std::move(alone);
-  // A number that stands for "no value" is wild even where it is the local majority.
-  std::map<double, Index> repeats;
-  for (const Index n : wild) ++repeats[samples.measured[n]];
-  const auto most = std::ranges::max_element(repeats, {}, [](const auto& entry) { return entry.second; });
-  if (most != repeats.end() && 2 * most->second > (samples.measured.array() == most->first).count()) {
-    std::erase_if(wild, [&](Index n) { return samples.measured[n] == most->first; });
-    std::ranges::copy_if(order, std::back_inserter(wild), [&](Index n) { return samples.measured[n] == most->first; });
+  return 2 * alone.size() > all.size() ? all : alone;
+}
+
+// The least or the largest value, where it repeats and lies twice the spread of the others away from them.
+std::vector<Index> placeholders(const Vector<double>& values) {
+  const double low = values.minCoeff(), high = values.maxCoeff();
+  std::vector<double> inner;
+  std::ranges::copy_if(values, std::back_inserter(inner), [&](double value) { return low < value && value < high; });
+  if (inner.size() < 8 || 3 * std::ssize(inner) < values.size()) return {};
+  const Eigen::Map<const Vector<double>> others(inner.data(), std::ssize(inner));
+  const bool low_repeats = (values.array() == low).count() > 1, high_repeats = (values.array() == high).count() > 1;
+  const double spread = low_repeats || high_repeats ? quantile_of(others, 0.99) - quantile_of(others, 0.01) : 0;
+  const bool below = low_repeats && others.minCoeff() - low > 2 * spread,
+             above = high_repeats && high - others.maxCoeff() > 2 * spread;
+  std::vector<Index> found;
+  for (Index n = 0; n < values.size() && spread > 0; ++n) {
+    if ((below && values[n] == low) || (above && values[n] == high)) found.push_back(n);
   }
+  return found;
+}
+
+}  // namespace
+
+std::vector<Index> wild_values(const FoldedSamples& samples) {
+  if (!samples.weights.empty()) return {};
+  std::vector<Index> wild = placeholders(samples.measured), rest;
+  for (Index n = 0; n < samples.size() && !wild.empty(); ++n) {
+    if (!std::ranges::binary_search(wild, n)) rest.push_back(n);
+  }
+  for (const Index n : wild.empty() ? locally_wild(samples) : locally_wild({samples, rest}))
+    wild.push_back(rest.empty() ? n : rest[n]);
   std::ranges::sort(wild);
   return wild;
 }
 
-double widest_gap(const FoldedSamples& samples) {
+std::vector<double> gaps_of(const FoldedSamples& samples) {
   constexpr Index bins = 1024;
   std::vector<Bounds> filled(bins, {infinity, -infinity});
   for (const double t : samples.t) {
@@ -110,9 +129,10 @@ double widest_gap(const FoldedSamples& samples) {
     bin = {std::min(bin.lower, t), std::max(bin.upper, t)};
   }
   std::erase_if(filled, [](const Bounds& bin) { return bin.lower > bin.upper; });
-  double gap = filled.front().lower + 1 - filled.back().upper;
-  for (std::size_t i = 1; i < filled.size(); ++i) gap = std::max(gap, filled[i].lower - filled[i - 1].upper);
-  return gap;
+  std::vector<double> gaps{filled.front().lower + 1 - filled.back().upper};
+  for (std::size_t i = 1; i < filled.size(); ++i) gaps.push_back(filled[i].lower - filled[i - 1].upper);
+  std::ranges::sort(gaps, std::greater());
+  return gaps;
 }
 
 double least_squares_rms(const FoldedSamples& samples) {

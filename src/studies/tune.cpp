@@ -120,6 +120,32 @@ std::vector<Choice> every_choice(const TuneOptions& candidates, Index samples) {
   return choices;
 }
 
+// Where many samples share a few phases, held-out ones say nothing of the curve between those. So a kernel must be wide
+// enough for its shifts to sum to a flat curve, and all the more so where they also have to make up the mean.
+std::vector<Index> bridging_kernels(const FoldedSamples& samples, const LearnOptions& options,
+                                    const std::vector<Kernel>& kernels) {
+  double covered = 0, usual = 0;  // half of the period lies in gaps at least that long
+  for (const double gap : detail::gaps_of(samples)) {
+    usual = gap;
+    covered += gap;
+    if (covered >= 0.5) break;
+  }
+  const bool clustered =
+      covered >= 0.5 && usual > 0.002 && usual < 0.26 && usual * static_cast<double>(samples.size()) > 3.5;
+  const auto height = [&](const Kernel& kernel) { return kernel(usual / 2); };
+  const double least = std::min(options.center ? 0.7 : 0.85, height(*std::ranges::max_element(kernels, {}, height)));
+  std::vector<Index> kept;
+  for (Index k = 0; k < std::ssize(kernels); ++k) {
+    if (!clustered || height(kernels[k]) >= least) kept.push_back(k);
+  }
+  return kept;
+}
+
+Tuning tune_on_few(const FoldedSamples& samples, const LearnOptions& options, const TuneOptions& candidates) {
+  CrossValidation validation(samples, options, candidates);
+  return validation.score(validation.best_after(every_choice(candidates, samples.size()), options.solver.progress));
+}
+
 // Tries everything on a part of the samples, and goes downhill from there on all of them.
 Tuning tune_on_many(const FoldedSamples& samples, const LearnOptions& options, const TuneOptions& candidates) {
   std::vector<Index> chosen(most_for_grid);
@@ -155,9 +181,12 @@ Tuning tune(const Samples& samples, const LearnOptions& options, const TuneOptio
   if (candidates.kernels.empty() || candidates.relaxations.empty())
     throw InputError("there is nothing to choose among");
   const FoldedSamples tame = all.without(detail::wild_values(all));
-  if (tame.size() > most_for_grid) return tune_on_many(tame, options, candidates);
-  CrossValidation validation(tame, options, candidates);
-  return validation.score(validation.best_after(every_choice(candidates, tame.size()), options.solver.progress));
+  const std::vector<Index> kept = bridging_kernels(tame, options, candidates.kernels);
+  TuneOptions wide{{}, candidates.relaxations, candidates.sweeps};
+  for (const Index k : kept) wide.kernels.push_back(candidates.kernels[k]);
+  Tuning tuning = (tame.size() > most_for_grid ? tune_on_many : tune_on_few)(tame, options, wide);
+  tuning.kernel = kept[tuning.kernel];
+  return tuning;
 }
 
 }  // namespace kacz

@@ -60,6 +60,8 @@ TEST(Published, HarwellBoeingKeepsToFortransColumns) {
   EXPECT_TRUE(are_close(matrix_in(file, "A"), published(), 0));
   EXPECT_TRUE(are_close(matrix_in(file, "b"), Vector<Complex>{{4, 5}}, 0));
   EXPECT_THAT([&] { matrix_in(file.substr(0, file.size() - 3)); }, refuses("line 9"));
+  EXPECT_THAT([] { matrix_in("Title\n3 1 1 1\nrua 1 1 1 0\n(2I2) (1I2) (1F5.2)\n 1 2\n 1\n  400\n"); },
+              refuses("no decimal point"));
   EXPECT_TRUE(are_close(matrix_in("Title\n3 1 1 1\nisa 2 2 2 0\n(3I2) (2I2) (2I2)\n 1 3 3\n 1 2\n 7 8\n"),
                         Rows<Complex>{{7, 8}, {8, 0}}, 0));
 }
@@ -108,6 +110,17 @@ TEST(Dates, TheirOrderIsSettledByTheColumnOrByTheUser) {
   EXPECT_THAT([] { dated("t,y\n01/02/2016,1\n"); }, refuses("--dates"));
   EXPECT_THAT(dated("t,y\n01/02/2016,1\n", {.dates = DateOrder::month_first}).times, ElementsAre(16802));
   EXPECT_THAT([] { dated("t,y\n15/02/2016,1\n02/15/2016,2\n"); }, refuses("line 3"));
+}
+
+TEST(Dates, AClockFurtherOnIsFoundAndWhatMayBeLostIsSaid) {
+  EXPECT_THAT(dated("date,day,time,y\n2016/02/15,Mon,12:00 AM,1\n2016/02/15,Mon,6:00 AM,2\n", {.value = "y"}).times,
+              ElementsAre(16846, 16846.25));
+  EXPECT_THAT(dated("date,hour,y\n2016-02-15,0,1\n2016-02-15,6,2\n", {.value = "y"}).warnings, warns("midnight"));
+  for (const std::string code : {"15022016", "160215", "2016046"})
+    EXPECT_THAT(dated("t,y\n" + code + ",1\n").warnings, warns("read as numbers"));
+  EXPECT_THAT([] { dated("t,y\n15022016,1\n", {.dates = DateOrder::day_first}); }, refuses("no dates"));
+  EXPECT_THAT(dated("date,Year,y\n2016-02-15,2016,1\n2016-02-16,2016,2\n2017-02-16,2017,2\n").warnings,
+              warns("--value"));
 }
 
 TEST(SampleFiles, APreambleIsPassedOverAndADirtyCellIsBlamedItself) {

@@ -74,6 +74,19 @@ TEST(LeastSquares, StartsStopsAndSaysWhatIsWrong) {
               warns("ill-conditioned"));
 }
 
+TEST(LeastSquares, NeitherAZeroRowNorATinyTikhonovTermHidesTheSolution) {
+  const auto beside = solve_system<double>(Rows<double>{{1, 0}, {1, 1}, {1, 2}, {0, 0}},
+                                           Matrix<double>{{1}, {2}, {4}, {1e15}}, {.method = by_columns});
+  EXPECT_TRUE(are_close(beside.x, Vector<double>{{5.0 / 6, 1.5}}, 1e-12));
+  EXPECT_THAT(beside.warnings, ElementsAre(HasSubstr("zero row")));
+  for (const double tikhonov : {1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-20}) {
+    const auto found = solve_system<double>(Rows<double>{{1, 1}, {2, 2}, {3, 3}}, Matrix<double>{{1}, {0}, {2}},
+                                            {.method = by_columns, .tikhonov = tikhonov});
+    if (tikhonov < 1e-9 && !found.warnings.empty()) continue;
+    EXPECT_TRUE(are_close(found.x, Vector<double>::Constant(2, 7 / (28 + tikhonov)), 1e-5)) << tikhonov;
+  }
+}
+
 TEST(Convergence, IsNeverFakedByAHeavyRowOrColumn) {
   int converged = 0;
   for (const double weight : {1e3, 1e6, 1e9, 1e12}) {
@@ -124,6 +137,13 @@ TEST(RealUnknowns, BoundsAndTikhonovsTermGiveTheConstrainedMinimiser) {
       EXPECT_NEAR(found.residual, (a * x - b).norm(), 1e-12);
     }
   }
+}
+
+TEST(RealUnknowns, MayAllLieOnABound) {
+  const auto found =
+      solve_system<double>(Rows<double>{{1, 0}, {0, 1}}, Matrix<double>{{-1}, {-2}}, {.lower = 0, .tikhonov = 1});
+  EXPECT_EQ(found.status, Status::converged);
+  EXPECT_TRUE(found.x.isZero(0));
 }
 
 TEST(RealUnknowns, AnImaginaryPartThatIsOnlyRoundingIsNoEquation) {

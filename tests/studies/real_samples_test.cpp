@@ -40,6 +40,26 @@ TEST(RealSamples, WildValuesAreNamedAndLeftOutOfATunedCurve) {
   EXPECT_THAT(plain.warnings, warns("they bend the curve"));
 }
 
+TEST(RealSamples, APlaceholderIsWildEvenWhereItFillsAStretchOfThePeriod) {
+  Samples samples = observed(300, 0.05);
+  std::vector<Index> gap;
+  for (Index n = 0; n < 300; ++n) {
+    if (std::abs(fold(samples.times[n])) > 0.05) continue;
+    samples.values[n] = -999;
+    gap.push_back(n);
+  }
+  EXPECT_EQ(learn(samples, {}).outliers, gap);
+}
+
+TEST(RealSamples, TheCurveBridgesAFewPhasesThatManySamplesShare) {
+  Samples monthly;
+  for (int n = 0; n < 120; ++n) {
+    monthly.times.push_back(n / 12.0);
+    monthly.values.push_back(light_curve(n / 12.0) + (n % 12 == 3 ? 0.01 : 0));
+  }
+  EXPECT_LT(miss_of(tuned_on(monthly)), 0.02);
+}
+
 TEST(RealSamples, JumpsNarrowPeaksAndRainAreNoOutliers) {
   const auto sawtooth = [](double t) { return t - std::floor(t); };
   const auto eclipse = [&](double t) { return -std::exp(-std::pow((sawtooth(t) - 0.5) / 0.006, 2)); };

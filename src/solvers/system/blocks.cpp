@@ -58,8 +58,8 @@ class Blocks final : public Iteration<S> {
   }
 
   void step_gathered(std::span<const Index> n) {
-    const Matrix<S> phi = pair_.phi()(n, Eigen::all).transpose(),
-                    directions = pair_.directions()(n, Eigen::all).transpose();
+    const Matrix<S> phi = pair_.phi()(n, Eigen::indexing::all).transpose(),
+                    directions = pair_.directions()(n, Eigen::indexing::all).transpose();
     const Vector<S> scales = pair_.scales()(n);
     step(n, [](Index i) { return i; }, phi, directions, product(phi, directions, Form::adjoint) * scales.asDiagonal());
   }

@@ -1,5 +1,6 @@
 #include "solvers/system/column_sweeps.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "solvers/balance.hpp"
@@ -52,7 +53,13 @@ void ColumnSweeps<S>::survey(const Vector<double>& ridge) {
       unit_sizes[column.columns[i]] += unit * std::norm(column.values[i]);
     }
   }
+  for (const double size : unit_sizes) zero_rows_.push_back(size == 0);
   if (entries_ == 0) return;
+  if (ridge.size() > 1) {
+    Vector<double> shares = (norms_.array() > 0).select(ridge.cwiseQuotient(norms_), 1);
+    std::ranges::sort(shares);
+    least_singular_value_ = shares[1];  // it takes two columns to be dependent
+  }
   for (const Vector<double>* squares : {&sizes, &unit_sizes})
     stiffness_ = std::max(stiffness_, std::sqrt(squares->maxCoeff() / light_row(*squares, columns())));
   constexpr double usual_overlap = 4;  // independent random columns, and sparse ones, stay below it

@@ -23,6 +23,9 @@ class ColumnSweeps {
   int exponent(Index j) const { return columns_.is_zero(j) ? 0 : columns_.exponent(j); }
   /// How much heavier the heaviest row is than a light one.
   double stiffness() const { return stiffness_; }
+  bool is_zero_row(Index i) const { return zero_rows_[i]; }
+  /// With Tikhonov's term, the singular value of U that dependent columns would leave, at the least; else 1.
+  double least_singular_value() const { return least_singular_value_; }
 
   /// B p, which holds until the next product. Also writes C⁻¹ p.
   const Vector<S>& apply(const Vector<S>& p, Vector<S>& solved);
@@ -44,7 +47,8 @@ class ColumnSweeps {
   std::vector<Index> forward_, backward_;
   Vector<S> zero_;
   Index entries_ = 0;
-  double stiffness_ = 1;
+  std::vector<bool> zero_rows_;
+  double stiffness_ = 1, least_singular_value_ = 1;
   double relax_;
 };
 

@@ -12,6 +12,7 @@
 #include "solvers/driver.hpp"
 #include "solvers/ordering.hpp"
 #include "solvers/system/lsqr.hpp"
+#include "solvers/system/warnings.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -39,14 +40,18 @@ class Fit {
         weights_(matrix.columns()) {
     const Vector<double>& norms = matrix.norms();
     int lowest = -no_exponent;
-    exponent_ = exponent_of(b.cwiseAbs().maxCoeff());
+    for (Index i = 0; i < b.size(); ++i) {
+      b_[i] = matrix.is_zero_row(i) ? 0 : b[i];
+      unreachable_ = std::hypot(unreachable_, std::abs(b[i] - b_[i]));
+    }
+    exponent_ = exponent_of(b_.cwiseAbs().maxCoeff());
     for (Index j = 0; j < y_.size(); ++j) {
       if (norms[j] == 0) continue;
       lowest = std::min(lowest, matrix.exponent(j));
       if (start[j] != S(0)) exponent_ = std::max(exponent_, exponent_of(start[j]) + matrix.exponent(j));
     }
     if (exponent_ == no_exponent) exponent_ = 0;
-    for (Index i = 0; i < b.size(); ++i) b_[i] = scaled(b[i], -exponent_);
+    for (Index i = 0; i < b.size(); ++i) b_[i] = scaled(b_[i], -exponent_);
     for (Index j = 0; j < y_.size(); ++j) {
       y_[j] = norms[j] == 0 ? start[j] : scaled(start[j], matrix.exponent(j) - exponent_) * norms[j];
       weights_[j] = norms[j] == 0 ? 0 : scaled(1 / norms[j], lowest - matrix.exponent(j));
@@ -69,11 +74,11 @@ class Fit {
 
   // ‖Ax − b‖ in the user's units: by recurrence, or computed anew.
   double residual() const {
-    if (is_fresh_) return scaled(misfit_, exponent_);
-    return matrix_.rows() > equations_ ? true_residual() : scaled(lsqr_->residual(), exponent_);
+    if (is_fresh_) return in_users_units(misfit_);
+    return matrix_.rows() > equations_ ? true_residual() : in_users_units(lsqr_->residual());
   }
   double true_residual() const {
-    return is_fresh_ ? residual() : scaled(residual_at(y()).head(equations_).stableNorm(), exponent_);
+    return is_fresh_ ? residual() : in_users_units(residual_at(y()).head(equations_).stableNorm());
   }
 
   Vector<S> x() const {
@@ -85,7 +90,9 @@ class Fit {
 
   // What limits the digits of an x that has converged.
   std::optional<std::string> warning() const {
-    if (options_.discrepancy > 0 || weighted(y_) == 0 || b_.isZero(0)) return std::nullopt;
+    if (residual() <= options_.discrepancy && options_.discrepancy > 0) return std::nullopt;
+    if (b_.isZero(0)) return std::nullopt;
+    if (weighted(y_) == 0) return "b is orthogonal to the columns of A to within rounding, so x is 0";
     const double slope = std::max(lsqr_->slope(), epsilon) * lsqr_->residual();
     const double doubt = inverse_norm_ * std::min(inverse_norm_ * slope, lsqr_->residual()) / y_.norm() +
                          (matrix_.stiffness() < 100 ? inverse_norm_ * epsilon : 0);
@@ -94,10 +101,13 @@ class Fit {
              "steadies x";
     if (doubt > column_slack * std::max(options_.tolerance, 1e-9))
       return fmt::format("A is ill-conditioned: at worst, x is off by about {:.0e} of its size", doubt);
+    if (noise_share * size_ > 1e-3 * std::pow(matrix_.least_singular_value(), 2) * y_.norm())
+      return "--tikhonov is so small beside A that, if columns are dependent, it does not settle which x this is";
     return light_column_warning(lightest_, epsilon * size_ / weighted(y_), options_.tolerance);
   }
 
  private:
+  double in_users_units(double residual) const { return std::hypot(scaled(residual, exponent_), unreachable_); }
   Vector<S> y() const { return y_ + lsqr_->y(); }
   // ‖x‖ times the norm of the lightest column.
   double weighted(const Vector<S>& y) const { return y.cwiseProduct(weights_).norm(); }
@@ -117,8 +127,16 @@ class Fit {
              slope <= std::max(share / std::max(inverse_norm_, 1.0), least);
     };
     const double share = options_.tolerance / std::max(matrix_.stiffness() / 10, 1.0);
-    return meets(share) &&
-           meets(share * std::min(1.0, column_slack * std::max(weighted(y()), b_.isZero(0) ? size_ : 0) / size_));
+    if (!meets(share)) return false;
+    const Vector<S> now = y();
+    if (!meets(share * std::min(1.0, column_slack * std::max(weighted(now), b_.isZero(0) ? size_ : 0) / size_)))
+      return false;
+    // A slope that is small beside the residual must also be small beside x, even along what only Tikhonov's term
+    // holds.
+    const double steepest =
+        column_slack * options_.tolerance * std::pow(matrix_.least_singular_value(), 2) * now.norm();
+    return slope * residual <= steepest || slope <= least ||
+           residual <= std::max(share * size_, least * first_residual_);
   }
 
   void begin_cycle() {
@@ -153,6 +171,7 @@ class Fit {
   Index lightest_ = 0;
   int exponent_ = 0, cycles_ = 0;
   bool is_fresh_ = true;
+  double unreachable_ = 0;  // the norm of b on the zero rows
   double size_ = 0, first_residual_ = 0, misfit_ = 0, inverse_norm_ = 0;
 };
 
@@ -197,7 +216,8 @@ class FitCourse final : public Course {
 }  // namespace
 
 template <Scalar S>
-SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, const SystemOptions<S>& options) {
+SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, const SystemOptions<S>& options,
+                                      Index parts) {
   Stopwatch stopwatch;
   SystemMatrix<S> transposed = adjoint(a);
   a = Rows<S>();
@@ -214,6 +234,8 @@ SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, co
     fits.emplace_back(matrix, b.col(j), start, options.solver, orthogonal);
   }
   SystemSolution<S> result;
+  warn_of_zero_rows([&](Index i) { return matrix.is_zero_row(i); }, b, parts, result.warnings);
+  const std::size_t warnings_before = result.warnings.size();
   result.seconds.setup = stopwatch.lap();
   FitCourse<S> course(fits, 2 * n, result);
   const Index limit = step_limit(options.solver, n);
@@ -229,8 +251,9 @@ SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, co
     result.x.col(j) = fits[j].x();
     result.residuals.push_back(fits[j].true_residual());
     result.residual = std::hypot(result.residual, result.residuals.back());
-    const auto warning =
-        result.status == Status::converged && result.warnings.empty() ? fits[j].warning() : std::nullopt;
+    const auto warning = result.status == Status::converged && result.warnings.size() == warnings_before
+                             ? fits[j].warning()
+                             : std::nullopt;
     if (warning) result.warnings.push_back(*warning);
     if (!result.x.col(j).allFinite() || fits[j].underflows())
       throw InputError("the solution lies beyond the range of double precision: rescale A or b");
@@ -249,8 +272,8 @@ SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, co
 }
 
 template SystemSolution<double> solve_least_squares(SystemMatrix<double>&, const Matrix<double>&,
-                                                    const SystemOptions<double>&);
+                                                    const SystemOptions<double>&, Index);
 template SystemSolution<Complex> solve_least_squares(SystemMatrix<Complex>&, const Matrix<Complex>&,
-                                                     const SystemOptions<Complex>&);
+                                                     const SystemOptions<Complex>&, Index);
 
 }  // namespace kacz::detail

@@ -4,9 +4,10 @@
 
 namespace kacz::detail {
 
-/// SystemMethod::least_squares, for a system that has been validated. It releases A.
+/// SystemMethod::least_squares, for a system that has been validated. It releases A. An equation is `parts` rows.
 template <Scalar S>
-SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, const SystemOptions<S>& options);
+SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, const SystemOptions<S>& options,
+                                      Index parts);
 
 /// Adds a point to a curve, which keeps about one a percent of the steps.
 template <class Check>

@@ -131,7 +131,7 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
   std::optional<SystemMatrix<S>> adjoint;
   if (options.method == SystemMethod::extended) adjoint = detail::adjoint(a);
   const detail::ScaledSystem<S> system(a, b, options);
-  detail::warn_of_zero_rows(system.rows(), b, parts, result.warnings);
+  detail::warn_of_zero_rows([&](Index i) { return system.rows().is_zero(i); }, b, parts, result.warnings);
   detail::Methods<S> methods(system, b, options, adjoint, result.warnings);
   Columns<S> columns(system);
   result.seconds.setup = stopwatch.lap();
@@ -168,10 +168,14 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
 template <Scalar S>
 SystemSolution<S> solve_in_parts(SystemMatrix<S>& a, const Matrix<S>& b, SystemOptions<S>& options, Index parts) {
   detail::validate_system(a, b, options);
-  SystemSolution<S> result = options.method == SystemMethod::least_squares ? detail::solve_least_squares(a, b, options)
-                                                                           : solve_by_rows(a, b, options, parts);
+  SystemSolution<S> result = options.method == SystemMethod::least_squares
+                                 ? detail::solve_least_squares(a, b, options, parts)
+                                 : solve_by_rows(a, b, options, parts);
   if (result.status == Status::diverged || (detail::has_target(options.solver) && result.status != Status::converged))
     result.warnings.push_back(detail::advice(result.status, options));
+  const double discrepancy = options.solver.discrepancy;
+  if (result.status == Status::converged && discrepancy > 0 && std::ranges::max(result.residuals) > discrepancy)
+    result.warnings.emplace_back("the tolerance was met first, and the residual is still above --discrepancy");
   return result;
 }
 

@@ -9,10 +9,11 @@
 namespace kacz::detail {
 
 template <Scalar S>
-void warn_of_zero_rows(const ScaledRows<S>& rows, const Matrix<S>& b, Index parts, std::vector<std::string>& warnings) {
+void warn_of_zero_rows(const std::function<bool(Index)>& is_zero, const Matrix<S>& b, Index parts,
+                       std::vector<std::string>& warnings) {
   Index count = 0, first = 0, contradictory = 0;
-  for (Index i = rows.rows() - parts; i >= 0; i -= parts) {
-    if (!rows.is_zero(i)) continue;
+  for (Index i = b.rows() - parts; i >= 0; i -= parts) {
+    if (!is_zero(i)) continue;
     ++count;
     first = i / parts;
     contradictory += b.middleRows(i, parts).isZero(0) ? 0 : 1;
@@ -48,6 +49,9 @@ std::string advice(Status status, const SystemOptions<S>& options) {
     return "the iterates diverge, or grow too far to follow: try --method accelerated or a smaller --relax; kacz "
            "analyze matrix tells whether the pair is effective";
   }
+  if (status == Status::stalled && (options.lower || options.upper))
+    return "the iterates stopped improving short of the tolerance: the bounds exclude the solutions, or there are "
+           "none, or the tolerance is below rounding; with --tikhonov there is always a minimiser";
   if (status == Status::stalled) {
     return "the iterates stopped improving short of the tolerance: the system is inconsistent (try --method "
            "least-squares) or very ill-conditioned, the bounds exclude its solutions, or the tolerance is below "
@@ -92,7 +96,8 @@ void warn_of_wild_rows(const ScaledSystem<S>& system, const Vector<S>& x, double
 }
 
 #define KACZ_INSTANTIATE(S)                                                                                            \
-  template void warn_of_zero_rows(const ScaledRows<S>&, const Matrix<S>&, Index, std::vector<std::string>&);           \
+  template void warn_of_zero_rows(const std::function<bool(Index)>&, const Matrix<S>&, Index,                          \
+                                  std::vector<std::string>&);                                                          \
   template void warn_of_wild_rows(const ScaledSystem<S>&, const Vector<S>&, double, Index, std::vector<std::string>&); \
   template std::string advice(Status, const SystemOptions<S>&);
 KACZ_FOR_EACH_SCALAR(KACZ_INSTANTIATE)

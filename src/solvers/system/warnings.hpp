@@ -6,7 +6,8 @@
 namespace kacz::detail {
 
 template <Scalar S>
-void warn_of_zero_rows(const ScaledRows<S>& rows, const Matrix<S>& b, Index parts, std::vector<std::string>& warnings);
+void warn_of_zero_rows(const std::function<bool(Index)>& is_zero, const Matrix<S>& b, Index parts,
+                       std::vector<std::string>& warnings);
 
 /// Says which equations the quantile rule has set aside, in the first column.
 template <Scalar S>
