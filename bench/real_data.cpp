@@ -17,8 +17,8 @@ constexpr double accuracy = 1e-8;
 // b = A x + r with A* r = 0, so x is the solution. Rows come in equal pairs whose noise cancels.
 template <class Storage>
 struct Fitting {
-  explicit Fitting(Storage twice, const Vector<double>& scales)
-      : a(std::move(twice)), norms(scales), x(Random(2, "x").matrix(a.cols(), 1).cwiseQuotient(scales)), b(a * x) {
+  Fitting(const Storage& twice, const Vector<double>& scales)
+      : a(twice), norms(scales), x(Random(2, "x").matrix(a.cols(), 1).cwiseQuotient(scales)), b(a * x) {
     const Vector<double> noise = 0.01 * b.norm() * Random(3, "noise").matrix(a.rows() / 2, 1).normalized();
     b.head(noise.size()) += noise;
     b.tail(noise.size()) -= noise;

@@ -154,6 +154,10 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
     prediction.rate_l2 = {Rate::Kind::stalled};
   } else if (exact_curve && noise == 0 && relax < 2 && !request.is_refined() && settings.is("kernel", "spline")) {
     prediction.rate_l2 = spline_rate(settings, x);
+    if (prediction.rate_l2 && !x.degree())
+      request.warn(
+          "the rate by theory takes the signal's smoothness from its modes 512 to 4096, and holds only if the later "
+          "ones fall alike");
   }
   if (exact_curve && spectrum.mean_square_gain > 1 + 1e-9) prediction.rate_l2 = {Rate::Kind::diverging};
   // At other points, no theory says that what can be learned is.

@@ -45,6 +45,6 @@ template <Scalar S>
 Judgement<S> judge(const DensePair<S>& pair, const ExactPair& exact, double effort);
 
 template <Scalar S>
-PairFindings<S> analyze_exact_pair(const DensePair<S>& pair, const ExactPair& exact);
+PairFindings<S> analyze_exact_pair(const DensePair<S>& given, const ExactPair& exact);
 
 }  // namespace kacz::detail

@@ -288,9 +288,12 @@ Complex value_at_cusp(const Expression& expression, double lower, double upper) 
   const auto value_of = [&](NodeId id) { return id == absent ? 0 : values[id]; };
   for (const auto& [op, uses, operands, value] : expression.nodes()) {
     const Interval& base = bounds[operands[0]];
-    const bool vanishes = (op == Op::sqrt || op == Op::power) && holds_zero(base) && base.upper - base.lower < 1e-6;
+    const bool is_inverse = op == Op::asin || op == Op::acos || op == Op::acosh;
+    const double branch = is_inverse ? std::copysign(1.0, base.upper) : 0;
+    const bool touches = (is_inverse || op == Op::sqrt || op == Op::power) && base.lower <= branch &&
+                         branch <= base.upper && base.upper - base.lower < 1e-6;
     const double result =
-        operate(op, vanishes ? 0 : value_of(operands[0]), value_of(operands[1]), value_of(operands[2]));
+        operate(op, touches ? branch : value_of(operands[0]), value_of(operands[1]), value_of(operands[2]));
     values.push_back(op == Op::constant ? value : (op == Op::x ? std::midpoint(lower, upper) : result));
   }
   return {value_of(expression.result().re), value_of(expression.result().im)};

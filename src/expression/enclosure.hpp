@@ -38,7 +38,7 @@ Enclosure enclose(const Expression& expression, double lower, double upper);
 std::vector<double> turning_points(const Expression& expression, double lower, double upper);
 
 /// The value at a cusp between lower and upper, which no double need meet: whatever has a fractional power taken of it,
-/// and passes 0 there, is 0.
+/// and passes 0 there, is 0. Likewise at ±1 for asin, acos and acosh.
 Complex value_at_cusp(const Expression& expression, double lower, double upper);
 
 }  // namespace kacz::detail

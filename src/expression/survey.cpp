@@ -86,7 +86,7 @@ class Surveyor {
       Cell run = *first;
       for (++end; end != open.end() && end->lower == run.upper; ++end)
         run = {run.lower, end->upper, run.hazards | end->hazards};
-      if (exhausted || (end - first > longest_run && first->width() <= densest_breaks)) {
+      if (exhausted || (first->width() <= densest_breaks && end - first > longest_run && !may_end(run, end - first))) {
         abandon(run);
         continue;
       }
@@ -96,6 +96,14 @@ class Surveyor {
       }
     }
     return halves;
+  }
+
+  // A denominator such as cosh grows by a factor of 64 in each of some hundred cells before it overflows. That is no
+  // pole.
+  bool may_end(const Cell& run, std::ptrdiff_t cells) const {
+    if (cells > 16 * longest_run || (run.hazards & hazard::singular) == 0) return false;
+    const auto [re, im] = enclose(expression_, run.lower, run.upper);
+    return std::isfinite(re.upper - re.lower + im.upper - im.lower);
   }
 
   void abandon(const Cell& run) {

@@ -1,6 +1,7 @@
 #include "io/contents.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

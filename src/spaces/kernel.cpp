@@ -205,7 +205,8 @@ std::optional<Index> Kernel::degree() const { return data_->degree; }
 
 std::vector<Index> Kernel::unlearned_modes(Index degree) const {
   constexpr Index margin = 16;
-  const Vector<double> sizes = data_->function ? spectrum(degree + margin).cwiseAbs() : Vector<double>();
+  const Vector<double> sizes =
+      data_->function ? spectrum(std::max(degree + margin, this->degree().value_or(0))).cwiseAbs() : Vector<double>();
   Index clear = sizes.size() - 1;  // the last mode that stands far above rounding
   for (const double least = clear < 0 ? 0 : 1e-10 * sizes.maxCoeff(); clear > 0 && sizes[clear] <= least;) --clear;
   std::vector<Index> modes;

@@ -41,7 +41,8 @@ class Written final : public Representation<Complex> {
       breaks_.push_back(point.at);
       if (singular) {
         cusps.push_back(point.at);
-        note_tip(point, i + 1 < found.breaks.size() ? found.breaks[i + 1].at : 0.5);
+        note_tip(point, i > 0 ? found.breaks[i - 1].at : -0.5,
+                 i + 1 < found.breaks.size() ? found.breaks[i + 1].at : 0.5);
       }
       if (!note_hidden_peak(point, growth) && singular) note_poles(point, growth, period);
     }
@@ -105,19 +106,18 @@ class Written final : public Representation<Complex> {
   };
 
   // Keeps the value at a cusp, which no double need meet.
-  void note_tip(const Survey::Break& point, double next) {
+  void note_tip(const Survey::Break& point, double previous, double next) {
     const Complex tip = value_at_cusp(expression_, point.at - tip_reach, point.at + tip_reach);
     if (!is_finite(tip)) return;
     double at = point.at;
     // Where the base touches 0, as 1 − cos does, doubles give 0 on a whole stretch, and only precise values place it.
     if (cancels_at(at) && value_at(at) != tip) {
       const double end = expression_(std::midpoint(at, next)) == tip && cancels_at(next) ? next : at + point.blur;
-      if (end == at && !tips_.empty() && expression_(std::midpoint(tips_.back().first, at)) == tip)
+      if (end == at && previous < at && cancels_at(previous) && expression_(std::midpoint(previous, at)) == tip)
         return;  // its far end
       if (end > at) at = highest_point([&](double u) { return -std::abs(value_at(u) - tip); }, at - point.blur, end);
     }
-    if (std::abs(tip - value_at(at)) <= 1e-14 * std::abs(tip)) return;
-    tips_.emplace_back(at, tip);
+    if (!(std::abs(tip - value_at(at)) <= 1e-14 * std::abs(tip))) tips_.emplace_back(at, tip);
     if (at == point.at) return;
     for (std::vector<double>* points : {&breaks_, &cusps}) points->insert(std::ranges::upper_bound(*points, at), at);
   }

@@ -110,6 +110,19 @@ TEST(Floors, ACuspWhoseBaseOnlyTouchesZeroHasItsOwnValue) {
 }
 
 // Bounds on a sum whose terms cancel are too wide to find these.
+TEST(Floors, CoverATriangleWaveThatIsWrittenWithInverseFunctions) {
+  for (const char* signal : {"acos(cos(2*pi*t))", "asin(sin(2*pi*t))", "asin(cos(4*pi*t))"})
+    EXPECT_LT(run_of("faber", {{"signal", signal}, {"steps", 64}}).error, 1e-12) << signal;
+}
+
+// ∫ sech² = 2.
+TEST(Floors, APeakIsFoundWhoseDenominatorOverflows) {
+  for (const double width : {1e-6, 1e-8, 1e-10}) {
+    const RunResult result = run_of("formula", {{"signal", fmt::format("1/cosh((t-0.123)/{})", width)}, {"steps", 1}});
+    EXPECT_NEAR(result.signal_norm, std::sqrt(2 * width), 1e-6 * std::sqrt(width));
+  }
+}
+
 TEST(Floors, ABumpIsFoundHoweverItsSquareIsWritten) {
   const auto norm = [](const std::string& signal) {
     return run_of("paley-wiener", {{"signal", signal}, {"modes", 1}}).signal_norm;
