@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <fmt/ostream.h>
 
+#include "core/stopwatch.hpp"
 #include "shell.hpp"
 #include "suite.hpp"
 
@@ -32,7 +33,8 @@ struct Fitting {
   Vector<double> norms, x, b;
 };
 
-// Each side gets the loosest tolerance, in steps of a quarter of a decade, at which it reaches the accuracy.
+// A solver prepares one run, which is not timed. Each side gets the loosest tolerance, in steps of a quarter of a
+// decade, at which it reaches the accuracy.
 template <class Problem, class Solver>
 void add_side(const std::string& name, const Problem& problem, const Solver& solver) {
   const auto tolerance = once([=] {
@@ -42,7 +44,14 @@ void add_side(const std::string& name, const Problem& problem, const Solver& sol
     }
     throw std::runtime_error(name + " does not reach the accuracy");
   });
-  add(name, [=] { return timed([run = solver(problem(), tolerance())]() mutable { keep(run()[0]); }); });
+  add(name, [=]() -> Work {
+    return [=, loosest = tolerance()] {
+      auto run = solver(problem(), loosest);
+      detail::Stopwatch stopwatch;
+      keep(run()[0]);
+      return stopwatch.lap();
+    };
+  });
 }
 
 template <class Make>

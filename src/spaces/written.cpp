@@ -46,6 +46,7 @@ class Written final : public Representation<Complex> {
       }
       if (!note_hidden_peak(point, growth) && singular) note_poles(point, growth, period);
     }
+    smoothness.error += flattened_;
     std::erase_if(edges, [](double u) { return std::abs(u) >= 0.5; });
     std::ranges::sort(edges);
     smoothness.edges = merged(merged(edges, breaks_), smoothness.edges);
@@ -117,7 +118,14 @@ class Written final : public Representation<Complex> {
         return;  // its far end
       if (end > at) at = highest_point([&](double u) { return -std::abs(value_at(u) - tip); }, at - point.blur, end);
     }
-    if (!(std::abs(tip - value_at(at)) <= 1e-14 * std::abs(tip))) tips_.emplace_back(at, tip);
+    // At an end of the period, the value is only ever approached from within.
+    const double inside = std::abs(at) == 0.5 ? std::nextafter(at, 0.0) : at, miss = std::abs(tip - value_at(inside));
+    if (!(miss <= 1e-14 * std::abs(tip))) {
+      tips_.emplace_back(at, tip);
+      // At a mere corner, the tip flattens what doubles could follow.
+      if (miss < 1e-11 * std::abs(tip))
+        flattened_ = std::max(flattened_, 2 * std::abs(tip - value_at(at - std::copysign(tip_reach, at))));
+    }
     if (at == point.at) return;
     for (std::vector<double>* points : {&breaks_, &cusps}) points->insert(std::ranges::upper_bound(*points, at), at);
   }
@@ -256,6 +264,7 @@ class Written final : public Representation<Complex> {
   std::vector<double> breaks_;
   std::vector<Bridge> bridges_;
   std::vector<Tip> tips_;
+  double flattened_ = 0;
   bool surveyed_ = false;           // whether breaks_ are all there are
   std::vector<Bounds> cancelling_;  // ascending stretches on which doubles are not precise enough
 };

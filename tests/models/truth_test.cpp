@@ -115,6 +115,10 @@ TEST(Floors, CoverATriangleWaveThatIsWrittenWithInverseFunctions) {
     EXPECT_LT(run_of("faber", {{"signal", signal}, {"steps", 64}}).error, 1e-12) << signal;
 }
 
+TEST(Floors, ACuspAtTheEndOfThePeriodIsReached) {
+  EXPECT_NEAR(run_of("faber", {{"signal", "(0.5-t)^0.1"}, {"steps", 512}}).error, 1, 1e-12);
+}
+
 // ∫ sech² = 2.
 TEST(Floors, APeakIsFoundWhoseDenominatorOverflows) {
   for (const double width : {1e-6, 1e-8, 1e-10}) {
