@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <vector>
 
 #include <cblas.h>
 #include <dlfcn.h>
@@ -28,6 +29,15 @@ OpenBlasThreads& open_blas() {
 CBLAS_TRANSPOSE flag(Form form) {
   if (form == Form::plain) return CblasNoTrans;
   return form == Form::transposed ? CblasTrans : CblasConjTrans;
+}
+
+// OpenBLAS 0.3.21's complex matrix-vector kernels read one entry past the vector, which may be on an unmapped page. The
+// copy holds until this thread's next one.
+Complex* padded(const Complex* x, int size) {
+  thread_local std::vector<Complex> copy;
+  copy.assign(x, x + size);
+  copy.resize(copy.size() + 4);
+  return copy.data();
 }
 
 }  // namespace
@@ -72,7 +82,8 @@ void multiply_add_vector(const Eigen::Ref<const Matrix<S>>& a, Form form, const 
   const S one = 1;
   if (beta == S(0)) std::fill_n(y, form == Form::plain ? m : n, 0);  // some versions scale y even by 0
   if constexpr (is_complex<S>) {
-    cblas_zgemv(CblasColMajor, flag(form), m, n, &one, a.data(), stride, x, 1, &beta, y, 1);
+    cblas_zgemv(CblasColMajor, flag(form), m, n, &one, a.data(), stride, padded(x, form == Form::plain ? n : m), 1,
+                &beta, y, 1);
   } else {
     cblas_dgemv(CblasColMajor, flag(form), m, n, one, a.data(), stride, x, 1, beta, y, 1);
   }
@@ -80,7 +91,9 @@ void multiply_add_vector(const Eigen::Ref<const Matrix<S>>& a, Form form, const 
 
 void solve_upper(const Matrix<Complex>& a, Complex* x, Form form) {
   const auto n = static_cast<int>(a.rows());
-  cblas_ztrsv(CblasColMajor, CblasUpper, flag(form), CblasNonUnit, n, a.data(), n, x, 1);
+  Complex* const solved = padded(x, n);
+  cblas_ztrsv(CblasColMajor, CblasUpper, flag(form), CblasNonUnit, n, a.data(), n, solved, 1);
+  std::copy_n(solved, n, x);
 }
 
 #define KACZ_INSTANTIATE(S)                                                                                            \

@@ -66,7 +66,6 @@ class Fit {
 
   void iterate() {
     lsqr_->iterate();
-
     is_fresh_ = false;
     inverse_norm_ = std::max(inverse_norm_, lsqr_->inverse_norm());
     if (is_met(noise_share) || inverse_norm_ * noise_share > 1) begin_cycle();
