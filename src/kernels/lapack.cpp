@@ -45,17 +45,35 @@ void prepare(const Matrix<S>& a, double copies) {
                  fmt::format("decomposing a {} x {} matrix", a.rows(), a.cols()));
 }
 
-// Calls a routine twice: to learn the size of its workspace, then to run.
+// OpenBLAS 0.3.21's complex kernels read one entry past a vector. Where LAPACK passes a row of a matrix, that entry
+// lies in the column after the last, which may be on an unmapped page. So complex matrices get a spare column for the
+// call.
+template <Scalar S, class Call>
+void with_spare_columns(std::initializer_list<Matrix<S>*> matrices, const Call& call) {
+  if constexpr (is_complex<S>) {
+    for (Matrix<S>* matrix : matrices) {
+      matrix->conservativeResize(Eigen::NoChange, matrix->cols() + 1);
+      matrix->rightCols(1).setZero();
+    }
+  }
+  call();
+  if constexpr (is_complex<S>) {
+    for (Matrix<S>* matrix : matrices) matrix->conservativeResize(Eigen::NoChange, matrix->cols() - 1);
+  }
+}
+
+// Calls a routine on those matrices twice: to learn the size of its workspace, then to run.
 template <Scalar S, class Routine>
-void with_workspace(std::string_view name, const Routine& routine) {
+void with_workspace(std::string_view name, std::initializer_list<Matrix<S>*> matrices, const Routine& routine) {
   const SerialBlas serial;
   S wanted = 0;
   int size = -1;
   int info = 0;
   routine(&wanted, &size, &info);
   size = std::max(1, static_cast<int>(std::real(wanted)));
-  Vector<S> work(size);
-  routine(work.data(), &size, &info);
+  const Matrix<S>& first = **matrices.begin();
+  Vector<S> work(size + first.rows() + first.cols());  // it holds matrices too
+  with_spare_columns(matrices, [&] { routine(work.data(), &size, &info); });
   if (info != 0) throw std::runtime_error(fmt::format("LAPACK's {} failed with code {}", name, info));
 }
 
@@ -70,7 +88,7 @@ Svd<S> decompose(Matrix<S> a, bool vectors) {
   const char* job = vectors ? "S" : "N";
   std::vector<int> integers(8 * k);
   Vector<double> reals(is_complex<S> ? Index{k} * (vectors ? 5 * k + 2 * std::max(m, n) + 7 : 7) : 0);
-  with_workspace<S>("gesdd", [&](S* work, const int* size, int* info) {
+  with_workspace<S>("gesdd", {&a, &result.u, &result.v}, [&](S* work, const int* size, int* info) {
     if constexpr (is_complex<S>) {
       zgesdd_(job, &m, &n, a.data(), &m, result.values.data(), result.u.data(), &m, result.v.data(), &k, work, size,
               reals.data(), integers.data(), info, 1);
@@ -102,7 +120,7 @@ Eigensystem spectrum(Matrix<S> a, bool vectors) {
   const char* job = vectors ? "V" : "N";
   Matrix<S> left(n, vectors ? n : 1), right(n, vectors ? n : 1);
   Vector<double> reals(2 * n);
-  with_workspace<S>("geev", [&](S* work, const int* size, int* info) {
+  with_workspace<S>("geev", {&a, &left, &right}, [&](S* work, const int* size, int* info) {
     if constexpr (is_complex<S>) {
       zgeev_(job, job, &n, a.data(), &n, values.data(), left.data(), &n, right.data(), &n, work, size, reals.data(),
              info, 1, 1);
@@ -149,7 +167,7 @@ Vector<double> hermitian_eigenvalues(Matrix<S>& a, bool vectors) {
   const int real_count = is_complex<S> ? 1 + 5 * n + (vectors ? 2 * n * n : 0) : 0;
   std::vector<int> integers(integer_count);
   Vector<double> reals(real_count);
-  with_workspace<S>("syevd", [&](S* work, const int* size, int* info) {
+  with_workspace<S>("syevd", {&a}, [&](S* work, const int* size, int* info) {
     if constexpr (is_complex<S>) {
       zheevd_(job, "L", &n, a.data(), &n, values.data(), work, size, reals.data(), &real_count, integers.data(),
               &integer_count, info, 1, 1);
@@ -177,7 +195,7 @@ Matrix<Complex> triangularize(Matrix<Complex>& a) {
   Vector<Complex> values(n);
   Vector<double> reals(n);
   int sorted = 0;
-  with_workspace<Complex>("gees", [&](Complex* work, const int* size, int* info) {
+  with_workspace<Complex>("gees", {&a, &q}, [&](Complex* work, const int* size, int* info) {
     zgees_("V", "N", nullptr, &n, a.data(), &n, &sorted, values.data(), q.data(), &n, work, size, reals.data(), nullptr,
            info, 1, 1);
   });
@@ -234,7 +252,8 @@ Matrix<S> Lu<S>::solve(Matrix<S> b) const {
   int info = 0;
   const SerialBlas serial;
   if constexpr (is_complex<S>) {
-    zgetrs_("N", &n, &columns, factors_.data(), &n, pivots_.data(), b.data(), &n, &info, 1);
+    with_spare_columns(
+        {&b}, [&] { zgetrs_("N", &n, &columns, factors_.data(), &n, pivots_.data(), b.data(), &n, &info, 1); });
   } else {
     dgetrs_("N", &n, &columns, factors_.data(), &n, pivots_.data(), b.data(), &n, &info, 1);
   }
