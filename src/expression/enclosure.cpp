@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/numbers.hpp"
+#include "core/search.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -260,7 +261,7 @@ Enclosure enclose(const Expression& expression, double lower, double upper) {
 }
 
 std::vector<double> turning_points(const Expression& expression, double lower, double upper) {
-  constexpr int cells = 16, rounds = 60;
+  constexpr int cells = 16;
   std::vector<double> points;
   for (NodeId id = 0; id < std::ssize(expression.nodes()); ++id) {
     const Node& node = expression.nodes()[id];
@@ -268,22 +269,17 @@ std::vector<double> turning_points(const Expression& expression, double lower, d
     const auto at = [&](double x) { return intervals(expression, x, x)[id].lower; };
     const auto edge = [&](int i) { return std::lerp(lower, upper, static_cast<double>(i) / cells); };
     for (int i = 1; i < cells; ++i) {
-      double left = edge(i - 1), right = edge(i + 1);
-      const double rise = at(edge(i)) - at(left);
-      if (!(rise * (at(edge(i)) - at(right)) >= 0) || rise == 0) continue;
-      for (int round = 0; round < rounds; ++round) {
-        const double first = std::lerp(left, right, 0.4), second = std::lerp(left, right, 0.6);
-        std::tie(left, right) = rise * (at(first) - at(second)) < 0 ? std::pair(first, right) : std::pair(left, second);
-      }
-      points.push_back(std::midpoint(left, right));
+      const double rise = at(edge(i)) - at(edge(i - 1));
+      if (!(rise * (at(edge(i)) - at(edge(i + 1))) >= 0) || rise == 0) continue;
+      points.push_back(highest_point([&](double x) { return rise > 0 ? at(x) : -at(x); }, edge(i - 1), edge(i + 1)));
       break;
     }
   }
   return points;
 }
 
-Complex value_at_cusp(const Expression& expression, double lower, double upper) {
-  const Interval* const bounds = intervals(expression, lower, upper);
+Complex value_at_cusp(const Expression& expression, Bounds around, double from) {
+  const Interval* const bounds = intervals(expression, around.lower, around.upper);
   std::vector<double> values;
   const auto value_of = [&](NodeId id) { return id == absent ? 0 : values[id]; };
   for (const auto& [op, uses, operands, value] : expression.nodes()) {
@@ -294,7 +290,7 @@ Complex value_at_cusp(const Expression& expression, double lower, double upper) 
                          branch <= base.upper && base.upper - base.lower < 1e-6;
     const double result =
         operate(op, touches ? branch : value_of(operands[0]), value_of(operands[1]), value_of(operands[2]));
-    values.push_back(op == Op::constant ? value : (op == Op::x ? std::midpoint(lower, upper) : result));
+    values.push_back(op == Op::constant ? value : (op == Op::x ? from : result));
   }
   return {value_of(expression.result().re), value_of(expression.result().im)};
 }

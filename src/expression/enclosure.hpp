@@ -27,6 +27,7 @@ struct Enclosure {
   Interval im;
 
   unsigned hazards() const { return re.hazards | im.hazards; }
+  double width() const { return re.upper - re.lower + im.upper - im.lower; }
   bool is_zero() const { return re.lower == 0 && re.upper == 0 && im.lower == 0 && im.upper == 0 && hazards() == 0; }
 };
 
@@ -37,8 +38,8 @@ Enclosure enclose(const Expression& expression, double lower, double upper);
 /// point, as those of t² − 0.6t + 0.09 do, and whatever narrow feature they may hide lies at it.
 std::vector<double> turning_points(const Expression& expression, double lower, double upper);
 
-/// The value at a cusp between lower and upper, which no double need meet: whatever has a fractional power taken of it,
-/// and passes 0 there, is 0. Likewise at ±1 for asin, acos and acosh.
-Complex value_at_cusp(const Expression& expression, double lower, double upper);
+/// The value at a cusp within those bounds, which no double need meet: whatever has a fractional power taken of it, and
+/// passes 0 there, is 0. Likewise at ±1 for asin, acos and acosh. All else is as at `from`, which picks a jump's side.
+Complex value_at_cusp(const Expression& expression, Bounds around, double from);
 
 }  // namespace kacz::detail

@@ -102,8 +102,7 @@ class Surveyor {
   // pole.
   bool may_end(const Cell& run, std::ptrdiff_t cells) const {
     if (cells > 16 * longest_run || (run.hazards & hazard::singular) == 0) return false;
-    const auto [re, im] = enclose(expression_, run.lower, run.upper);
-    return std::isfinite(re.upper - re.lower + im.upper - im.lower);
+    return std::isfinite(enclose(expression_, run.lower, run.upper).width());
   }
 
   void abandon(const Cell& run) {

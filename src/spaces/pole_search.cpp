@@ -7,6 +7,7 @@
 #include <kacz/core/error.hpp>
 
 #include "core/numbers.hpp"
+#include "core/search.hpp"
 #include "spaces/poles.hpp"
 
 namespace kacz::detail {
@@ -39,15 +40,6 @@ Probe discover_poles(Representation<Complex>& f, double period) {
 
 }  // namespace
 
-double highest_point(const std::function<double(double)>& height, double lower, double upper) {
-  for (int round = 0; round < 100; ++round) {
-    const double left = std::lerp(lower, upper, 0.4), right = std::lerp(lower, upper, 0.6);
-    const bool rises = height(left) < height(right);
-    (rises ? lower : upper) = rises ? left : right;
-  }
-  return height(lower) < height(upper) ? upper : lower;
-}
-
 void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
                 const std::function<Complex(double)>& beside) {
   for (const int side : {-1, 1}) {
@@ -56,7 +48,13 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
     if (growth == Growth::bounded) refuse_pole(at * period);
     const bool squared = growth == Growth::square_integrable;
     const double power = found->pole.powers.front(), margin = 1 + (squared ? 2 : 1) * power;
-    if (!(margin > 8 * found->doubt + 1e-12)) {
+    if (margin > 1e-12 + found->doubt && !(margin > 8 * found->doubt + 1e-12)) {
+      throw InputError(
+          fmt::format("it cannot be told whether the function is in {}: at t = {:.6g} it grows like the distance to a "
+                      "power near {:.3g}, which has not settled as far as doubles reach",
+                      squared ? "L2" : "L1", at * period, power));
+    }
+    if (!(margin > 1e-12 + found->doubt)) {
       throw InputError(
           fmt::format("the function is not in {}: it is not finite at t = {:.6g}, and grows like the "
                       "distance to the power {:.3g}",

@@ -13,9 +13,6 @@ enum class Growth { bounded, square_integrable, integrable };
 void find_poles(Representation<Complex>& f, double at, double blur, Growth growth, double period,
                 const std::function<Complex(double)>& beside);
 
-/// Where a height with one peak between two points is largest, to the last double.
-double highest_point(const std::function<double(double)>& height, double lower, double upper);
-
 /// A callable in L², whose poles are found by closing in on them. The result has the period 1.
 ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period);
 

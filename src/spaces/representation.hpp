@@ -116,7 +116,8 @@ struct Hints {
   bool suspect = false;         ///< it may hide a narrow pulse, and gets the finest grid at once
   std::vector<double> edges{};  ///< ascending points between which it hides nothing
   double noise = 0;             ///< by how much rounding moves its values, where terms far larger than they are cancel
-                     /// By how much it can jump within 1e-11 of a point, for all that is known; 0 where it is smooth.
+
+  /// By how much it can jump within 1e-11 of a point, for all that is known; 0 where it is smooth.
   std::function<double(double u)> swing{};
   /// How far the tip of a cusp near a point may be from the value there, where it is not among `cusps`.
   std::function<double(double u)> tip_doubt{};

@@ -91,6 +91,22 @@ TEST(Floors, APoleKeepsItsMassThroughATransform) {
   EXPECT_NEAR(result.error, std::sqrt(mean(-0.8) - std::pow(mean(-0.4), 2)), std::min(result.error_floor, 1e-5));
 }
 
+// One step of `faber` leaves x − x(0), whose supremum is here the limit at the jump.
+TEST(Floors, ACuspIsReachedOnEitherSideOfAJump) {
+  for (const char* signal :
+       {"t<0.3 ? abs(0.3-t)^0.1 : 0.5", "t>-0.3 ? abs(t+0.3)^0.1 : 0.5", "(t<=0.3)*(abs(0.3-t)^0.1-1)"}) {
+    const RunResult result = run_of("faber", {{"signal", signal}, {"steps", 1}});
+    EXPECT_NEAR(result.error, std::pow(0.3, 0.1), 1e-13) << signal;
+  }
+}
+
+// The mean of cos^2m is the central binomial coefficient over 4^m.
+TEST(Floors, CoverTheRoundingThatAHighPowerAmplifies) {
+  const auto mean = [](double m) { return (1 - 1 / (8 * m) + 1 / (128 * m * m)) / std::sqrt(std::numbers::pi * m); };
+  const RunResult result = run_of("formula", {{"signal", "cos(pi*t)^2000000"}, {"steps", 1}});
+  EXPECT_NEAR(result.error, std::sqrt(mean(2e6) - std::pow(mean(1e6), 2)), std::min(result.error_floor, 1e-9));
+}
+
 TEST(Floors, CoverWhatDoublesCannotPlace) {
   const RunResult tip = run_of("faber", {{"signal", "1-abs(t^2-0.2*t+0.01)^0.01"}, {"steps", 1}});
   EXPECT_NEAR(tip.error, std::pow(0.01, 0.01), tip.error_floor);

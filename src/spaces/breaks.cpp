@@ -1,0 +1,110 @@
+#include "spaces/breaks.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/numbers.hpp"
+#include "core/search.hpp"
+#include "expression/enclosure.hpp"
+
+namespace kacz::detail {
+namespace {
+
+// Where a base touches 0, as 1 − cos does, doubles give 0 on a stretch about this wide.
+constexpr double widest_touch = 1e-7;
+
+void insert_once(std::vector<double>& points, double at) {
+  const auto place = std::ranges::lower_bound(points, at);
+  if (place == points.end() || *place != at) points.insert(place, at);
+}
+
+// Within a stretch that doubles blur, precise values place a break: where the height is largest. A multiple of half
+// the period is meant to be it, if it does as well as the survey's guess.
+double placed_precisely(const std::function<double(double)>& height, double guess, Bounds stretch) {
+  const double round = std::round(2 * guess) / 2 + 0.0;
+  if (stretch.lower <= round && round <= stretch.upper && height(round) >= height(guess) &&
+      height(round) >= height(std::midpoint(stretch.lower, stretch.upper)))
+    return round;
+  return highest_point(height, std::max(stretch.lower, -0.5), std::min(stretch.upper, 0.5));
+}
+
+// The place of a cusp with that value. It is none for the far end of a stretch whose near end has been placed.
+std::optional<double> cusp_place(const CarefulValues& f, const Survey& found, std::size_t which, Complex tip) {
+  const Survey::Break& point = found.breaks[which];
+  if (!f.cancels_at(point.at) || f(point.at) == tip) return point.at;
+  const auto reaches = [&](double other) {
+    return other != point.at && f.cancels_at(other) && f.expression()(std::midpoint(point.at, other)) == tip;
+  };
+  const double next = which + 1 < found.breaks.size() ? found.breaks[which + 1].at : 0.5;
+  const double end = reaches(next) ? next : point.at + point.blur;
+  if (end > point.at)
+    return placed_precisely([&](double u) { return -std::abs(f(u) - tip); }, point.at, {point.at - point.blur, end});
+  return reaches(which > 0 ? found.breaks[which - 1].at : -0.5) ? std::nullopt : std::optional(point.at);
+}
+
+void add_tip(const CarefulValues& f, const Survey& found, std::size_t which, Breaks& breaks) {
+  const Bounds around{found.breaks[which].at - tip_reach, found.breaks[which].at + tip_reach};
+  const auto limit = [&](double from) { return value_at_cusp(f.expression(), around, from); };
+  const Complex tip = limit(found.breaks[which].at), left = limit(around.lower), right = limit(around.upper);
+  const bool jumps = (found.breaks[which].hazards & hazard::switches) != 0 && around.lower > -0.5 &&
+                     around.upper < 0.5 && is_finite(left + right) &&
+                     std::abs(left - right) > 1e-9 * (std::abs(left) + std::abs(right)) + 1e3 * tip_reach;
+  if (jumps) {
+    const double at = found.breaks[which].at;
+    breaks.tips.push_back({at, left, right});
+    for (const double side : {-0.5, 0.5}) insert_once(breaks.cusps, at + side * tip_reach);
+    return;
+  }
+  const std::optional<double> place = is_finite(tip) ? cusp_place(f, found, which, tip) : std::nullopt;
+  if (!place) return;
+  const double at = *place;
+  // At an end of the period, the value is only ever approached from within.
+  const double miss = std::abs(tip - f(std::abs(at) == 0.5 ? std::nextafter(at, 0.0) : at));
+  if (!(miss <= 1e-14 * std::abs(tip))) {
+    breaks.tips.push_back({at, tip, tip});
+    if (miss < 1e-11 * std::abs(tip))
+      breaks.flattening = std::max(breaks.flattening, 2 * std::abs(tip - f(at - std::copysign(tip_reach, at))));
+  }
+  insert_once(breaks.places, at);
+  insert_once(breaks.cusps, at);
+}
+
+// By how much the function towers over its neighbours within the last few doubles, where it is known to be bounded.
+std::optional<double> hidden_height(const CarefulValues& f, const Survey::Break& point) {
+  if ((point.hazards & (hazard::steep | hazard::singular)) == 0 || point.blur > 0 || std::abs(point.at) == 0.5)
+    return std::nullopt;
+  const Enclosure values = enclose(f.expression(), point.at - tip_reach, point.at + tip_reach);
+  const double peak =
+      std::hypot(std::max(-values.re.lower, values.re.upper), std::max(-values.im.lower, values.im.upper));
+  if (!std::isfinite(values.width()) || peak > 1e100) return std::nullopt;
+  const double beside = std::max(std::abs(f(point.at - 4 * tip_reach)), std::abs(f(point.at + 4 * tip_reach)));
+  return peak > ((point.hazards & hazard::singular) != 0 ? 1e3 : 1.001) * beside ? peak - beside : 0;
+}
+
+}  // namespace
+
+std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& found, std::size_t which) {
+  const Survey::Break& point = found.breaks[which];
+  const bool singular = (point.hazards & hazard::singular) != 0;
+  const auto has_tip_near = [this](double at, double reach) {
+    return !tips.empty() && std::abs(tips.back().at - at) <= reach;
+  };
+  insert_once(places, point.at);
+  if (singular) {
+    insert_once(cusps, point.at);
+    add_tip(f, found, which, *this);
+  }
+  const std::optional<double> height = hidden_height(f, point);
+  if (height && !has_tip_near(point.at, 1e-3)) hidden += *height;
+  if (height || !singular) return std::nullopt;
+  if (!f.cancels_at(point.at)) return point;
+
+  const auto size = [&](double u) { return std::abs(f(u)); };
+  const double reach = std::max(point.blur, widest_touch);
+  const double at = placed_precisely(size, point.at, {point.at - reach, point.at + reach});
+  if (has_tip_near(at, reach) || !(size(at) > 1.1 * size(at - std::copysign(reach, at)))) return point;
+  insert_once(places, at);
+  return Survey::Break{at, point.hazards, 0};
+}
+
+}  // namespace kacz::detail

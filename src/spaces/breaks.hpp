@@ -1,0 +1,30 @@
+#pragma once
+
+#include "expression/survey.hpp"
+#include "spaces/careful_values.hpp"
+
+namespace kacz::detail {
+
+/// Within this distance of a cusp, its tip stands for the values.
+inline constexpr double tip_reach = 0x1p-50;
+
+/// The limits at a cusp, which no double need come close to. They differ where it also jumps.
+struct Tip {
+  double at;
+  Complex left;
+  Complex right;
+};
+
+/// What an expression does at the breaks that are not removable. Every list is ascending.
+struct Breaks {
+  std::vector<double> places;
+  std::vector<double> cusps;  ///< and poles
+  std::vector<Tip> tips;
+  double flattening = 0;  ///< the most by which a tip at a mere corner changes values that doubles could follow
+  double hidden = 0;      ///< the summed height of the peaks that lie within a few doubles, and cannot be sampled
+
+  /// Adds one of the survey's breaks, which come in order. Returns the place at which to look for a pole, if any.
+  std::optional<Survey::Break> add(const CarefulValues& f, const Survey& found, std::size_t which);
+};
+
+}  // namespace kacz::detail
