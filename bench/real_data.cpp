@@ -54,13 +54,21 @@ void add_side(const std::string& name, const Problem& problem, const Solver& sol
   });
 }
 
+// Hands a matrix over as the command does. Eigen 3.4 would copy a sparse one that is moved.
+template <class Storage>
+SystemMatrix<double> handed_over(Storage& a) {
+  SystemMatrix<double> matrix(std::in_place_type<Storage>);
+  std::get<Storage>(matrix).swap(a);
+  return matrix;
+}
+
 template <class Make>
 void add_fitting(const std::string& work, const Make& make) {
   const auto problem = once(make);
   const std::string name = "least-squares/" + work;
   add_side(name + "/kacz", problem, [](const auto& given, double tolerance) {
-    return [&given, tolerance, a = SystemMatrix<double>(given.a)]() mutable -> Vector<double> {
-      return solve_system<double>(std::move(a), given.b,
+    return [&given, tolerance, a = given.a]() mutable -> Vector<double> {
+      return solve_system<double>(handed_over(a), given.b,
                                   {.method = SystemMethod::least_squares,
                                    .solver = {.step = {.threads = 1}, .sweeps = 100'000, .tolerance = tolerance}})
           .x;

@@ -1,6 +1,7 @@
 #include "expression/expression.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/numbers.hpp"
 #include "kernels/simd.hpp"
@@ -8,13 +9,20 @@
 namespace kacz::detail {
 namespace {
 
-constexpr Index chunk = 240;  // values a node, so that a few dozen nodes stay in the first cache
+constexpr Index chunk = 256;                        // values a node, so that two dozen nodes stay in the first cache
+constexpr Index slot_size = chunk + simd::padding;  // no power of two, at which slots would compete for cache lines
 
 using simd::Operand;
 
 std::array<double, chunk> counting_from(Index first) {
+  static constexpr std::array<double, chunk> ramp = [] {
+    std::array<double, chunk> numbers{};
+    std::iota(numbers.begin(), numbers.end(), 0.0);
+    return numbers;
+  }();
+  const auto start = static_cast<double>(first);
   std::array<double, chunk> x;
-  for (int i = 0; i < chunk; ++i) x[i] = static_cast<double>(first) + i;
+  simd::arithmetic(simd::Arithmetic::add, {ramp.data(), true}, {&start, false}, chunk, x.data());
   return x;
 }
 
@@ -166,20 +174,22 @@ Complex Expression::operator()(double x) const {
 std::array<Operand, 2> Expression::evaluate(std::span<const double> x, Precision precision) const {
   static_assert(chunk % simd::padding == 0);
   thread_local Vector<double> storage;
-  if (storage.size() < slot_count_ * chunk) storage.resize(slot_count_ * chunk);
+  if (storage.size() < slot_count_ * slot_size) storage.resize(slot_count_ * slot_size);
   double* const slots = storage.data();
   static constexpr double zero = 0;
+  const bool is_padded = std::ssize(x) % simd::padding == 0;
   const auto operand = [&](NodeId id) -> Operand {
     if (id == absent || slots_[id] == absent) return {id == absent ? &zero : &nodes_[id].value, false};
-    return {slots + slots_[id] * chunk, true};
+    if (is_padded && nodes_[id].op == Op::x) return {x.data(), true};
+    return {slots + slots_[id] * slot_size, true};
   };
   Machine machine(precision, std::ssize(x));
   for (std::size_t id = 0; id < nodes_.size(); ++id) {
     if (slots_[id] == absent) continue;
     const Node& node = nodes_[id];
-    double* const out = slots + slots_[id] * chunk;
+    double* const out = slots + slots_[id] * slot_size;
     if (node.op == Op::x) {
-      std::fill(std::ranges::copy(x, out).out, out + simd::padded(std::ssize(x)), x[0]);
+      if (!is_padded) std::fill(std::ranges::copy(x, out).out, out + simd::padded(std::ssize(x)), x[0]);
     } else {
       const bool paired =
           id + 1 < nodes_.size() && nodes_[id + 1].op == Op::sin && nodes_[id + 1].operands == node.operands;
@@ -209,7 +219,8 @@ Vector<Complex> Expression::tabulate(Index first, Index count) const {
 void Expression::tabulate(Index first, std::span<double> values, Precision precision) const {
   for (Index done = 0; done < std::ssize(values); done += chunk) {
     const std::span part = values.subspan(done, std::min(chunk, std::ssize(values) - done));
-    const Operand re = evaluate({counting_from(first + done).data(), part.size()}, precision)[0];
+    const std::array<double, chunk> x = counting_from(first + done);
+    const Operand re = evaluate({x.data(), part.size()}, precision)[0];
     re.varies ? std::copy_n(re.values, part.size(), part.begin()) : std::fill_n(part.begin(), part.size(), re[0]);
   }
 }

@@ -43,7 +43,7 @@ class Expression {
 
  private:
   void assign_slots();
-  // The parts of the values at up to a chunk of points, until this thread's next call.
+  // The parts of the values at up to a chunk of points, until this thread's next call. They may be x itself.
   std::array<simd::Operand, 2> evaluate(std::span<const double> x, Precision precision) const;
 
   std::vector<Node> nodes_;

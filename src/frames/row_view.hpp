@@ -41,6 +41,12 @@ struct RowView {
 #pragma GCC unroll 4
     for (Index j = 0; j < size; ++j) x[columns[j]] += times(c, values[j]);
   }
+
+  /// sums += |factor · row|², entry by entry.
+  void add_squares(double factor, Vector<double>& sums) const {
+    if (columns == nullptr) return void(sums += (factor * entries()).cwiseAbs2());
+    for (Index j = 0; j < size; ++j) sums[columns[j]] += std::norm(factor * values[j]);
+  }
 };
 
 template <Scalar S>

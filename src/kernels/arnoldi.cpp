@@ -16,14 +16,10 @@ Eigenpair largest_eigenpair(const LinearMap<Complex>& apply, Vector<Complex> sta
     basis.col(0) = best.vector.normalized();
     h.setZero();
     for (Index size = 1; size <= most; ++size) {
-      Vector<Complex> w = apply(basis.col(size - 1)), part(size);
+      Vector<Complex> w = apply(basis.col(size - 1));
       if (!w.allFinite()) return {infinity, best.vector, infinity};
-      for (int pass = 0; pass < 2; ++pass) {  // Gram–Schmidt needs a second pass to stay orthogonal
-        multiply_add_vector<Complex>(basis.leftCols(size), Form::adjoint, w.data(), 0, part.data());
-        h.col(size - 1).head(size) += part;
-        part = -part;
-        multiply_add_vector<Complex>(basis.leftCols(size), Form::plain, part.data(), 1, w.data());
-      }
+      // It takes a second pass to stay orthogonal.
+      for (int pass = 0; pass < 2; ++pass) h.col(size - 1).head(size) += remove_parts<Complex>(basis.leftCols(size), w);
       const bool exhausted = w.norm() <= 4 * epsilon * h.norm();
       if (exhausted || size == most || size < 20 || size % 4 == 0) {
         const Eigensystem ritz = eigensystem<Complex>(h.topLeftCorner(size, size));

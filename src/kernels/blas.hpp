@@ -25,6 +25,16 @@ void multiply_add(S alpha, const Eigen::Ref<const Matrix<S>>& a, Form form_a, co
 template <Scalar S>
 void multiply_add_vector(const Eigen::Ref<const Matrix<S>>& a, Form form, const S* x, S beta, S* y);
 
+/// One pass of Gram–Schmidt: takes from v its parts along orthonormal columns, and returns them. For inner loops,
+/// likewise.
+template <Scalar S>
+Vector<S> remove_parts(const Eigen::Ref<const Matrix<S>>& basis, Vector<S>& v) {
+  Vector<S> parts(basis.cols());
+  multiply_add_vector<S>(basis, Form::adjoint, v.data(), 0, parts.data());
+  multiply_add_vector<S>(basis, Form::plain, Vector<S>(-parts).data(), 1, v.data());
+  return parts;
+}
+
 /// x ← (the upper triangle of a)⁻¹ x, by BLAS. For inner loops, likewise.
 void solve_upper(const Matrix<Complex>& a, Complex* x, Form form = Form::plain);
 

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <limits>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/elementwise_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -86,7 +89,37 @@ bool growth(const double* x, Count count, double* out) {
   return hn::AllTrue(tag, within);
 }
 
+// a^b = a₀^b (1 + δ)^b, where a₀ is a rounded to 8 bits and the second factor is the binomial series. A base that moves
+// slowly, as that of a schedule does, seldom needs a new a₀^b.
+bool raised_slowly(const double* a, double b, Count count, double* out) {
+  constexpr int terms = 8, dropped_bits = 45;
+  const hn::RebindToUnsigned<Tag> bits;
+  std::array<double, terms> binomial{1};
+  for (int j = 1; j < terms; ++j) binomial[j] = binomial[j - 1] * (b - (j - 1)) * (1.0 / j);
+  Pack anchor = splat(1), power = anchor, inverse = anchor;
+  for (Count i = 0; i < count; i += lanes()) {
+    const Pack base = load(a + i);
+    const auto halfway = hn::Add(hn::BitCast(bits, base), hn::Set(bits, 1ULL << (dropped_bits - 1)));
+    const Pack near = hn::BitCast(tag, hn::And(halfway, hn::Set(bits, ~0ULL << dropped_bits)));
+    if (!hn::AllTrue(tag, hn::Eq(near, anchor))) {
+      if (!hn::AllTrue(tag, hn::And(hn::Gt(base, splat(1e-300)), hn::Lt(base, splat(1e300))))) return false;
+      const Pack exponent = hn::Mul(splat(b), hn::Log(tag, near));
+      if (!hn::AllTrue(tag, hn::Lt(hn::Abs(exponent), splat(64)))) return false;
+      anchor = near;
+      power = hn::Exp(tag, exponent);
+      inverse = hn::Div(splat(1), near);
+    }
+    const Pack delta = hn::Mul(hn::Sub(base, anchor), inverse);
+    Pack series = splat(binomial[terms - 1]);
+#pragma GCC unroll 8
+    for (int j = terms - 2; j >= 0; --j) series = hn::MulAdd(series, delta, splat(binomial[j]));
+    store(hn::Mul(power, series), out + i);
+  }
+  return true;
+}
+
 bool raised(Operand a, Operand b, Count count, double* out) {
+  if (a.varies && !b.varies && std::abs(b[0]) <= 4) return raised_slowly(a.values, b[0], count, out);
   auto within = hn::Eq(zero(), zero());
   for (Count i = 0; i < count; i += lanes()) {
     const Pack base = fetch(a, i);
@@ -97,6 +130,15 @@ bool raised(Operand a, Operand b, Count count, double* out) {
     store(hn::Exp(tag, hn::IfThenElseZero(small, exponent)), out + i);
   }
   return hn::AllTrue(tag, within);
+}
+
+bool unsigned_numbers(const double* x, Count count) {
+  const double largest = std::numeric_limits<double>::max();
+  auto within = hn::Eq(zero(), zero());
+  Count i = 0;
+  for (; i + lanes() <= count; i += lanes())
+    within = hn::And(within, hn::And(hn::Ge(load(x + i), zero()), hn::Le(load(x + i), splat(largest))));
+  return hn::AllTrue(tag, within) && std::all_of(x + i, x + count, [=](double v) { return v >= 0 && v <= largest; });
 }
 
 void pairs(Operand re, Operand im, Count count, double* out) {
@@ -204,6 +246,7 @@ HWY_EXPORT(entrywise);
 HWY_EXPORT(circle);
 HWY_EXPORT(growth);
 HWY_EXPORT(raised);
+HWY_EXPORT(unsigned_numbers);
 HWY_EXPORT(pairs);
 HWY_EXPORT(complex_products);
 HWY_EXPORT(complex_update);
@@ -228,6 +271,10 @@ bool sines_or_cosines(const double* angles, bool cosine, Count count, double* ou
 bool exponentials(const double* x, Count count, double* out) { return HWY_DYNAMIC_DISPATCH(growth)(x, count, out); }
 
 bool powers(Operand a, Operand b, Count count, double* out) { return HWY_DYNAMIC_DISPATCH(raised)(a, b, count, out); }
+
+bool are_finite_and_not_negative(const double* x, Count count) {
+  return HWY_DYNAMIC_DISPATCH(unsigned_numbers)(x, count);
+}
 
 void interleave(Operand re, Operand im, Count count, double* out) { HWY_DYNAMIC_DISPATCH(pairs)(re, im, count, out); }
 

@@ -142,6 +142,9 @@ bool sines_or_cosines(const double* angles, bool cosine, Count count, double* ou
 bool exponentials(const double* x, Count count, double* out);
 bool powers(Operand a, Operand b, Count count, double* out);
 
+/// For any count, without padding.
+bool are_finite_and_not_negative(const double* x, Count count);
+
 /// Writes `count` complex numbers.
 void interleave(Operand re, Operand im, Count count, double* out);
 

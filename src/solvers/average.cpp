@@ -17,16 +17,24 @@ Average<S>::Average(const Pair<S>& pair, Stepper<S>& stepper, Index from, bool r
 template <Scalar S>
 void Average<S>::add(Index first, const StepList<S>& steps) {
   const Index start = std::max<Index>(from_ - first, 0);
-  auto weight = static_cast<double>(first + start - from_);
+  const Index count = steps.size() - start;
+  if (count <= 0) return;
+  const auto weight = static_cast<double>(first + start - from_);
+  const Eigen::Map<const Vector<S>> c(&steps.c[start], count);
   if (gathered_.size() > 0) {
     S* const sums = gathered_.data();
-    for (Index i = start; i < steps.size(); ++i, ++weight) sums[steps.n[i]] += weight * steps.c[i];
+    for (Index i = 0; i < count; ++i) sums[steps.n[start + i]] += (weight + static_cast<double>(i)) * c[i];
     return;
   }
-  if (start >= steps.size()) return;
+  if (ramp_.size() < count) ramp_.setLinSpaced(count, 0, static_cast<double>(count - 1));
+  const auto terms = (ramp_.head(count).array() + weight) * c.array();
+  if (n_.empty() && count >= stepper_.batch()) {
+    terms_ = terms;
+    return stepper_.synthesize(steps.n.subspan(start), {terms_.data(), static_cast<std::size_t>(count)}, sum_);
+  }
   n_.insert(n_.end(), steps.n.begin() + start, steps.n.end());
   c_.resize(n_.size());
-  std::ranges::transform(steps.c.subspan(start), c_.end() - (steps.size() - start), [&](S c) { return weight++ * c; });
+  Eigen::Map<Vector<S>>(c_.data(), std::ssize(c_)).tail(count) = terms;
   if (std::ssize(n_) >= stepper_.batch()) flush();
 }
 
@@ -38,7 +46,7 @@ void Average<S>::flush() {
 }
 
 template <Scalar S>
-const Vector<S>& Average<S>::mean(Index steps) {
+void Average<S>::complete() {
   for (Index n = 0; n < gathered_.size(); ++n) {
     if (gathered_[n] == S(0)) continue;
     n_.push_back(n);
@@ -46,7 +54,19 @@ const Vector<S>& Average<S>::mean(Index steps) {
     if (std::ssize(n_) >= stepper_.batch()) flush();
   }
   flush();
-  return mean_ = stepper_.x() - sum_ / static_cast<double>(steps - from_);
+}
+
+template <Scalar S>
+const Vector<S>& Average<S>::mean(Index steps) {
+  complete();
+  return mean_ = stepper_.x() - sum_ * (1 / static_cast<double>(steps - from_));
+}
+
+template <Scalar S>
+Vector<S> Average<S>::final_mean(Index steps) && {
+  complete();
+  sum_ = stepper_.x() - sum_ * (1 / static_cast<double>(steps - from_));
+  return std::move(sum_);
 }
 
 template class Average<double>;

@@ -4,6 +4,9 @@
 
 namespace kacz::detail {
 
+/// The warning for a run that ends before its average begins.
+inline constexpr const char* nothing_averaged = "the steps end before --average-from, so nothing is averaged";
+
 /// The mean of the iterates after N + 1, …, n steps, for a pair whose steps are linear. With c_j ψ_j the move of step
 /// j = 0, 1, …, it is x_n − Σ_{j>N} (j − N) c_j ψ_j / (n − N), so no iterate is ever looked at.
 template <Scalar S>
@@ -16,15 +19,20 @@ class Average {
   void add(Index first, const StepList<S>& steps);
   /// The mean after that many steps, which are more than N. The reference holds until the next call.
   const Vector<S>& mean(Index steps);
+  /// The same at the end, without another vector.
+  Vector<S> final_mean(Index steps) &&;
 
  private:
   void flush();
+  void complete();
 
   Stepper<S>& stepper_;
   Index from_;
   Vector<S> gathered_;    // one a pair
   std::vector<Index> n_;  // the terms that have yet to go into the sum
   std::vector<S> c_;
+  Vector<double> ramp_;  // 0, 1, 2, …
+  Vector<S> terms_;
   Vector<S> sum_;
   Vector<S> mean_;
 };

@@ -28,14 +28,7 @@ template <Scalar S>
 Balance::Balance(const std::function<RowView<S>(Index)>& row, const Vector<double>& factors, Index columns,
                  double least)
     : norms_(Vector<double>::Zero(columns)) {
-  for (Index i = 0; i < factors.size(); ++i) {
-    const RowView<S> view = row(i);
-    if (view.columns == nullptr) {
-      norms_ += (factors[i] * view.entries()).cwiseAbs2();
-    } else {
-      for (Index j = 0; j < view.size; ++j) norms_[view.columns[j]] += std::norm(factors[i] * view.values[j]);
-    }
-  }
+  for (Index i = 0; i < factors.size(); ++i) row(i).add_squares(factors[i], norms_);
   norms_ = (norms_.array() > 0).select(norms_.cwiseSqrt().cwiseMax(least), 0);
   (norms_.array() > 0).select(norms_, infinity).minCoeff(&lightest_);
   std::vector<double> kept = positive(norms_);

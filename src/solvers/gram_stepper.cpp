@@ -22,7 +22,11 @@ class GramStepper final : public Stepper<S> {
   }
 
   void synthesize(std::span<const Index> n, std::span<const S> c, Vector<S>& sum) override {
-    for (std::size_t i = 0; i < n.size(); ++i) gram_.GramPair<S>::add(n[i], c[i], sum);
+    if (!gram_.is_biorthogonal()) return Stepper<S>::synthesize(n, c, sum);
+    S* const entries = sum.data();
+    const std::size_t count = n.size();
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < count; ++i) entries[n[i]] += c[i];
   }
 
   void restart(const Vector<S>& x) override {

@@ -73,7 +73,7 @@ Solution<S> PairCourse<S>::finish(bool looks) {
                   .can_diverge = !classical || options_.step.relax > 2 || options_.schedule,
                   .data_size = [this] { return balanced_norm(*b_); }};
   const Status status = drive(*this, plan, options_);
-  return {long_copy(sweeper_.answer()), status, sweeper_.steps(), std::string(sweeper_.stepper().name())};
+  return {sweeper_.final_answer(), status, sweeper_.steps(), std::string(sweeper_.stepper().name())};
 }
 
 template <Scalar S>

@@ -39,10 +39,9 @@ double Schedule::operator()(Index n) const {
 void Schedule::fill(Index first, std::span<double> factors) const {
   if (!fill_) return void(std::ranges::fill(factors, 1));
   fill_(first, factors);
-  const Eigen::Map<const Vector<double>> all(factors.data(), std::ssize(factors));
-  if (factors.empty() || (all.minCoeff() >= 0 && std::isfinite(all.sum()))) return;
+  if (detail::simd::are_finite_and_not_negative(factors.data(), std::ssize(factors))) return;
   const auto bad = std::ranges::find_if(factors, [](double f) { return !(f >= 0 && f < detail::infinity); });
-  if (bad == factors.end()) return;
+
   const Index n = first + (bad - factors.begin());
   throw OptionError("schedule",
                     fmt::format("at n = {} it is {}, where a finite number of at least 0 is needed{}", n,

@@ -38,6 +38,11 @@ const Vector<S>& Sweeper<S>::answer() {
   return average_ ? average_->mean(steps_) : plain_mean_;
 }
 
+template <Scalar S>
+Vector<S> Sweeper<S>::final_answer() {
+  return average_ && steps_ > average_from_ ? std::move(*average_).final_mean(steps_) : long_copy(answer());
+}
+
 // The most steps that can be taken at once from here.
 template <Scalar S>
 Index Sweeper<S>::next_batch(const Feed<S>& feed) {

@@ -32,6 +32,8 @@ class Sweeper {
 
   /// The iterate, or the mean of the iterates. The reference holds until the next step.
   const Vector<S>& answer();
+  /// The same, after which no step may follow.
+  Vector<S> final_answer();
 
   Stepper<S>& stepper() { return *stepper_; }
   Index steps() const { return steps_; }

@@ -10,6 +10,7 @@
 #include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "solvers/average.hpp"
 #include "solvers/pair_course.hpp"
 #include "studies/sample_checks.hpp"
 
@@ -145,8 +146,7 @@ Learned learn(const Samples& samples, const LearnOptions& options) {
                   .warnings = samples.warnings,
                   .status = solution.status,
                   .outliers = wild};
-  if (solver.average_from >= solution.steps)
-    learned.warnings.emplace_back("the steps end before --average-from, so nothing is averaged");
+  if (solver.average_from >= solution.steps) learned.warnings.emplace_back(detail::nothing_averaged);
   if (samples.missing > 0) {
     learned.warnings.push_back(fmt::format("skipped {} with a missing {}", detail::counted(samples.missing, "row"),
                                            samples.errors.empty() ? "time or value" : "time, value or error"));

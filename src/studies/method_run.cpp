@@ -11,6 +11,7 @@
 #include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
 #include "solvers/augmented_rule.hpp"
+#include "solvers/average.hpp"
 #include "solvers/pair_course.hpp"
 #include "studies/checkpoints.hpp"
 #include "studies/drawing.hpp"
@@ -69,8 +70,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     if (!problem.optimal_schedule) throw OptionError("schedule", no_optimal_schedule);
     options.schedule = problem.optimal_schedule;
   }
-  if (options.average_from >= step_limit(options, pair.size()))
-    request.warn("the run ends before --average-from, so nothing is averaged");
+  if (options.average_from >= step_limit(options, pair.size())) request.warn(nothing_averaged);
   if (options.order == Order::weighted) {
     options.weights = problem.weights.empty() ? std::vector<double>(pair.size(), 1) : problem.weights;
   }

@@ -39,6 +39,19 @@ TYPED_TEST(Schedules, AndAveragesAreTheLiteralOnesForOneSignalAndForMany) {
   }
 }
 
+TEST(Powers, OfAScheduleAreRightToRoundingAndTheSameInAnyBatch) {
+  for (const double power : {-4.0, -0.6, 0.01, 3.7}) {
+    const Schedule schedule = Schedule::from_expression(fmt::format("(1+n/7)^({})", power));
+    std::vector<double> factors(3000);
+    schedule.fill(1, factors);
+    for (Index n = 1; n <= std::ssize(factors); ++n) {
+      const long double exact = std::pow(static_cast<long double>(1 + static_cast<double>(n) / 7), power);
+      ASSERT_NEAR(static_cast<double>(factors[n - 1] / exact), 1, 2e-14) << n;
+      ASSERT_EQ(factors[n - 1], schedule(n)) << n;
+    }
+  }
+}
+
 TEST(Averages, OfClippedIteratesAreNotTakenForLinear) {
   const Rows<double> a = gaussian<double>(30, 6, 1);
   const Matrix<double> b = gaussian<double>(30, 1, 2);

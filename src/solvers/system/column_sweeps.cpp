@@ -41,18 +41,10 @@ void ColumnSweeps<S>::survey(const Vector<double>& ridge) {
     entries_ += column.size;
     const S overlap = column.measure(sum.data());
     column.add((overlap == S(0) ? S(1) : overlap / std::abs(overlap)) / norms_[j], sum.data());
-    const double weight = scaled(1.0, std::max(2 * (columns_.exponent(j) - top), -900)),
-                 unit = 1 / (norms_[j] * norms_[j]);
-    if (column.columns == nullptr) {
-      sizes += weight * column.entries().cwiseAbs2();
-      unit_sizes += unit * column.entries().cwiseAbs2();
-      continue;
-    }
-    for (Index i = 0; i < column.size; ++i) {
-      sizes[column.columns[i]] += weight * std::norm(column.values[i]);
-      unit_sizes[column.columns[i]] += unit * std::norm(column.values[i]);
-    }
+    column.add_squares(scaled(1.0, std::max(columns_.exponent(j) - top, -450)), sizes);
+    column.add_squares(1 / norms_[j], unit_sizes);
   }
+  zero_rows_.reserve(unit_sizes.size());
   for (const double size : unit_sizes) zero_rows_.push_back(size == 0);
   if (entries_ == 0) return;
   if (ridge.size() > 1) {

@@ -125,14 +125,10 @@ class Gmres final : public Krylov<S> {
     const Index k = std::ssize(rotations_);
     Vector<S> w = basis_.col(k) - this->homogeneous_sweep(basis_.col(k));
     const double size = 1 + w.norm();
-    Vector<S> h = Vector<S>::Zero(k + 2), part(k + 1);
+    Vector<S> h = Vector<S>::Zero(k + 2);
     const SerialBlas serial;
-    for (int pass = 0; pass < 2; ++pass) {  // Gram–Schmidt needs a second pass to stay orthogonal
-      multiply_add_vector<S>(basis_.leftCols(k + 1), Form::adjoint, w.data(), 0, part.data());
-      h.head(k + 1) += part;
-      part = -part;
-      multiply_add_vector<S>(basis_.leftCols(k + 1), Form::plain, part.data(), 1, w.data());
-    }
+    // It takes a second pass to stay orthogonal.
+    for (int pass = 0; pass < 2; ++pass) h.head(k + 1) += remove_parts<S>(basis_.leftCols(k + 1), w);
     h[k + 1] = w.norm();
     for (Index j = 0; j < k; ++j) h.applyOnTheLeft(j, j + 1, rotations_[j].adjoint());
     Eigen::JacobiRotation<S> rotation;

@@ -5,8 +5,6 @@
 
 #include <fmt/format.h>
 
-#include <kacz/core/error.hpp>
-
 #include "core/stopwatch.hpp"
 #include "solvers/balance.hpp"
 #include "solvers/driver.hpp"
@@ -254,8 +252,7 @@ SystemSolution<S> solve_least_squares(SystemMatrix<S>& a, const Matrix<S>& b, co
                              ? fits[j].warning()
                              : std::nullopt;
     if (warning) result.warnings.push_back(*warning);
-    if (!result.x.col(j).allFinite() || fits[j].underflows())
-      throw InputError("the solution lies beyond the range of double precision: rescale A or b");
+    if (!result.x.col(j).allFinite() || fits[j].underflows()) refuse_solution_range();
   }
   if (result.curve.back().step == result.steps) result.curve.pop_back();
   result.curve.push_back({result.steps, result.residual});

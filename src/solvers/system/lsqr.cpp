@@ -24,13 +24,11 @@ Lsqr<S>::Lsqr(ColumnSweeps<S>& matrix, const Vector<S>& r, bool orthogonal)
 template <Scalar S>
 void Lsqr<S>::normalize_direction() {
   alpha_ = v_.norm();
-  Vector<S> parts(kept_);
+
   // Gram–Schmidt needs a second pass where the first took most of the vector away.
   for (int pass = 0; pass < 2 && kept_ > 0; ++pass) {
     const SerialBlas serial;
-    multiply_add_vector<S>(basis_.leftCols(kept_), Form::adjoint, v_.data(), 0, parts.data());
-    parts = -parts;
-    multiply_add_vector<S>(basis_.leftCols(kept_), Form::plain, parts.data(), 1, v_.data());
+    remove_parts<S>(basis_.leftCols(kept_), v_);
     const double before = std::exchange(alpha_, v_.norm());
     if (alpha_ > before / 2) break;
   }
@@ -44,7 +42,7 @@ void Lsqr<S>::normalize_direction() {
 
 template <Scalar S>
 void Lsqr<S>::iterate() {
-  u_ = matrix_.apply(v_, solved_) - alpha_ * u_;
+  u_ = matrix_.apply(v_, solved_) - (alpha_ / beta_) * u_;
   w_ = solved_ - turn_ * w_;
   plain_w_ = v_ - turn_ * plain_w_;
   const double beta = u_.norm(), rho = std::hypot(rho_bar_, beta), cosine = rho_bar_ / rho, sine = beta / rho;
@@ -52,8 +50,8 @@ void Lsqr<S>::iterate() {
   inverse_norm_ = std::max(inverse_norm_, plain_w_.norm() / rho);
   phi_bar_ *= sine;
   if (beta == 0) return;
-  u_ *= 1 / beta;
-  v_ = matrix_.apply_adjoint(u_) - beta * v_;
+  beta_ = beta;
+  v_ = matrix_.apply_adjoint(u_) * (1 / beta) - beta * v_;
   normalize_direction();
   turn_ = sine * alpha_ / rho;
   rho_bar_ = -cosine * alpha_;

@@ -29,6 +29,7 @@ class Lsqr {
   Matrix<S> basis_;
   Index kept_ = 0;
   bool orthogonal_;
+  double beta_ = 1;  // ‖u‖, by which it is never divided, to save a pass
   double alpha_ = 0, rho_bar_ = 0, phi_bar_ = 0, turn_ = 0, inverse_norm_ = 0;
 };
 

@@ -97,7 +97,9 @@ SystemMatrix<S> adjoint(const SystemMatrix<S>& a) {
     }
     return result;
   }
-  if (const auto* sparse = std::get_if<SparseRows<S>>(&a)) return SparseRows<S>(sparse->adjoint());
+  // Made in place, since moving a sparse matrix copies it.
+  if (const auto* sparse = std::get_if<SparseRows<S>>(&a))
+    return SystemMatrix<S>(std::in_place_type<SparseRows<S>>, sparse->adjoint());
   const auto& source = std::get<MatrixFree<S>>(a);
   if (!source.column) throw OptionError("method", "least squares needs the columns of a matrix-free system too");
   return MatrixFree<S>{source.columns, source.rows,

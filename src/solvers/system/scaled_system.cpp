@@ -55,11 +55,7 @@ void ScaledSystem<S>::prepare_tests(const Matrix<S>& b) {
   });
   const double light = light_row(sizes, rows_.columns());
   curvatures_.setZero(rows_.columns());
-  for (Index i = 0; i < rows_.rows(); ++i) {
-    const RowView<S> view = rows_.phi(i);
-    for (Index j = 0; j < view.size; ++j)
-      curvatures_[view.column(j)] += std::norm(std::min(sizes[i], light) * view.values[j]);
-  }
+  for (Index i = 0; i < rows_.rows(); ++i) rows_.phi(i).add_squares(std::min(sizes[i], light), curvatures_);
 }
 
 template <Scalar S>

@@ -4,6 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
+#include "solvers/average.hpp"
 #include "solvers/driver.hpp"
 #include "solvers/monitor.hpp"
 #include "solvers/ordering.hpp"
@@ -145,8 +146,7 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
     result.warnings.push_back(*warning);
     break;
   }
-  if (options.solver.average_from >= result.steps)
-    result.warnings.emplace_back("the steps end before --average-from, so nothing is averaged");
+  if (options.solver.average_from >= result.steps) result.warnings.emplace_back(detail::nothing_averaged);
   if (const auto& share = options.solver.quantile)
     detail::warn_of_wild_rows<S>(system, result.x.col(0), *share, parts, result.warnings);
 
@@ -155,9 +155,7 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
     result.residuals.push_back(columns.residuals()[j].plain);
     const bool lost =
         !result.x.col(j).allFinite() || (system.exponent(j) < -1000 && result.x.col(j).cwiseAbs().maxCoeff() < 1e-305);
-    if (lost && result.status != Status::diverged) {
-      throw InputError("the solution lies beyond the range of double precision: rescale A or b");
-    }
+    if (lost && result.status != Status::diverged) detail::refuse_solution_range();
   }
   result.residual = columns.total(&Columns<S>::Residual::plain);
   result.sweeps = static_cast<double>(result.steps) / static_cast<double>(b.rows());

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <kacz/core/error.hpp>
+
 #include "core/text.hpp"
 #include "solvers/quantile.hpp"
 
@@ -93,6 +95,10 @@ void warn_of_wild_rows(const ScaledSystem<S>& system, const Vector<S>& x, double
       "determine it",
       counted(std::ssize(wild), "equation"), fmt::join(std::span(wild).first(std::min(named, wild.size())), ", "),
       wild.size() > named ? ", ..." : ""));
+}
+
+void refuse_solution_range() {
+  throw InputError("the solution lies beyond the range of double precision: rescale A or b");
 }
 
 #define KACZ_INSTANTIATE(S)                                                                                            \

@@ -18,4 +18,7 @@ void warn_of_wild_rows(const ScaledSystem<S>& system, const Vector<S>& x, double
 template <Scalar S>
 std::string advice(Status status, const SystemOptions<S>& options);
 
+/// Throws for an x that has overflowed or underflowed.
+[[noreturn]] void refuse_solution_range();
+
 }  // namespace kacz::detail
