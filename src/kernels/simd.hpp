@@ -65,6 +65,7 @@ struct CompressedRows {
   const int* starts;
   const int* columns;
   const double* values;
+  Count dimension;
 };
 
 /// The steps along sparse rows n[i], with ψ_n = scales[n] · directions[n].

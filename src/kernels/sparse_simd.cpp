@@ -1,3 +1,7 @@
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/sparse_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -23,6 +27,53 @@ HWY_INLINE double short_step(const int* columns, const double* values, double sc
   const double c = rule(even + odd, steps, i), factor = c * scale;
 #pragma GCC unroll 16
   for (int j = 0; j < Size; ++j) x[columns[j]] = entries[j] + factor * values[j];
+  return c;
+}
+
+using Two = double __attribute__((vector_size(16)));
+constexpr int longest_kept = 512;
+constexpr Count first_cache = 6144;  // in entries of x
+
+HWY_INLINE Two two_values(const double* values) {
+  Two both;
+  std::memcpy(&both, values, sizeof both);
+  return both;
+}
+
+// Two neighbouring columns in one load.
+HWY_INLINE std::array<std::uint32_t, 2> two_columns(const int* columns) {
+  std::uint64_t both = 0;
+  std::memcpy(&both, columns, sizeof both);
+  if constexpr (std::endian::native == std::endian::big) both = std::rotl(both, 32);
+  return {static_cast<std::uint32_t>(both), static_cast<std::uint32_t>(both >> 32)};
+}
+
+// A long row that is its own direction. The product waits for x and the update does not, so the update fetches the
+// entries of x at the `ahead` columns, which are those of the next row's first half.
+HWY_INLINE double long_step(const int* columns, const double* values, int size, const int* ahead, double scale,
+                            const Steps& steps, Count i, double* HWY_RESTRICT x) {
+  const Count whole = size / 4 * Count{2};
+  Two entries[longest_kept / 2], sums[2] = {};
+  for (Count k = 0; k < whole; k += 2) {
+    for (int j = 0; j < 2; ++j) {
+      const auto at = two_columns(columns + 2 * (k + j));
+      entries[k + j] = Two{x[at[0]], x[at[1]]};
+      sums[j] += entries[k + j] * two_values(values + 2 * (k + j));
+    }
+  }
+  double product = (sums[0][0] + sums[1][0]) + (sums[0][1] + sums[1][1]);
+  for (Count k = 2 * whole; k < size; ++k) product += values[k] * x[columns[k]];
+  const double c = rule(steps.b[i] - product, steps, i), factor = c * scale;
+  for (Count k = 0; k < whole; k += 2) {
+    for (int j = 0; j < 2; ++j) {
+      const auto at = two_columns(columns + 2 * (k + j));
+      const Two moved = entries[k + j] + factor * two_values(values + 2 * (k + j));
+      x[at[0]] = moved[0];
+      x[at[1]] = moved[1];
+      __builtin_prefetch(x + ahead[k + j], 1);
+    }
+  }
+  for (Count k = 2 * whole; k < size; ++k) x[columns[k]] += factor * values[k];
   return c;
 }
 
@@ -54,7 +105,8 @@ void sparse(const CompressedRows& rows, const CompressedRows& along, const doubl
     const int start = phi.starts[n[i]];
     const int* const columns = phi.columns + start;
     const double *const values = phi.values + start, scale = scales[n[i]];
-    switch (classical ? phi.starts[n[i] + 1] - start : 0) {
+    const int size = classical ? phi.starts[n[i] + 1] - start : 0;
+    switch (size) {
       case 2: steps.c[i] = short_step<2>(columns, values, scale, steps, i, x); break;
       case 3: steps.c[i] = short_step<3>(columns, values, scale, steps, i, x); break;
       case 4: steps.c[i] = short_step<4>(columns, values, scale, steps, i, x); break;
@@ -66,7 +118,15 @@ void sparse(const CompressedRows& rows, const CompressedRows& along, const doubl
       case 10: steps.c[i] = short_step<10>(columns, values, scale, steps, i, x); break;
       case 11: steps.c[i] = short_step<11>(columns, values, scale, steps, i, x); break;
       case 12: steps.c[i] = short_step<12>(columns, values, scale, steps, i, x); break;
-      default: steps.c[i] = any_step(phi, directions, n[i], scale, steps, i, x);
+      default:
+        if (size > 0 && size <= longest_kept && phi.dimension > first_cache) {
+          const Count next = n[std::min(i + 1, steps.count - 1)];
+          const bool reaches = phi.starts[next + 1] - phi.starts[next] >= size / 2;
+          steps.c[i] =
+              long_step(columns, values, size, reaches ? phi.columns + phi.starts[next] : columns, scale, steps, i, x);
+        } else {
+          steps.c[i] = any_step(phi, directions, n[i], scale, steps, i, x);
+        }
     }
   }
 }

@@ -22,7 +22,7 @@ class SparseStepper final : public Stepper<S> {
       }
     } else {
       const auto compressed = [](const SparseRows<S>& rows) {
-        return simd::CompressedRows{rows.outerIndexPtr(), rows.innerIndexPtr(), rows.valuePtr()};
+        return simd::CompressedRows{rows.outerIndexPtr(), rows.innerIndexPtr(), rows.valuePtr(), rows.cols()};
       };
       simd::sparse_steps(compressed(phi), compressed(directions), scales, steps.n.data(), steps.raw(), x);
     }

@@ -93,6 +93,13 @@ void check_sparse() {
 }
 
 TEST_P(FastPath, Sparse) {
+  // Long rows of every remainder, in a dimension beyond the first cache.
+  SparseRows<double> wide(13, 7000);
+  const Random random(4, "entries");
+  for (Index n = 0; n < wide.rows(); ++n) {
+    for (Index j = 0; j < 1 + 47 * n; ++j) wide.insert(n, j * (1 + n % 3)) = random.normal(1000 * n + j);
+  }
+  expect_same_iterates<double>(SparsePair<double>(wide), gaussian<double>(13, 1, 3), "sparse", {.sweeps = 3});
   check_sparse<double>();
   check_sparse<Complex>();
 }
