@@ -132,6 +132,7 @@ double bits_of(const fmpq_mat_struct* a) {
 }  // namespace
 
 bool ExactSweep::spend(double cost) {
+  check_interrupt();
   if (cost > effort_) return false;
   effort_ -= cost;
   return true;

@@ -46,9 +46,4 @@ void tell(std::string_view kind, std::string_view text);
 /// Shows on standard error how far long work has come: a bar on a terminal, a line now and then elsewhere.
 Progress progress_bar();
 
-/// The options as a table for a person.
-std::string options_help(const std::vector<Option>& options);
-/// The models, a line each.
-std::string models_help();
-
 }  // namespace kacz::cli

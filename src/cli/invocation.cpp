@@ -1,8 +1,6 @@
 #include <algorithm>
-#include <chrono>
 #include <cstdio>
 #include <system_error>
-#include <utility>
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -13,16 +11,20 @@
 #include "core/resolve.hpp"
 #include "core/text.hpp"
 #include "io/files.hpp"
+#include "jobs/progress_bar.hpp"
 #include "studies/journal.hpp"
 
 namespace kacz::cli {
 namespace {
 
-bool bar_is_showing = false;
+using detail::ProgressBar;
 
-void clear_bar() {
-  if (std::exchange(bar_is_showing, false)) std::fputs("\r\033[K", stderr);
+ProgressBar& bar() {
+  static ProgressBar one(isatty(STDERR_FILENO) != 0);
+  return one;
 }
+
+void clear_bar() { std::fputs(bar().clear().c_str(), stderr); }
 
 }  // namespace
 
@@ -39,18 +41,7 @@ void tell(std::string_view kind, std::string_view text) {
 }
 
 Progress progress_bar() {
-  using Clock = std::chrono::steady_clock;
-  const bool terminal = isatty(STDERR_FILENO) != 0;
-  return [terminal, start = Clock::now(), next = std::make_shared<double>(terminal ? 0.5 : 5)](double fraction) {
-    const double elapsed = std::chrono::duration<double>(Clock::now() - start).count();
-    if (elapsed < *next) return;
-    *next = elapsed + (terminal ? 0.1 : 10);
-    const auto filled = static_cast<std::size_t>(30 * std::clamp(fraction, 0.0, 1.0));
-    const std::string line =
-        fmt::format("[{:<30}] {:3.0f}%  {:.0f} s", std::string(filled, '#'), 100 * fraction, elapsed);
-    std::fputs((terminal ? "\r" + line : line + "\n").c_str(), stderr);
-    bar_is_showing = terminal;
-  };
+  return [&shown = bar()](double fraction) { std::fputs(shown.update(fraction).c_str(), stderr); };
 }
 
 Settings Invocation::settings(const std::vector<Option>& declared, std::string_view subject) const {

@@ -12,6 +12,7 @@
 
 #include "cli/command.hpp"
 #include "core/text.hpp"
+#include "jobs/help.hpp"
 
 namespace kacz::cli {
 namespace {
@@ -49,7 +50,7 @@ std::string help(const Command& command, const std::vector<std::string>& argumen
                                  fmt::join(command.arguments, " "), command.summary, command.example);
   if (needs_model) {
     text += fmt::format("Models (see kacz {} MODEL --help for the options and defaults of one):\n{}\n", command.name,
-                        models_help());
+                        detail::models_help());
   }
   std::vector<Option> options = command.options(arguments);
   for (Option& option : options) {
@@ -59,7 +60,7 @@ std::string help(const Command& command, const std::vector<std::string>& argumen
                 .help = option.help};
     }
   }
-  return text + "Options:\n" + options_help(options) + options_help(output_options(command));
+  return text + "Options:\n" + detail::options_help(options) + detail::options_help(output_options(command));
 }
 
 // CLI11 only splits the line. Values stay text, since its conversions read 010 as octal and let nan pass.

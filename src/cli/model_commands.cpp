@@ -6,6 +6,7 @@
 #include "cli/command.hpp"
 #include "core/resolve.hpp"
 #include "io/json.hpp"
+#include "jobs/help.hpp"
 
 // The commands that take a model: run, analyze and list.
 namespace kacz::cli {
@@ -36,21 +37,6 @@ Settings checked_settings(const Invocation& invocation, const Model& model, Opti
   return settings;
 }
 
-Json options_json(const std::vector<Option>& options) {
-  constexpr std::array types{"flag", "integer", "real", "choice", "text", "file", "list"};
-  Json list = Json::array();
-  for (const Option& option : options) {
-    list.push_back({{"name", option.name},
-                    {"type", types.at(static_cast<std::size_t>(option.type))},
-                    {"help", option.help},
-                    {"expects", detail::expectation(option)},
-                    {"default", detail::to_json(option.preset)},
-                    {"choices", option.choices},
-                    {"applies", option.applies.holds ? Json(option.applies.description) : Json()}});
-  }
-  return list;
-}
-
 std::vector<Option> own_options(const Model& model) {
   std::vector<Option> options = model.options;
   detail::append(options, model.run_options);
@@ -76,9 +62,9 @@ int list_models(const Invocation& invocation) {
                               {"summary", model.summary},
                               {"space", space},
                               {"methods", methods},
-                              {"options", options_json(run_options(model))}});
+                              {"options", detail::options_json(run_options(model))}});
     text += fmt::format("{}: {}. Methods: {}.\n{}\n", model.name, model.summary, fmt::join(methods, ", "),
-                        options_help(own_options(model)));
+                        detail::options_help(own_options(model)));
   }
   for (const auto& [key, model, option] : {std::tuple{"kernels", "learning", "kernel"},
                                            {"points", "learning", "points"},

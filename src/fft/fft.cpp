@@ -9,6 +9,7 @@
 
 #include <kacz/core/error.hpp>
 
+#include "core/interrupt.hpp"
 #include "core/memory.hpp"
 #include "core/numbers.hpp"
 
@@ -28,6 +29,7 @@ fftw_complex* fftw_data(const Vector<Complex>& v) {
 Plan plan_for(Transform transform, Index n, const std::function<fftw_plan(int)>& make) {
   static std::mutex mutex;
   static auto* const plans = new std::map<std::pair<Transform, Index>, Plan>;  // kept to the process's end
+  check_interrupt();
   if (n > std::numeric_limits<int>::max()) throw InputError("a Fourier grid has more than 2^31 points");
   const std::scoped_lock lock(mutex);
   if (const auto found = plans->find({transform, n}); found != plans->end()) return found->second;

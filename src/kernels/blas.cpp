@@ -7,6 +7,7 @@
 #include <cblas.h>
 #include <dlfcn.h>
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 
 namespace kacz::detail {
@@ -43,6 +44,7 @@ Complex* padded(const Complex* x, int size) {
 }  // namespace
 
 SerialBlas::SerialBlas() {
+  check_interrupt();
   auto& blas = open_blas();
   const std::scoped_lock lock(blas.mutex);
   if (blas.holders++ > 0 || blas.get == nullptr || blas.set == nullptr) return;

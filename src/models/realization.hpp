@@ -2,6 +2,7 @@
 
 #include <kacz/models/system_model.hpp>
 
+#include "core/numbers.hpp"
 #include "systems/families.hpp"
 #include "systems/system_data.hpp"
 
@@ -50,6 +51,9 @@ AnyRealization stationary_run(const Task& task);
 template <Scalar S>
 AnyRealization structured_run(const Task& task, const SystemData& system, const StructuredPair<S>& own);
 
+/// The run on Fourier coefficients, where both sequences give their series.
+std::optional<AnyRealization> series_run(const Task& task, const SystemData& system);
+
 /// The run on any system, by quadrature.
 AnyRealization sampled_run(const Task& task, const SystemData& system);
 
@@ -88,6 +92,32 @@ Findings system_findings(Request& request, const ModelSystem& model);
 
 /// Refuses before any family is built, which for that many takes a while itself.
 void require_dense_gram(Index count);
+
+/// What the errors of sampled members add up to in an iterate, in L².
+class IterateDoubt {
+ public:
+  /// Such an error is as large at its worst point as a few times its mean.
+  static constexpr double peak_factor = 8;
+
+  explicit IterateDoubt(double signal_norm) : norm_(signal_norm), terms_(signal_norm * signal_norm) {}
+
+  /// The term c ψ, given |c|, ‖ψ‖², the error of ψ, and that of the φ which measured c.
+  void add(double size, double squared_norm, double psi_error, double phi_error) {
+    if (size == 0) return;
+    vectors_ += size * psi_error;
+    measurements_ += phi_error * phi_error * squared_norm;
+    terms_ += size * size * squared_norm;
+  }
+
+  /// The tails that measure a member's error see about a quarter of its noise.
+  double value() const { return 4 * (vectors_ + norm_ * std::sqrt(measurements_)) + 64 * epsilon * std::sqrt(terms_); }
+
+ private:
+  double norm_;
+  double terms_;
+  double vectors_ = 0;
+  double measurements_ = 0;
+};
 
 /// How far a norm may be off whose square may be off by `squared`.
 inline double root_doubt(double norm, double squared) {

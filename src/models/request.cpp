@@ -9,7 +9,10 @@
 
 #include "core/numbers.hpp"
 #include "core/resolve.hpp"
+#include "core/text.hpp"
 #include "io/read_options.hpp"
+#include "models/inputs.hpp"
+#include "spaces/poles.hpp"
 
 namespace kacz {
 namespace {
@@ -71,8 +74,12 @@ Condition infinite_sequence() {
   return {"to a finite list, and this model is an infinite sequence", [](const Settings&) { return false; }};
 }
 
-Request::Request(Settings settings, const std::vector<std::string>& own, bool finite)
-    : settings_(std::move(settings)), run_settings_(detail::OwnNames{own}.job_settings(settings_)), finite_(finite) {}
+Request::Request(Settings settings, const std::vector<std::string>& own, bool finite,
+                 std::shared_ptr<const detail::Inputs> inputs)
+    : settings_(std::move(settings)),
+      run_settings_(detail::OwnNames{own}.job_settings(settings_)),
+      finite_(finite),
+      inputs_(std::move(inputs)) {}
 
 Method Request::method() const {
   if (run_settings_.is("method", "classical")) return Method::classical;
@@ -90,12 +97,27 @@ bool Request::is_refined() const {
 
 Schedule Request::schedule() const {
   if (!run_settings_.has("schedule") || run_settings_.is("schedule", "optimal")) return {};
+  if (const auto* given = detail::find_input<Schedule>(inputs_, run_settings_.text("schedule"))) return *given;
   return for_option("schedule",
                     [&] { return Schedule::from_expression(run_settings_.text("schedule"), definitions()); });
 }
 
-PeriodicFunction<Complex> Request::signal_in(SignalSpace space) {
+// The function of period 1 that a text names or spells.
+PeriodicFunction<Complex> Request::described(const std::string& text, bool bounded) const {
   using Function = PeriodicFunction<Complex>;
+  const auto* given = detail::find_input<Function>(inputs_, text);
+  if (given == nullptr) {
+    return (bounded ? Function::from_expression(text, period(), definitions())
+                    : Function::square_integrable(text, period(), definitions()))
+        .with_period(1);
+  }
+  detail::require_same_period(given->period(), period());
+  if (bounded && !given->is_bounded())
+    detail::refuse_pole(detail::Representation<Complex>::of(*given)->smoothness.poles.front().at * period());
+  return given->with_period(1);
+}
+
+PeriodicFunction<Complex> Request::signal_in(SignalSpace space) {
   if (signal_ && (space == SignalSpace::l2 || signal_->is_bounded())) return *signal_;
   if (run_settings_.has("signal-file")) {
     const MatrixFile samples = signal_file();
@@ -105,11 +127,7 @@ PeriodicFunction<Complex> Request::signal_in(SignalSpace space) {
     signal_ = random_signal(Random(seed(), "signal"), run_settings_.integer("degree"), run_settings_.real("smoothness"))
                   .to_complex();
   } else {
-    signal_ = for_option("signal", [&] {
-                const std::string& text = run_settings_.text("signal");
-                return space == SignalSpace::l2 ? Function::square_integrable(text, period(), definitions())
-                                                : Function::from_expression(text, period(), definitions());
-              }).with_period(1);
+    signal_ = for_option("signal", [&] { return described(run_settings_.text("signal"), space != SignalSpace::l2); });
     if (signal_->resolution_error() > 1e-10 * PeriodicL2<Complex>().norm(*signal_)) {
       warn(fmt::format("the signal is resolved only to {:.1e}, so errors near or below that are not its own",
                        signal_->resolution_error()));
@@ -131,8 +149,9 @@ Definitions Request::definitions() const {
 
 PeriodicFunction<double> Request::function(const std::string& option) const {
   const std::string& text = settings_.text(option);
-  return for_option(
-      option, [&] { return PeriodicFunction<double>::from_expression(text, period(), definitions()).with_period(1); });
+  const PeriodicFunction<Complex> f = for_option(option, [&] { return described(text, true); });
+  if (f.is_real()) return f.real();
+  throw OptionError(option, fmt::format("{} has complex values, where real ones are needed", detail::quote(text)));
 }
 
 MatrixFile Request::file(const std::string& option) { return read(option, settings_.text(option)); }
@@ -140,6 +159,7 @@ MatrixFile Request::file(const std::string& option) { return read(option, settin
 MatrixFile Request::signal_file() { return read("signal-file", run_settings_.text("signal-file")); }
 
 MatrixFile Request::read(const std::string& option, const std::string& path) {
+  if (const auto* given = detail::find_input<MatrixFile>(inputs_, path)) return *given;
   ReadOptions options = detail::read_options(run_settings_);
   options.keep_text = true;
   MatrixFile result = for_option(option, [&] { return read_matrix(path, options); });

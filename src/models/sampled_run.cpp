@@ -78,18 +78,13 @@ class SampledPair final : public Pair<S>, public LinearSteps {
   mutable std::size_t last_key_ = 0;
 };
 
-// What the members' own errors add up to in an iterate with these coefficients. The tails that measure them see about
-// a quarter of their noise.
 double iterate_doubt(const SampledSystem& system, const Vector<Complex>& c, double norm) {
   const auto &phi = system.sampler.members(0), &psi = system.sampler.members(system.psi_role);
-  double vectors = 0, measurements = 0, terms = norm * norm;
-  for (Index n = 0; n < c.size(); ++n) {
-    if (c[n] == 0.0) continue;
-    vectors += std::abs(c[n]) * psi[n].error;
-    if (system.has_densities) measurements += std::pow(phi[n].error * system.scale(n), 2) * psi[n].squared_norm;
-    terms += std::norm(c[n]) * psi[n].squared_norm;
-  }
-  return 4 * (vectors + norm * std::sqrt(measurements)) + 64 * epsilon * std::sqrt(terms);
+  IterateDoubt total(norm);
+  for (Index n = 0; n < c.size(); ++n)
+    total.add(std::abs(c[n]), psi[n].squared_norm, psi[n].error,
+              system.has_densities ? phi[n].error * system.scale(n) : 0);
+  return total.value();
 }
 
 void require_continuous(const Task& task, const SampledSystem& system, const Role& psi) {
@@ -147,8 +142,7 @@ Realization<S> run_sampled(const Task& task, const SystemData& data) {
                 return in_field<S>(system->sampler.evaluate(system->psi_role, coefficients(state), t));
               }},
       .function = function,
-      // A panel's tail is as large at its worst point as a few times its mean, on the narrow panels too.
-      .doubt = [=](const Vector<S>& state) { return 8 * doubt(state); }};
+      .doubt = [=](const Vector<S>& state) { return IterateDoubt::peak_factor * doubt(state); }};
   if (!data.classical && !task.context.ambient.uniform) {
     run.problem.quantities["largest_psi_norm"] =
         std::sqrt(std::ranges::max(sampler.members(system->psi_role), {}, &Sampler::Member::squared_norm).squared_norm);

@@ -7,6 +7,18 @@ namespace {
 
 template <Scalar S>
 Measurements<S> measurements_of(const Task& task, const SystemData& system) {
+  if (task.points && task.one_pass && !task.x.degree()) {
+    // A signal that is no series is quicker at many points at once, and a callable is far quicker.
+    return [x = narrowed<S>(task.x), points = *task.points, first = Index{0}, values = Vector<S>()](Index n) mutable {
+      if (n < first || n >= first + values.size()) {
+        std::vector<double> t(std::min<Index>(1024, points.size() - n));
+        for (Index i = 0; i < std::ssize(t); ++i) t[i] = points[n + i];
+        first = n;
+        values = x(t);
+      }
+      return values[n - first];
+    };
+  }
   if (system.functionals.points) {
     return [x = narrowed<S>(task.x), points = task.points](Index n) { return x((*points)[n]); };
   }

@@ -81,6 +81,7 @@ AnyRealization realized(const Task& task, const SystemData& system) {
   const Role& densities = system.functionals.densities;
   if (task.request.method() == Method::augmented)
     return family_run(task, any_family(task.context, densities, task.count));
+  if (std::optional<AnyRealization> run = series_run(task, system)) return std::move(*run);
   FamilyPointer phi = densities.vectors->family(task.context, task.count);
 
   if (system.classical) return phi ? family_run(task, phi) : sampled_run(task, system);

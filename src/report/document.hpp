@@ -101,7 +101,14 @@ struct Document {
 /// A table as CSV that pandas and R read as it is, and in which no text can become a spreadsheet's formula.
 std::string to_csv(const ReportTable& table);
 
-/// The page, with each figure's SVG embedded. A figure that could not be drawn has an empty one.
-std::string to_html(const Document& document, const std::vector<std::string>& svgs);
+/// The result's keys, with those that all results share.
+Json complete_json(const Document& document);
+
+/// Its figures, with the costly ones.
+std::vector<Figure> all_figures(const Document& document);
+
+/// The report, with each figure's SVG embedded; one that could not be drawn has an empty one. It is a whole page where
+/// it is `stored` beside its files, and else a part of a page.
+std::string to_html(const Document& document, const std::vector<std::string>& svgs, bool stored);
 
 }  // namespace kacz::detail

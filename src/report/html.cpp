@@ -12,18 +12,19 @@ namespace {
 constexpr std::size_t most_rows = 200;
 
 constexpr std::string_view style = R"(
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
-h1 { font-size: 1.6rem; line-height: 1.25; overflow-wrap: anywhere; }
-h2 { font-size: 1.15rem; margin-top: 2rem; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .2rem 1rem .2rem 0; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4; }
-body > table th { white-space: nowrap; }
-.wide { overflow-x: auto; font-size: .9rem; }
-.warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .4rem .8rem; }
-figure { margin: 1.5rem 0; }
-img { max-width: 100%; }
-figcaption, footer { color: #555; font-size: .9rem; }
-footer { margin-top: 2rem; }
+.kacz { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 60rem; margin: 1rem auto; padding: 1rem; }
+.kacz h1 { font-size: 1.6em; line-height: 1.25; margin-top: 0; overflow-wrap: anywhere; }
+.kacz h2 { font-size: 1.15em; margin-top: 2em; }
+.kacz table { border-collapse: collapse; font-size: 1em; font-variant-numeric: tabular-nums; margin: 0; table-layout: auto; color: inherit; }
+.kacz tr { background: none !important; }
+.kacz th, .kacz td { padding: .2em 1em .2em 0; text-align: left !important; vertical-align: top; border-bottom: 1px solid #e4e4e4; }
+.kacz > table th { white-space: nowrap; }
+.kacz .wide { overflow-x: auto; font-size: .9em; }
+.kacz .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .4em .8em; }
+.kacz figure { margin: 1.5em 0; }
+.kacz img { max-width: 100%; }
+.kacz figcaption, .kacz footer { color: #555; font-size: .9em; }
+.kacz footer { margin-top: 2em; }
 )";
 
 std::string escaped(std::string_view text) {
@@ -76,39 +77,41 @@ std::string table_html(const ReportTable& table) {
 }
 
 // As an image, an SVG can run no script and shares no identifiers with the others.
-std::string figure_html(const Figure& figure, const std::string& svg) {
+std::string figure_html(const Figure& figure, const std::string& svg, bool stored) {
   if (svg.empty()) {
-    return fmt::format("<p class=\"warning\">Not drawn: {}. With gnuplot installed, run gnuplot {}.gp.</p>\n",
-                       escaped(figure.title), figure.name);
+    return fmt::format(
+        "<p class=\"warning\">Not drawn: {}. {}.</p>\n", escaped(figure.title),
+        stored ? fmt::format("With gnuplot installed, run gnuplot {}.gp", figure.name) : "That needs gnuplot");
   }
   return fmt::format(
-      "<figure><img alt=\"{}\" src=\"data:image/svg+xml;base64,{}\">\n<figcaption>{} ({}.svg, .pdf, "
-      ".gp)</figcaption></figure>\n",
-      escaped(figure.title), base64(svg), escaped(figure.caption), figure.name);
+      "<figure><img alt=\"{}\" src=\"data:image/svg+xml;base64,{}\">\n<figcaption>{} ({}{})</figcaption></figure>\n",
+      escaped(figure.title), base64(svg), escaped(figure.caption), figure.name, stored ? ".svg, .pdf, .gp" : "");
 }
 
 }  // namespace
 
-std::string to_html(const Document& document, const std::vector<std::string>& svgs) {
-  std::string html = fmt::format(
-      "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
-      "content=\"width=device-width, initial-scale=1\">\n"
-      "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n<table>\n",
-      escaped(document.title), style);
+std::string to_html(const Document& document, const std::vector<std::string>& svgs, bool stored) {
+  // The further classes keep a notebook from reading dollar signs as mathematics.
+  std::string html = fmt::format("<div class=\"kacz tex2jax_ignore mathjax_ignore\">\n<h1>{}</h1>\n<table>\n",
+                                 escaped(document.title));
   for (const auto& [label, text] : document.facts) html += pair_row(label, text);
   html += "</table>\n";
   for (const std::string& note : document.notes) html += fmt::format("<p>{}</p>\n", escaped(note));
   for (const std::string& warning : document.warnings) {
     html += fmt::format("<p class=\"warning\">Warning: {}</p>\n", escaped(warning));
   }
-  for (std::size_t i = 0; i < svgs.size(); ++i) html += figure_html(document.figures[i], svgs[i]);
+  for (std::size_t i = 0; i < svgs.size(); ++i) html += figure_html(document.figures[i], svgs[i], stored);
+  if (!stored) return fmt::format("<style>{}</style>\n{}</div>\n", style, html);
+
   for (const ReportTable& table : document.tables) html += table.caption.empty() ? "" : table_html(table);
   html += "<h2>Options</h2>\n<table>\n";
   for (const auto& [name, value] : document.options.values()) html += pair_row(name, to_text(value));
-  return html +
-         fmt::format(
-             "</table>\n<footer>kacz {}. Every digit is in result.json and the CSV files.</footer>\n</body>\n</html>\n",
-             version());
+  return fmt::format(
+      "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
+      "content=\"width=device-width, initial-scale=1\">\n<title>{}</title>\n<style>{}</style>\n</head>\n<body>\n{}"
+      "</table>\n<footer>kacz {}. Every digit is in result.json and the CSV "
+      "files.</footer>\n</div>\n</body>\n</html>\n",
+      escaped(document.title), style, html, version());
 }
 
 }  // namespace kacz::detail

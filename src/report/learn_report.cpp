@@ -97,7 +97,9 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
                    {"steps", learned.steps},
                    {"engine", learned.engine},
                    {"outliers", learned.outliers}};
-  if (!samples.lines.empty()) {
+  if (samples.from_arrays) {
+    for (Json& position : document.json["outliers"]) position = samples.lines.at(position.get<Index>());
+  } else if (!samples.lines.empty()) {
     document.json["outlier_lines"] = Json::array();
     for (const Index n : learned.outliers) document.json["outlier_lines"].push_back(samples.lines.at(n));
   }

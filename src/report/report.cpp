@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <utility>
 
 #include <fmt/format.h>
 
@@ -20,17 +19,7 @@ using detail::Document;
 using detail::Json;
 using detail::printable;
 
-Json complete_json(const Document& document) {
-  Json json{{"format", detail::file_format},
-            {"version", version()},
-            {"command", document.command},
-            {"options", detail::to_json(document.options)}};
-  json.update(document.json);
-  json["warnings"] = document.warnings;
-  json["seconds"] = {
-      {"setup", document.seconds.setup}, {"solve", document.seconds.solve}, {"measure", document.seconds.measure}};
-  return json;
-}
+constexpr int drawing_threads = 2;
 
 std::vector<std::string> file_names(const Document& document) {
   std::vector<std::string> names{"result.json", "report.html"};
@@ -75,6 +64,24 @@ std::vector<std::string> replaceable_files(const Document& document, const fs::p
 
 }  // namespace
 
+Json detail::complete_json(const Document& document) {
+  Json json{{"format", detail::file_format},
+            {"version", version()},
+            {"command", document.command},
+            {"options", detail::to_json(document.options)}};
+  json.update(document.json);
+  json["warnings"] = document.warnings;
+  json["seconds"] = {
+      {"setup", document.seconds.setup}, {"solve", document.seconds.solve}, {"measure", document.seconds.measure}};
+  return json;
+}
+
+std::vector<detail::Figure> detail::all_figures(const Document& document) {
+  std::vector<Figure> figures = document.figures;
+  for (const auto& make : document.costly_figures) figures.insert(figures.begin() + 1, make());
+  return figures;
+}
+
 Report::Report(Document document) : document_(std::make_shared<const Document>(std::move(document))) {}
 
 std::string Report::summary() const {
@@ -90,12 +97,21 @@ std::string Report::summary() const {
 
 std::string Report::json() const { return detail::dump(complete_json(*document_)); }
 
+std::string Report::html() const {
+  Document document = *document_;
+  document.figures = all_figures(document);
+  std::vector<std::string> svgs(document.figures.size());
+  detail::parallel_for(std::ssize(svgs), drawing_threads, [&](Index i) {
+    svgs[i] = detail::draw(document.figures[i].name, gnuplot_script(document.figures[i])).svg;
+  });
+  return to_html(document, svgs, false);
+}
+
 const std::vector<std::string>& Report::warnings() const { return document_->warnings; }
 
 std::vector<std::string> Report::write(const fs::path& folder, bool overwrite) const {
   Document document = *document_;
-  for (const auto& make : std::exchange(document.costly_figures, {}))
-    document.figures.insert(document.figures.begin() + 1, make());
+  document.figures = all_figures(document);
   detail::make_folder(folder);
   const std::vector<std::string> earlier = replaceable_files(document, folder, overwrite), names = file_names(document);
   const auto remove_file = [&](const std::string& name) {
@@ -110,7 +126,7 @@ std::vector<std::string> Report::write(const fs::path& folder, bool overwrite) c
   for (const auto& table : document.tables) detail::write_file(folder / (table.name + ".csv"), to_csv(table));
 
   std::vector<std::string> svgs(document.figures.size()), problems(svgs.size());
-  detail::parallel_for(std::ssize(svgs), 2, [&](Index i) {
+  detail::parallel_for(std::ssize(svgs), drawing_threads, [&](Index i) {
     const std::string &name = document.figures[i].name, script = gnuplot_script(document.figures[i]);
     detail::write_file(folder / (name + ".gp"), script);
     const detail::Drawing drawing = detail::draw(name, script);
@@ -120,7 +136,7 @@ std::vector<std::string> Report::write(const fs::path& folder, bool overwrite) c
     svgs[i] = drawing.svg;
     problems[i] = drawing.problem;
   });
-  detail::write_file(folder / "report.html", to_html(document, svgs));
+  detail::write_file(folder / "report.html", to_html(document, svgs, true));
 
   for (const std::string& name : earlier) {
     if (std::ranges::count(names, name) == 0) remove_file(name);

@@ -1,5 +1,6 @@
 #include <omp.h>
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 #include "solvers/block_grams.hpp"
 #include "solvers/fast_paths.hpp"
@@ -81,6 +82,7 @@ class SplitStepper : public FusedStepper<S> {
     Matrix<S> partial(width, 2 * threads_);  // two sets in turn, so that one barrier a block is enough
 #pragma omp parallel num_threads(threads_)
     {
+      const InterruptScope unheeded(nullptr);  // no exception may leave the region
 #pragma omp for
       for (const Index first : blocks) grams_.around(first);
       for (Index r = 0; r < runs; ++r) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "core/interrupt.hpp"
 #include "solvers/monitor.hpp"
 
 namespace kacz::detail {
@@ -70,6 +71,7 @@ Status drive(Course& course, const Course::Plan& plan, const SolverOptions& opti
   StoppingRule rule(plan, options);
   std::optional<Status> status = plan.looks ? rule.judge(0, course.look()) : std::nullopt;
   for (Index done = 0; !status && done < plan.limit;) {
+    check_interrupt();
     const Index observation = course.next_observation(done);
     Index stop = std::min({plan.limit, observation, rule.next_look()});
     if (options.progress) stop = done + std::min(stop - done, std::max(plan.limit / progress_reports, course.batch()));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 #include "frames/pair_types.hpp"
 
@@ -53,6 +54,7 @@ Index Sweeper<S>::next_batch(const Feed<S>& feed) {
 
 template <Scalar S>
 bool Sweeper<S>::take(std::span<const Index> n, std::span<const S> b, std::span<S> c) {
+  check_interrupt();
   StepList<S> steps{n, b, c, rule_};
   if (schedule_ || !shares_.empty()) {
     factors_.resize(n.size());

@@ -5,6 +5,7 @@
 #include <deque>
 #include <numeric>
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 #include "kernels/lapack.hpp"
 #include "kernels/simd.hpp"
@@ -123,6 +124,7 @@ void Mesh::include(const Smoothness& smoothness) {
 }
 
 void Refiner::sample(std::span<const Bounds> spans, Vector<Complex>& values) {
+  check_interrupt();
   nodes_.resize(spans.size() * panel_nodes);
   for (std::size_t p = 0; p < spans.size(); ++p) place_nodes(spans[p], &nodes_[p * panel_nodes]);
   values.resize(std::ssize(nodes_));

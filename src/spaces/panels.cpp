@@ -5,6 +5,7 @@
 
 #include <kacz/core/error.hpp>
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 #include "spaces/poles.hpp"
 #include "spaces/representation.hpp"
@@ -86,6 +87,7 @@ class PanelFinder {
 
   // The interpolant at Chebyshev points, with the ends moved just inside. It must also reproduce f at the probes.
   Panel fit(double left, double right, std::initializer_list<double> probes = {}) const {
+    check_interrupt();
     Panel panel{left, right};
     const double inset = std::min(0x1p-54, panel.width() * epsilon);
     const double first = std::nextafter(left + inset, right);

@@ -68,11 +68,13 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
   }
 }
 
-ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period) {
-  const auto probe = std::make_shared<Formula<Complex>>(f, Smoothness{.bandwidth = 64, .singularities = {-0.5}});
+ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period,
+                                           const Batch<Complex>& batch) {
+  const auto probe = std::make_shared<Formula<Complex>>(f, Smoothness{.bandwidth = 64, .singularities = {-0.5}},
+                                                        Vector<Complex>(), batch);
   discover_poles(*probe, period);
   if (probe->smoothness.poles.empty())
-    return Representation<Complex>::wrap(resolve_function<Complex>(std::move(f), period));
+    return Representation<Complex>::wrap(resolve_function<Complex>(std::move(f), period, {}, batch));
   return resolved(probe, period).with_period(1);
 }
 

@@ -14,7 +14,8 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
                 const std::function<Complex(double)>& beside);
 
 /// A callable in L², whose poles are found by closing in on them. The result has the period 1.
-ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period);
+ComplexFunction square_integrable_function(std::function<Complex(double)> f, double period,
+                                           const Batch<Complex>& batch = {});
 
 /// The same for a function that computes many values at once and oscillates up to about that frequency. The result
 /// keeps its values, and no reference to it.

@@ -124,6 +124,18 @@ struct Hints {
   std::vector<double> cusps{};  ///< ascending points whose values no neighbour comes close to
 };
 
+/// The Fourier series of equally spaced samples.
+struct SampledSeries {
+  Vector<Complex> coefficients;
+  double dropped;  ///< the L² norm of the modes that were cut off as rounding
+  double noise;    ///< by how much rounding may move one value
+};
+
+/// That series, if its `spare` outermost modes on either side have sunk to the rounding of the values and their
+/// arguments.
+template <Scalar S>
+std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spare, double least_noise = 0);
+
 /// Finds the smoothness of a bounded f. `period` only serves the error messages.
 template <Scalar S>
 typename Representation<S>::Pointer resolve_function(std::function<S(double)> f, double period, const Hints& hints = {},

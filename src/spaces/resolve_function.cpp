@@ -15,28 +15,16 @@ namespace {
 constexpr Index first_grid = 4096;
 constexpr Index last_grid = 65536;
 
-// The series of the samples, if their spectrum has sunk to the rounding of the values and their arguments.
+// The series of the samples, if it also gives the values between them.
 template <Scalar S>
-std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::function<S(double)>& f,
-                                                                  const Vector<S>& samples, const Hints& hints) {
+std::optional<SampledSeries> resolved_series(const std::function<S(double)>& f, const Vector<S>& samples,
+                                             const Hints& hints) {
+  std::optional<SampledSeries> found = settled_series(samples, samples.size() / 4, hints.noise);
+  if (!found) return found;
   const std::vector<double>& edges = hints.edges;
-  const Index n = samples.size();
-  const double size = samples.cwiseAbs().maxCoeff();
-  const double slope = (samples.tail(n - 1) - samples.head(n - 1)).cwiseAbs().maxCoeff() * static_cast<double>(n);
-  const double noise = epsilon * (size + slope / 2) + hints.noise;
-  Vector<Complex> c = interpolating_coefficients(samples);
-  const Vector<double> squares = c.cwiseAbs2();
-  const double plateau = std::sqrt(std::max(squares.head(n / 4).maxCoeff(), squares.tail(n / 4).maxCoeff()));
-  if (plateau > epsilon * size / 4 + 8 * noise / std::sqrt(n)) return std::nullopt;
-
-  const double cut = std::pow(std::max(4 * plateau, epsilon * size / 4), 2);
-  Index degree = n / 2;
-  while (degree > 0 && std::max(squares[n / 2 - degree], squares[n / 2 + degree]) <= cut) --degree;
-  const double dropped = std::sqrt(squares.head(n / 2 - degree).sum() + squares.tail(n / 2 - degree).sum());
-  c = with_degree(c, degree);
-
+  const double noise = found->noise;
   // A frequency beyond the grid looks like a low one on it, but not off it.
-  const auto series = make_series<S>(c);
+  const auto series = make_series<S>(found->coefficients);
   const Random random(0, "aliasing");
   for (Index i = 0; i < 16; ++i) {
     const double u = random.uniform(i) - 0.5;
@@ -46,10 +34,31 @@ std::optional<std::pair<Vector<Complex>, double>> resolved_series(const std::fun
     const double u = std::midpoint(edges[i - 1], edges[i]);
     if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
   }
-  return std::pair{c, dropped};
+  return found;
 }
 
 }  // namespace
+
+template <Scalar S>
+std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spare, double least_noise) {
+  const Index n = samples.size();
+  const double size = std::sqrt(samples.cwiseAbs2().maxCoeff());
+  const double slope =
+      std::sqrt((samples.tail(n - 1) - samples.head(n - 1)).cwiseAbs2().maxCoeff()) * static_cast<double>(n);
+  const double noise = epsilon * (size + slope / 2) + least_noise;
+  const Vector<Complex> c = interpolating_coefficients(samples);
+  const Vector<double> squares = c.cwiseAbs2();
+  const double plateau = std::sqrt(std::max(squares.head(spare).maxCoeff(), squares.tail(spare).maxCoeff()));
+  if (plateau > epsilon * size / 4 + 8 * noise / std::sqrt(n)) return std::nullopt;
+
+  const double cut = std::pow(std::max(4 * plateau, epsilon * size / 4), 2);
+  Index degree = n / 2;
+  while (degree > 0 && std::max(squares[n / 2 - degree], squares[n / 2 + degree]) <= cut) --degree;
+  const double dropped = std::sqrt(squares.head(n / 2 - degree).sum() + squares.tail(n / 2 - degree).sum());
+  return SampledSeries{with_degree(c, degree), dropped, noise};
+}
+
+template std::optional<SampledSeries> settled_series(const Vector<Complex>&, Index, double);
 
 void require_moderate(Complex value, double t) {
   if (std::norm(value) < 1e200) return;
@@ -76,10 +85,10 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
     if (size > 0 && size < 1e-100 && std::ranges::none_of(hints.edges, is_large))
       throw InputError("the function stays below 1e-100, where squares underflow");
     if (auto series = resolved_series(finite, samples, hints)) {
-      const Index degree = series->first.size() / 2;
+      const Index degree = series->coefficients.size() / 2;
       const Smoothness smoothness{.bandwidth = static_cast<double>(degree),
-                                  .error = std::max(series->second, hints.noise)};
-      return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->first), batch);
+                                  .error = std::max(series->dropped, hints.noise)};
+      return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->coefficients), batch);
     }
   }
   Vector<double> sizes = samples.cwiseAbs();

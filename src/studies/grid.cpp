@@ -14,6 +14,7 @@
 #include "io/contents.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
+#include "models/inputs.hpp"
 #include "studies/job_options.hpp"
 
 namespace kacz {
@@ -233,6 +234,7 @@ std::string Grid::fingerprint() const {
   if (const auto& find = study_.find)
     text +=
         fmt::format("find\n{}\n{}\n{}\n{}\n{}\n", find->option, find->from, find->to, find->quantity, find->crosses);
+  if (study_.model.inputs) text += study_.model.inputs->stamp;
   return checksum(text);
 }
 

@@ -69,7 +69,8 @@ std::vector<Option> refinement_options() {
            .range = {.lower = 0, .upper = 1, .open_lower = true}}};
 }
 
-SolverOptions solver_options(const Settings& settings) {
+SolverOptions solver_options(const Request& request) {
+  const Settings& settings = request.run_settings();
   SolverOptions options;
   options.step.relax = settings.real("relax");
 
@@ -79,7 +80,7 @@ SolverOptions solver_options(const Settings& settings) {
   if (settings.has("order")) options.order = order_named(settings.text("order"));
   if (settings.has("steps")) options.steps = settings.integer("steps");
   if (settings.has("sweeps")) options.sweeps = settings.integer("sweeps");
-  options.schedule = Request(settings).schedule();
+  options.schedule = request.schedule();
   if (settings.has("average-from")) options.average_from = settings.integer("average-from");
   if (settings.has("quantile")) options.quantile = settings.real("quantile");
   return options;

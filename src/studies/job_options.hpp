@@ -18,7 +18,7 @@ std::vector<Option> refinement_options();
 
 /// The solver's options that the settings hold: order, relaxation, engine, threads, seed, steps, sweeps, and
 /// the refinements. The schedule "optimal" is left to the model that knows it.
-SolverOptions solver_options(const Settings& settings);
+SolverOptions solver_options(const Request& request);
 
 inline const std::string no_optimal_schedule =
     "'optimal' needs the signal's spectrum, so it is for a run of learning at random points, without --threshold or "

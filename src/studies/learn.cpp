@@ -40,7 +40,8 @@ std::string outlier_warning(const Samples& samples, const std::vector<Index>& wi
   std::vector<std::string> places;
   for (const Index n : std::span(wild).first(std::min(named, wild.size()))) {
     const bool has_line = samples.lines.size() == samples.values.size();
-    places.push_back(fmt::format("{} {} {}", samples.values[n], has_line ? "on line" : "in sample",
+    places.push_back(fmt::format("{} {} {}", samples.values[n],
+                                 has_line ? (samples.from_arrays ? "at position" : "on line") : "in sample",
                                  has_line ? samples.lines[n] : n + 1));
   }
   return fmt::format(

@@ -63,7 +63,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   Stopwatch stopwatch;
   const Settings& settings = request.run_settings();
   const Pair<S>& pair = *problem.pair;
-  SolverOptions options = solver_options(settings);
+  SolverOptions options = solver_options(request);
   options.step.threshold = problem.threshold;
   options.progress = control.progress;
   if (settings.is("schedule", "optimal")) {
@@ -137,8 +137,8 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
 
 MethodResult run_method(const Model& model, const Settings& settings, const RunControl& control, RunResult& shared) {
   Stopwatch stopwatch;
-  Request request(settings, shared.model_options, is_finite_list(model, settings));
-  if (request.method() == Method::augmented) require_one_sweep(solver_options(request.run_settings()));
+  Request request(settings, shared.model_options, is_finite_list(model, settings), model.inputs);
+  if (request.method() == Method::augmented) require_one_sweep(solver_options(request));
   const AnyProblem problem = model.problem(request);
   shared.system = request.description();
   shared.seconds.setup += stopwatch.lap();

@@ -8,4 +8,7 @@ namespace kacz::detail {
 /// drawing, warnings and seconds.
 MethodResult run_method(const Model& model, const Settings& settings, const RunControl& control, RunResult& shared);
 
+/// Every value that a run uses. Its length has no default of its own, since that depends on the list.
+Settings run_settings_for(const Model& model, const Settings& given);
+
 }  // namespace kacz::detail

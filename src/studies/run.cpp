@@ -9,26 +9,24 @@
 #include "studies/method_run.hpp"
 
 namespace kacz {
-namespace {
 
-// The length, which has no default of its own since it depends on the list.
-void complete(const Model& model, Settings& settings) {
-  const detail::OwnNames own = detail::own_run_names(model);
+Settings detail::run_settings_for(const Model& model, const Settings& given) {
+  Settings settings = resolve(run_options(model), given);
+  const OwnNames own = own_run_names(model);
   const Settings job = own.job_settings(settings);
   if (job.has("at") && std::ranges::any_of(job.list("at"), [](double step) { return step != std::round(step); })) {
-    throw OptionError("at", "expected whole numbers of steps, got " + detail::to_text(job.list("at")));
+    throw OptionError("at", "expected whole numbers of steps, got " + to_text(job.list("at")));
   }
-  if (job.has("steps") || job.has("sweeps")) return;
-  if (detail::is_finite_list(model, settings)) {
+  if (job.has("steps") || job.has("sweeps")) return settings;
+  if (is_finite_list(model, settings)) {
     settings.set(own.outside("sweeps"), 1);
   } else {
     settings.set(own.outside("steps"), job.has("at")
                                            ? std::max<Index>(1, std::llround(std::ranges::max(job.list("at"))))
                                            : model.default_steps);
   }
+  return settings;
 }
-
-}  // namespace
 
 RunResult run(const Model& model, const Settings& settings, const RunControl& control) {
   if (!model.problem) throw InputError(fmt::format("the model {} has no problem to run", model.name));
@@ -36,8 +34,7 @@ RunResult run(const Model& model, const Settings& settings, const RunControl& co
   RunResult result;
   result.model = model.name;
 
-  result.options = detail::resolve(options, settings);
-  complete(model, result.options);
+  result.options = detail::run_settings_for(model, settings);
   result.space = detail::space_of(model, result.options);
   const detail::OwnNames own = detail::own_run_names(model);
   result.model_options = own.names;

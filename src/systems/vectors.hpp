@@ -73,6 +73,8 @@ class Vectors {
 
   virtual std::optional<Waves> waves(Index /*count*/) const { return std::nullopt; }
   virtual std::optional<Shifts> shifts(const Points& /*points*/) const { return std::nullopt; }
+  /// The Fourier series of the first `count`, where finding those is the quickest way to know them.
+  virtual std::optional<std::vector<SampledSeries>> series(Index /*count*/) const { return std::nullopt; }
   /// Whether they are the Faber–Schauder hats, with their peaks at these points.
   virtual bool are_hats(const Points& /*points*/) const { return false; }
   /// Closed forms for the first `count`, or null. By default, those that follow from `waves`.
@@ -103,6 +105,8 @@ struct FunctionalsData {
 
 /// The sequences that the public types are made of.
 VectorsPointer callable_vectors(std::function<ComplexFunction(Index)> at, std::optional<Index> size, bool real);
+/// `member` gives the function of one n, of the period 1, as one that computes many values at once.
+VectorsPointer batch_vectors(std::function<Batch<Complex>(Index n)> member, bool real, double period);
 VectorsPointer written_vectors(const std::string& expression, const Definitions& definitions, double period);
 VectorsPointer exponential_vectors(Waves::Order order, std::function<double(Index)> shift);
 VectorsPointer shifted_vectors(const Kernel& kernel, const Points& points);
@@ -124,6 +128,7 @@ class Delegating : public Vectors {
   Probe probe(Index n) const override { return inner_->probe(n); }
   std::optional<Waves> waves(Index count) const override { return inner_->waves(count); }
   std::optional<Shifts> shifts(const Points& points) const override { return inner_->shifts(points); }
+  std::optional<std::vector<SampledSeries>> series(Index count) const override { return inner_->series(count); }
   bool are_hats(const Points& points) const override { return inner_->are_hats(points); }
   FamilyPointer family(const Context& context, Index count) const override { return inner_->family(context, count); }
 

@@ -28,6 +28,7 @@ struct Samples {
   std::vector<std::string> warnings{};
   std::vector<double> errors{};  ///< standard errors, one a sample; or none
   std::vector<Index> lines{};    ///< where each sample stands in its file; or none
+  bool from_arrays = false;      ///< whether `lines` are positions in arrays instead, from 0
 };
 
 /// Reads samples from a text table, or from the columns of any other matrix file.

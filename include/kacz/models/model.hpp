@@ -9,6 +9,9 @@
 #include <kacz/solvers/solve.hpp>
 
 namespace kacz {
+namespace detail {
+struct Inputs;
+}
 
 /// Along which vectors a run updates.
 enum class Method {
@@ -28,7 +31,8 @@ class Request {
  public:
   /// The settings hold every option that applies, checked, with its default filled in. `own` names those that the
   /// model declared, and `finite` is what Model::finite says of them.
-  explicit Request(Settings settings, const std::vector<std::string>& own = {}, bool finite = true);
+  explicit Request(Settings settings, const std::vector<std::string>& own = {}, bool finite = true,
+                   std::shared_ptr<const detail::Inputs> inputs = {});
 
   const Settings& settings() const { return settings_; }
   /// The options of the run itself, such as "relax" and "noise", whatever the model calls its own.
@@ -83,10 +87,12 @@ class Request {
 
  private:
   MatrixFile read(const std::string& option, const std::string& path);
+  PeriodicFunction<Complex> described(const std::string& text, bool bounded) const;
 
   Settings settings_;
   Settings run_settings_;
   bool finite_;
+  std::shared_ptr<const detail::Inputs> inputs_;
   std::optional<PeriodicFunction<Complex>> signal_;
   std::vector<std::string> warnings_;
   std::string description_;
@@ -154,6 +160,8 @@ struct Model {
   /// Where the space depends on the options, this gives it; `space` is then only the usual one.
   std::function<Space(const Settings&)> space_under{};
   bool analyzes_steps = false;  ///< whether `analyze` honours --relax, --method, --sobolev and --extras
+  /// Arrays and functions that options name in place of files and expressions. The Python package sets them.
+  std::shared_ptr<const detail::Inputs> inputs{};
 };
 
 /// An option that holds an expression in t. Its default, written for the period 1, is scaled to the user's period.

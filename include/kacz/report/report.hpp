@@ -21,11 +21,15 @@ class Report {
  public:
   /// For the overloads of `report` below.
   explicit Report(detail::Document document);
+  /// For the Python package.
+  const detail::Document& document() const { return *document_; }
 
   /// A few lines for a person.
   std::string summary() const;
   /// One JSON object.
   std::string json() const;
+  /// The report with its figures, as HTML to put into another page.
+  std::string html() const;
   /// What the user should be told beside the result.
   const std::vector<std::string>& warnings() const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/interrupt.hpp"
 #include "solvers/balance.hpp"
 #include "solvers/system/row_pair.hpp"
 
@@ -60,6 +61,7 @@ void ColumnSweeps<S>::survey(const Vector<double>& ridge) {
 
 template <Scalar S>
 void ColumnSweeps<S>::sweep(const std::vector<Index>& order, const Vector<S>& b, Vector<S>& c) {
+  check_interrupt();
   c.resize(columns());
   const StepList<S> steps{order, {b.data(), order.size()}, {c.data(), order.size()}, {relax_, 0}};
   for (Index first = 0; first < columns(); first += stepper_->batch())

@@ -1,11 +1,14 @@
+#include "jobs/help.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "cli/command.hpp"
+#include <kacz/models/model.hpp>
+
 #include "core/resolve.hpp"
 #include "core/text.hpp"
 
-namespace kacz::cli {
+namespace kacz::detail {
 namespace {
 
 constexpr std::size_t margin = 28;
@@ -14,7 +17,7 @@ constexpr std::size_t width = 100;
 std::string entry(const std::string& head, std::string_view text) {
   std::string result = fmt::format("  {:<{}}", head, margin - 2);
   std::size_t column = result.size();
-  for (const std::string_view word : detail::words(text)) {
+  for (const std::string_view word : words(text)) {
     if (column + word.size() >= width) {
       result.append(1, '\n').append(margin, ' ');
       column = margin;
@@ -34,12 +37,27 @@ std::string options_help(const std::vector<Option>& options) {
     std::string text = option.help + '.';
     const bool bounded = std::isfinite(option.range.upper) && option.range.upper < 1e6;
     if (option.type == Option::Type::choice) text += fmt::format(" One of {}.", fmt::join(option.choices, ", "));
-    if (bounded) text += " Takes " + detail::expectation(option) + '.';
-    if (option.preset) text += " Default: " + detail::to_text(*option.preset) + '.';
+    if (bounded) text += " Takes " + expectation(option) + '.';
+    if (option.preset) text += " Default: " + to_text(*option.preset) + '.';
     if (option.applies.holds) text += " Only " + option.applies.description + '.';
     help += entry("--" + option.name + placeholders.at(static_cast<std::size_t>(option.type)), text);
   }
   return help;
+}
+
+Json options_json(const std::vector<Option>& options) {
+  constexpr std::array types{"flag", "integer", "real", "choice", "text", "file", "list"};
+  Json list = Json::array();
+  for (const Option& option : options) {
+    list.push_back({{"name", option.name},
+                    {"type", types.at(static_cast<std::size_t>(option.type))},
+                    {"help", option.help},
+                    {"expects", expectation(option)},
+                    {"default", to_json(option.preset)},
+                    {"choices", option.choices},
+                    {"applies", option.applies.holds ? Json(option.applies.description) : Json()}});
+  }
+  return list;
 }
 
 std::string models_help() {
@@ -48,4 +66,4 @@ std::string models_help() {
   return help;
 }
 
-}  // namespace kacz::cli
+}  // namespace kacz::detail
