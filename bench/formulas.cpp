@@ -30,7 +30,7 @@ void add_twin(const std::string& built_in, const std::string& formula, const std
 
 void add_general() {
   const std::string arguments = "formula --phi 'exp(2*pi*i*k*(t+0.05*sin(2*pi*t)))' --steps 2048";
-  const std::string script = fmt::format("/usr/bin/python3 '{}'", KACZ_RECURRENCE);
+  const std::string script = fmt::format("/usr/bin/python3 '{}'", KACZ_BENCH_DIR "/recurrence.py");
   const auto checked = once([=] {
     require_same_error(command(arguments).error, std::stod(output_of(script)), arguments);
     return true;

@@ -114,6 +114,7 @@ int main(int argc, char** argv) {
   add_formulas();
   add_schedules();
   add_real_data();
+  add_binding();
   Best best;
   benchmark::RunSpecifiedBenchmarks(&best);
   best.print_table();

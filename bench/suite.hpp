@@ -68,5 +68,6 @@ void add_commands();
 void add_formulas();
 void add_schedules();
 void add_real_data();
+void add_binding();
 
 }  // namespace kacz::bench

@@ -140,7 +140,8 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
     prediction.l2 = [=](std::span<const Index> steps) { return predicted_l2(kernel, x, steps, process); };
   if (request.settings().has("kernel-expression") && !kernel.degree()) {
     request.warn(
-        "the kernel is not smooth, so its shifts are summed one by one at a cost of n^2, and errors are measured to "
+        "the kernel is rough or has very high modes, so its shifts are summed one by one at a cost of n^2, and errors "
+        "are measured to "
         "about four digits");
   }
   const KernelAnalysis spectrum = analyze_kernel(kernel, relax);
@@ -158,6 +159,12 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
       request.warn(
           "the rate by theory takes the signal's smoothness from its modes 512 to 4096, and holds only if the later "
           "ones fall alike");
+    const double smooth = 1 - 0.25 / settings.real("shape");
+    if (prediction.rate_l2 && x.degree() && prediction.rate_l2->value < smooth)
+      request.warn(
+          fmt::format("the rate by theory is that of the signal's smoothness, and lasts until the run has learned its "
+                      "last mode, {}; after that the exponent is {:g}",
+                      *x.degree(), smooth));
   }
   if (exact_curve && spectrum.mean_square_gain > 1 + 1e-9) prediction.rate_l2 = {Rate::Kind::diverging};
   // At other points, no theory says that what can be learned is.

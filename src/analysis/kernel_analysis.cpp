@@ -12,7 +12,9 @@ Vector<Complex> telling_spectrum(const Kernel& kernel, const PeriodicFunction<do
   const double squared = std::pow(PeriodicL2<double>().norm(h), 2);
   for (Index degree = 4096;; degree *= 8) {
     Vector<Complex> spectrum = kernel.spectrum(degree);
-    if (degree > 100'000 || 2 * spectrum.tail(degree / 2).squaredNorm() < 1e-6 * squared) return spectrum;
+    if (degree > 100'000 ||
+        squared - 2 * spectrum.segment(1, degree / 2).squaredNorm() - std::norm(spectrum[0]) < 1e-6 * squared)
+      return spectrum;
   }
 }
 

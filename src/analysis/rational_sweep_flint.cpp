@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 // It comes last.
 #include "analysis/flint.hpp"

@@ -5,16 +5,10 @@
 #include "cli/command.hpp"
 #include "cli/ranks.hpp"
 #include "core/resolve.hpp"
+#include "studies/study_file.hpp"
 
 namespace kacz::cli {
 namespace {
-
-std::vector<Option> study_options() {
-  std::vector<Option> options = detail::common_options();
-  options.front().preset.reset();
-  options.front().help = "Replaces the seed in the file";
-  return options;
-}
 
 // What went wrong on the first rank where anything did, told to all, so that none waits for another.
 std::string first_failure(const Cluster& cluster, const std::string& own) {
@@ -25,7 +19,8 @@ std::string first_failure(const Cluster& cluster, const std::string& own) {
 }
 
 int run_study_file(const Invocation& typed) {
-  const Settings settings = detail::resolve(study_options(), typed.settings(study_options(), "study"));
+  const Settings settings =
+      detail::resolve(detail::study_job_options(), typed.settings(detail::study_job_options(), "study"));
   const std::filesystem::path file = typed.arguments[0];
   const Ranks ranks;
   const Cluster& cluster = ranks.cluster();
@@ -58,7 +53,7 @@ Command study_command() {
           {"FILE"},
           "How does that change over a grid of parameters and random trials?",
           "kacz study examples/robustness/paley-wiener.toml",
-          [](const std::vector<std::string>&) { return study_options(); },
+          [](const std::vector<std::string>&) { return detail::study_job_options(); },
           run_study_file};
 }
 

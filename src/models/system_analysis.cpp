@@ -133,6 +133,23 @@ Findings uniform_findings(const Oriented& given, const ModelSystem& model, const
   return {found, model.theorems, norms};
 }
 
+// A model states its theorems for its own pair, with plain steps.
+void restate(std::string& theorem, const Request& request) {
+  const bool swapped = request.run_settings().flag("swap");
+  for (std::size_t at = 0; swapped && at + 3 <= theorem.size(); ++at) {
+    const auto is_letter = [&](std::size_t i) {
+      return i < theorem.size() && std::isalpha(static_cast<unsigned char>(theorem[i])) != 0;
+    };
+    const std::string word = theorem.substr(at, 3);
+    if ((word == "phi" || word == "psi") && !is_letter(at - 1) && !is_letter(at + 3))
+      theorem[at + 1] = word == "phi" ? 's' : 'h';
+  }
+  if (request.relax() == 1 && request.method() == Method::dual) return;
+  if (theorem.ends_with('.')) theorem.pop_back();
+  theorem += request.method() == Method::dual ? " (stated for the relaxation 1)."
+                                              : " (stated for the model's own pair, at the relaxation 1).";
+}
+
 }  // namespace
 
 Findings system_findings(Request& request, const ModelSystem& model) {
@@ -149,6 +166,7 @@ Findings system_findings(Request& request, const ModelSystem& model) {
   }
   Findings findings = given.system.ambient.uniform ? uniform_findings(given, model, asked, request.is_finite())
                                                    : hilbert_findings(given, model, asked, settings.flag("swap"));
+  for (std::string& theorem : findings.theorems) restate(theorem, request);
   if (findings.norms && !model.psi_depends_on_length)
     findings.norms->growth = estimate_growth(findings.norms->sizes, findings.norms->partial_sums);
   return findings;

@@ -190,12 +190,10 @@ Operator<Space> integral_operator(const Space& space,
                                   const std::function<typename Space::Field(double, double)>& kernel) {
   const auto line = [kernel, period = space.period](bool along_s) {
     return [=](double at) -> detail::Probe {
-      constexpr double bandwidth = 16;  // so that a few hundred samples look for its features
       const auto value = [=](double u) {
         return Complex(along_s ? kernel(at * period, u * period) : kernel(u * period, at * period));
       };
-      return std::make_shared<detail::Formula<Complex>>(
-          value, detail::Smoothness{.bandwidth = bandwidth, .singularities = {-0.5, at}});
+      return std::make_shared<detail::Formula<Complex>>(value, detail::callable_line(at));
     };
   };
   return detail::kernel_operator(space, {line(true), line(false)});

@@ -47,6 +47,10 @@ struct IntegralKernel {
   std::function<Probe(double s)> column;
 };
 
+/// What is assumed of such a row or column at one point, for a kernel that is known by its values alone: it may break
+/// on the diagonal, and a few hundred samples look for its features.
+inline Smoothness callable_line(double at) { return {.bandwidth = 16, .singularities = {-0.5, at}}; }
+
 template <class Space>
 Operator<Space> kernel_operator(const Space& space, const IntegralKernel& kernel);
 

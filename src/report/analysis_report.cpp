@@ -273,7 +273,9 @@ void add_findings(Document& document, const KernelAnalysis& found) {
 }  // namespace
 
 Report report(const Analysis& analysis) {
-  Document document{"analyze", "Analysis of " + analysis.model, analysis.options, analysis.warnings, analysis.seconds};
+  const bool is_swapped = analysis.options.has("swap") && analysis.options.values().at("swap") == Value(true);
+  Document document{"analyze", "Analysis of " + analysis.model + (is_swapped ? ", with phi and psi exchanged" : ""),
+                    analysis.options, analysis.warnings, analysis.seconds};
   document.json["model"] = analysis.model;
   std::visit([&](const auto& found) { add_findings(document, found); }, analysis.findings.measured);
   const auto* basis = std::get_if<BasisFindings>(&analysis.findings.measured);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -49,6 +50,12 @@ struct Series {
   int colour = 0;             ///< position in the palette; negative is grey
   std::vector<double> low{};  ///< a band around y, where given
   std::vector<double> high{};
+
+  /// From Okabe and Ito's palette, which stays distinct for colour-blind readers. Its yellow is too pale for lines.
+  const char* hex_colour() const {
+    constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
+    return colour < 0 ? "#777777" : colours[colour % colours.size()];
+  }
 };
 
 /// Row 0 is drawn on top. Without tick labels the axes count rows and columns.

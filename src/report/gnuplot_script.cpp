@@ -10,9 +10,6 @@
 namespace kacz::detail {
 namespace {
 
-// Okabe and Ito's palette, which stays distinct for colour-blind readers. Its yellow is too pale for lines.
-constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
-
 // In single quotes and on one line, gnuplot substitutes and runs nothing. It misreads some runs of doubled
 // quotes, so an apostrophe becomes the typographic one.
 std::string literal(std::string_view text, std::size_t most = 100) {
@@ -73,8 +70,7 @@ std::string plot(const Figure& figure, const std::string& ground = "") {
     }
     script += series.x.empty() ? "NaN NaN\nEND\n" : "END\n";
 
-    const std::string colour =
-        fmt::format("linecolor '{}'", series.colour < 0 ? "#777777" : colours[series.colour % colours.size()]);
+    const std::string colour = fmt::format("linecolor '{}'", series.hex_colour());
     const int marker = std::array{7, 5, 9, 13, 11, 6, 4, 8}[std::max(series.colour, 0) % 8];
     if (!series.low.empty()) {
       bands.push_back(fmt::format(

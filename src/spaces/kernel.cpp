@@ -209,6 +209,10 @@ std::vector<Index> Kernel::unlearned_modes(Index degree) const {
       data_->function ? spectrum(std::max(degree + margin, this->degree().value_or(0))).cwiseAbs() : Vector<double>();
   Index clear = sizes.size() - 1;  // the last mode that stands far above rounding
   for (const double least = clear < 0 ? 0 : 1e-10 * sizes.maxCoeff(); clear > 0 && sizes[clear] <= least;) --clear;
+  if (data_->function && !this->degree() && clear < degree &&
+      data_->function->truncation_error(degree + margin) >
+          1e-8 * PeriodicL2<double>().norm(*data_->function) + 100 * data_->function->resolution_error())
+    clear = degree + 1;  // one lies further out
   std::vector<Index> modes;
   for (Index k = 0; k <= degree; ++k) {
     if ((k < clear && sizes[k] == 0) || (data_->vanishes && data_->vanishes(k))) modes.push_back(k);

@@ -135,9 +135,13 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
 
 }  // namespace
 
+Request request_for(const Model& model, const Settings& settings) {
+  return Request(settings, own_run_names(model).names, is_finite_list(model, settings), model.inputs);
+}
+
 MethodResult run_method(const Model& model, const Settings& settings, const RunControl& control, RunResult& shared) {
   Stopwatch stopwatch;
-  Request request(settings, shared.model_options, is_finite_list(model, settings), model.inputs);
+  Request request = request_for(model, settings);
   if (request.method() == Method::augmented) require_one_sweep(solver_options(request));
   const AnyProblem problem = model.problem(request);
   shared.system = request.description();

@@ -11,4 +11,7 @@ MethodResult run_method(const Model& model, const Settings& settings, const RunC
 /// Every value that a run uses. Its length has no default of its own, since that depends on the list.
 Settings run_settings_for(const Model& model, const Settings& given);
 
+/// What the model is asked to build under such settings.
+Request request_for(const Model& model, const Settings& settings);
+
 }  // namespace kacz::detail

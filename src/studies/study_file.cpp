@@ -317,6 +317,13 @@ class StudyReader {
 
 }  // namespace
 
+std::vector<Option> study_job_options() {
+  std::vector<Option> options = common_options();
+  options.front().preset.reset();
+  options.front().help = "Replaces the seed in the file";
+  return options;
+}
+
 Study parse_study(std::string bytes, const std::filesystem::path& path, const std::vector<Model>& models) {
   std::vector<std::string> warnings;
   Study study = StudyReader(decode_text(std::move(bytes), path.string(), &warnings), path).read(models);

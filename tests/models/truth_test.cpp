@@ -49,6 +49,23 @@ TEST(WholeKadec, WithoutADualOnlyTheOtherMethodsRun) {
   }
 }
 
+TEST(Theorems, NameTheSequenceAndTheStepsThatTheyAreAbout) {
+  const auto first = [](const Settings& settings) {
+    return analyze(find_model("paley-wiener"), settings).findings.theorems[0];
+  };
+  EXPECT_THAT(first({{"modes", 2}}), testing::HasSubstr("epsilon < 1, phi is a Riesz basis"));
+  EXPECT_THAT(first({{"modes", 2}, {"swap", true}}), testing::HasSubstr("epsilon < 1, psi is a Riesz basis"));
+  EXPECT_THAT(first({{"modes", 2}, {"relax", 0.5}}), testing::HasSubstr("for the relaxation 1"));
+  const RunResult rough =
+      run_of("learning", {{"kernel", "spline"}, {"points", "random"}, {"signal", "random"}, {"smoothness", 1}});
+  EXPECT_THAT(rough.warnings, warns("after that the exponent is 0.75"));
+}
+
+TEST(Kernels, AVeryHighModeDoesNotHideTheGapBelowIt) {
+  const Kernel kernel(Function::from_expression("0.5+0.4*cos(2*pi*t)+0.1*cos(2*pi*20000*t)"));
+  EXPECT_THAT(kernel.unlearned_modes(5), testing::ElementsAre(2, 3, 4, 5));
+}
+
 TEST(Lists, ARepeatedOneSaysSoAndCitesNoPowerLaw) {
   const RunResult repeated = run_of("babenko", {{"signal", "cos(2*pi*t)"}, {"steps", 1000}});
   EXPECT_THAT(repeated.warnings, warns("--modes"));
