@@ -25,7 +25,7 @@ struct Raised {
 
 std::atomic<int> running_workers = 0;
 std::atomic<int> threads_in_python = 0;
-std::atomic<bool> python_has_ended = false;
+std::atomic<std::thread::id> ending_thread;  // the one that shuts Python down, once it does
 
 // The threads that are within a callback, each with the flag of its work. The GIL guards the list.
 std::list<std::pair<const std::atomic<bool>*, unsigned long>> calling_threads;
@@ -33,11 +33,33 @@ std::list<std::pair<const std::atomic<bool>*, unsigned long>> calling_threads;
 // Runs `use` with the GIL, unless Python is shutting down: it would then end the thread without unwinding it.
 bool within_python(const std::function<void()>& use) {
   const std::shared_ptr<void> counted((++threads_in_python, nullptr), [](void*) { --threads_in_python; });
-  if (python_has_ended && PyGILState_GetThisThreadState() == nullptr) return false;
+  if (const std::thread::id ending = ending_thread; ending != std::thread::id() && ending != std::this_thread::get_id())
+    return false;
   const py::gil_scoped_acquire gil;
   use();
   return true;
 }
+
+// Keeps Python's state for one of the library's threads from its first callback to its end, since making one costs
+// more than a small callback.
+class ThreadState {
+ public:
+  ThreadState() {
+    within_python([this] {
+      py::gil_scoped_acquire().inc_ref();
+      kept_ = true;
+      py::module_::import("numpy").attr("seterr")("ignore");  // a pole may be met exactly
+    });
+  }
+  ThreadState(const ThreadState&) = delete;
+  ThreadState& operator=(const ThreadState&) = delete;
+  ~ThreadState() {
+    if (kept_) within_python([] { py::gil_scoped_acquire().dec_ref(); });
+  }
+
+ private:
+  bool kept_ = false;
+};
 
 void rethrowing(const std::function<void()>& work) {
   try {
@@ -177,6 +199,7 @@ Callback::Callback(py::object callable)
 
 void Callback::operator()(const std::function<void(const py::object&)>& use) const {
   detail::check_interrupt();
+  if (PyGILState_GetThisThreadState() == nullptr) thread_local const ThreadState kept;
   const bool ran = within_python([&] {
     const auto entry =
         calling_threads.emplace(calling_threads.end(), detail::InterruptScope::current(), PyThread_get_thread_ident());
@@ -193,7 +216,7 @@ void Callback::operator()(const std::function<void(const py::object&)>& use) con
 void bind_work(py::module_& /*module*/) {
   py::module_::import("atexit").attr("register")(py::cpp_function([] {
     const py::gil_scoped_release released;
-    python_has_ended = true;
+    ending_thread = std::this_thread::get_id();
     for (int looks = 0; threads_in_python > 0 && looks < 10; ++looks) std::this_thread::sleep_for(between_looks);
   }));
 }

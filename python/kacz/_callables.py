@@ -21,14 +21,15 @@ class OfTime:
         self._f, self._name = f, name
         self.real = False
         t = period * np.array([-0.41, -0.17, 0.09, 0.23, 0.47])
-        self.real = not any(
-            np.iscomplexobj(self(*leading, t.copy())) for leading in trials)
+        with np.errstate(all="ignore"):
+            self.real = not any(np.iscomplexobj(self(*leading, t.copy()))
+                                for leading in trials)
 
     def __call__(self, *arguments: Any) -> Array:
         shape = arguments[-1].shape
-        with np.errstate(all="ignore"):  # a pole may be met exactly
-            result = self._f(*arguments)
-        values = doubles(result, f"the result of {self._name}")
+        values: Array = self._f(*arguments)
+        if type(values) is not np.ndarray or values.dtype.char not in "dD":
+            values = doubles(values, f"the result of {self._name}")
         if values.shape != shape:
             if values.ndim > 0:
                 raise InputError(

@@ -95,7 +95,8 @@ def test_the_code_in_the_docs_runs(root, tmp_path, monkeypatch):
     assert count > 5
 
 
-def test_the_notebook_runs_and_draws(root):
+def test_the_notebook_runs_and_draws(root, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(root / "examples" / "tour.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=root / "examples", timeout=300)
     outputs = [output for cell in notebook.cells

@@ -38,6 +38,8 @@ PAIRS = {
     "kinks": (lambda n, t: abs(t - 0.4 * sin(n)), "abs(t-0.4*sin(n))"),
     "a narrow bump": (lambda n, t: wave(n, t) + exp(-(4e3 * (t - 0.1003))**2),
                       WAVE + "+exp(-(4e3*(t-0.1003))^2)"),
+    "a band": (lambda n, t: exp(2j * pi * (-7)**(n % 5) * t + cos(2 * pi * t)),
+               "exp(2*pi*i*(-7)^mod(n,5)*t+cos(2*pi*t))"),
     "a pole": (lambda n, t: wave(n, t) * abs(t)**-0.3, WAVE + "*abs(t)^-0.3"),
     "an aliased mode": (lambda n, t: exp(1024j * pi * n * t) + wave(1, t),
                         "exp(1024*i*pi*n*t)+exp(2*pi*i*t)"),

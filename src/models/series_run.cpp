@@ -15,10 +15,12 @@ template <Scalar S>
 class SeriesPair final : public Pair<S>, public LinearSteps {
  public:
   // Without ψ, the pair is the classical one.
-  SeriesPair(SeriesList phi, SeriesList psi) : phi_(std::move(phi)), psi_(std::move(psi)), scales_(size(), 1) {
+  SeriesPair(SeriesList phi, SeriesList psi)
+      : phi_(std::move(phi)), psi_(std::move(psi)), squares_(size()), scales_(size(), 1) {
     for (Index n = 0; n < size(); ++n) {
-      degree_ = std::max({degree_, phi_[n].coefficients.size() / 2, direction(n).coefficients.size() / 2});
-      if (psi_.empty()) scales_[n] = 1 / phi_[n].coefficients.squaredNorm();
+      degree_ = std::max({degree_, phi_[n].degree(), direction(n).degree()});
+      squares_[n] = direction(n).coefficients.squaredNorm();
+      if (psi_.empty()) scales_[n] = 1 / squares_[n];
     }
   }
 
@@ -33,19 +35,13 @@ class SeriesPair final : public Pair<S>, public LinearSteps {
 
   void add(Index n, S c, Vector<S>& x) const override {
     const auto psi = as_entries(direction(n).coefficients);
-    x.segment(start(direction(n)), psi.size()) += c * scales_[n] * psi;
+    x.segment(start(direction(n)), psi.size()) += (c * scales_[n]) * psi;
     x[dimension() - size() + n] += c * scales_[n];
   }
 
-  Complex diagonal(Index n) const {
-    const Vector<Complex>& phi = phi_[n].coefficients;
-    return scales_[n] * phi.dot(with_degree(direction(n).coefficients, phi.size() / 2));
-  }
+  Complex diagonal(Index n) const { return scales_[n] * direction(n).inner(phi_[n]); }
 
-  double largest_psi_norm() const {
-    const auto norm = [](const SampledSeries& series) { return series.coefficients.norm(); };
-    return norm(*std::ranges::max_element(psi_, {}, norm));
-  }
+  double largest_psi_norm() const { return std::sqrt(std::ranges::max(squares_)); }
 
   Eigen::Map<const Vector<Complex>> modes(const Vector<S>& x) const {
     return {reinterpret_cast<const Complex*>(x.data()), 2 * degree_ + 1};
@@ -60,19 +56,19 @@ class SeriesPair final : public Pair<S>, public LinearSteps {
     const auto error = [](const SampledSeries& series) { return std::max(series.dropped, series.noise / 4); };
     IterateDoubt total(norm);
     for (Index n = 0; n < size(); ++n) {
-      total.add(std::abs(x[dimension() - size() + n]), direction(n).coefficients.squaredNorm(), error(direction(n)),
-                error(phi_[n]) * scales_[n]);
+      total.add(std::abs(x[dimension() - size() + n]), squares_[n], error(direction(n)), error(phi_[n]) * scales_[n]);
     }
     return total.value();
   }
 
  private:
   static Index entries(Index modes) { return is_complex<S> ? modes : 2 * modes; }
-  Index start(const SampledSeries& series) const { return entries(degree_ - series.coefficients.size() / 2); }
+  Index start(const SampledSeries& series) const { return entries(degree_ + series.lowest()); }
   const SampledSeries& direction(Index n) const { return psi_.empty() ? phi_[n] : psi_[n]; }
 
   SeriesList phi_;
   SeriesList psi_;
+  std::vector<double> squares_;  // of the directions
   std::vector<double> scales_;
   Index degree_ = 0;
 };

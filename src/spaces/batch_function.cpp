@@ -111,6 +111,33 @@ double break_place(const Representation<Complex>& f, const Bounds& span) {
   return highest_point(miss, ends[0], ends[1]);
 }
 
+using Witnesses = Eigen::Array4d;
+
+// By Horner's rule, at all the points side by side.
+Eigen::Array4cd series_values(const SampledSeries& series, const Witnesses& u) {
+  const auto waves = [&](double k) -> Eigen::Array4cd {
+    return u.unaryExpr([k](double at) { return std::polar(1.0, 2 * pi * fold(k * at)); });
+  };
+  const Eigen::Array4cd z = waves(1);
+  const Witnesses cosine = z.real(), sine = z.imag();
+  Witnesses re = Witnesses::Zero(), im = re;
+  for (const Complex c : series.coefficients.reverse()) {
+    const Witnesses next = re * cosine - im * sine + c.real();
+    im = re * sine + im * cosine + c.imag();
+    re = next;
+  }
+  return (re + Complex(0, 1) * im) * waves(static_cast<double>(series.lowest()));
+}
+
+// The middle of the spectrum, given a frequency within it. The samples show it only up to multiples of their number.
+Index spectral_centre(const Vector<Complex>& samples, double within) {
+  const Index n = samples.size();
+  const auto count = static_cast<double>(n);
+  if (!(std::abs(within) >= count / 8)) return 0;
+  const double turns = std::arg(samples.head(n - 1).dot(samples.tail(n - 1))) / (2 * pi);
+  return std::llround(count * (turns + std::round(within / count - turns)));
+}
+
 }  // namespace
 
 ComplexFunction batch_function(const Batch<Complex>& f, bool real, double period) {
@@ -135,24 +162,31 @@ Probe batch_probe(const Batch<Complex>& f, double period) {
 }
 
 std::optional<SampledSeries> batch_series(const Batch<Complex>& f, Index n) {
-  std::vector<double> grid(n);
-  for (Index j = 0; j < n; ++j) grid[j] = static_cast<double>(2 * j < n ? j : j - n) / static_cast<double>(n);
-  Vector<Complex> samples(n);
-  f(grid, {samples.data(), grid.size()});
-  Index largest = 0;
-  if (const double squared = samples.squaredNorm(); !(squared > 1e-200 && squared < 1e200)) return std::nullopt;
-  samples.cwiseAbs2().maxCoeff(&largest);
-  std::optional<SampledSeries> series = settled_series(samples, n / 32);
+  constexpr double nudge = 0x1p-21;  // over which the phase shows the local frequency
+  // A frequency that the grid mistakes for another does not look like it off the grid.
+  Witnesses between{-0.4370160244, -0.2763932023, 0.1458980338, 0.3541019662};
+  Vector<double> u(n + 2 * between.size());
+  u.head(n).setLinSpaced(n, 0, static_cast<double>(n - 1));
+  u.segment(n / 2, n - n / 2).array() -= static_cast<double>(n);
+  u.head(n) /= static_cast<double>(n);
+  u.tail<8>() << between, between + nudge;
+  Vector<Complex> samples(u.size());
+  f({u.data(), static_cast<std::size_t>(u.size())}, {samples.data(), static_cast<std::size_t>(u.size())});
+  Eigen::Array4cd values = samples.segment<4>(n);
+  const double local = std::arg(samples.segment<4>(n).dot(samples.tail<4>())) / (2 * pi * nudge);
+  samples.conservativeResize(n);
+  const double squared = samples.squaredNorm() / static_cast<double>(n);
+  if (!(squared > 1e-200 && squared < 1e200)) return std::nullopt;
+  std::optional<SampledSeries> series = settled_series(samples, n / 32, 0, spectral_centre(samples, local));
   if (!series) return series;
-  // A frequency beyond the grid looks like a low one on it, but not off it.
-  const std::array between{fold(grid[largest] + 0.381966 / static_cast<double>(n)), -0.2763932023, 0.1458980338};
-  std::array<Complex, between.size()> values;
-  f(between, values);
-  const auto sum = make_series<Complex>(series->coefficients);
-  for (std::size_t i = 0; i < between.size(); ++i) {
-    if (!(std::abs(sum->at(between[i]) - values[i]) <= 200 * series->noise)) return std::nullopt;
+  if (values.abs2().maxCoeff() < squared / 100) {  // those points missed where the function lives
+    Index largest = 0;
+    samples.cwiseAbs2().maxCoeff(&largest);
+    between[0] = fold(u[largest] + 0.381966 / static_cast<double>(n));
+    f({between.data(), 1}, {values.data(), 1});
   }
-  return series;
+  const bool agrees = ((series_values(*series, between) - values).abs() <= 200 * series->noise).all();
+  return agrees ? std::move(series) : std::nullopt;
 }
 
 }  // namespace kacz::detail

@@ -126,15 +126,28 @@ struct Hints {
 
 /// The Fourier series of equally spaced samples.
 struct SampledSeries {
-  Vector<Complex> coefficients;
-  double dropped;  ///< the L² norm of the modes that were cut off as rounding
-  double noise;    ///< by how much rounding may move one value
+  Vector<Complex> coefficients;  ///< for k = centre − K, …, centre + K
+  double dropped;                ///< the L² norm of the modes that were cut off as rounding
+  double noise;                  ///< by how much rounding may move one value
+  Index centre = 0;
+
+  Index lowest() const { return centre - coefficients.size() / 2; }
+  Index degree() const { return std::abs(centre) + coefficients.size() / 2; }
+  /// ⟨this, other⟩.
+  Complex inner(const SampledSeries& other) const {
+    const Index first = std::max(lowest(), other.lowest()),
+                count = std::min(lowest() + coefficients.size(), other.lowest() + other.coefficients.size()) - first;
+    return count <= 0 ? 0
+                      : other.coefficients.segment(first - other.lowest(), count)
+                            .dot(coefficients.segment(first - lowest(), count));
+  }
 };
 
-/// That series, if its `spare` outermost modes on either side have sunk to the rounding of the values and their
-/// arguments.
+/// That series, among the modes around a centre, if the `spare` outermost ones on either side have sunk to the rounding
+/// of the values and their arguments.
 template <Scalar S>
-std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spare, double least_noise = 0);
+std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spare, double least_noise,
+                                            Index centre = 0);
 
 /// Finds the smoothness of a bounded f. `period` only serves the error messages.
 template <Scalar S>

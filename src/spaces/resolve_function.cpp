@@ -40,13 +40,18 @@ std::optional<SampledSeries> resolved_series(const std::function<S(double)>& f, 
 }  // namespace
 
 template <Scalar S>
-std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spare, double least_noise) {
+std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spare, double least_noise, Index centre) {
   const Index n = samples.size();
   const double size = std::sqrt(samples.cwiseAbs2().maxCoeff());
   const double slope =
       std::sqrt((samples.tail(n - 1) - samples.head(n - 1)).cwiseAbs2().maxCoeff()) * static_cast<double>(n);
-  const double noise = epsilon * (size + slope / 2) + least_noise;
-  const Vector<Complex> c = interpolating_coefficients(samples);
+  const double noise = epsilon * (size + slope / 2 + pi * size * std::abs(static_cast<double>(centre))) + least_noise;
+  Vector<Complex> c = interpolating_coefficients(samples);
+  if (centre != 0) {  // on the grid, k and k + n are one mode
+    c[0] *= 2;
+    std::rotate(c.data(), c.data() + (centre % n + n) % n, c.data() + n);
+    c[n] = c[0] /= 2;
+  }
   const Vector<double> squares = c.cwiseAbs2();
   const double plateau = std::sqrt(std::max(squares.head(spare).maxCoeff(), squares.tail(spare).maxCoeff()));
   if (plateau > epsilon * size / 4 + 8 * noise / std::sqrt(n)) return std::nullopt;
@@ -55,10 +60,10 @@ std::optional<SampledSeries> settled_series(const Vector<S>& samples, Index spar
   Index degree = n / 2;
   while (degree > 0 && std::max(squares[n / 2 - degree], squares[n / 2 + degree]) <= cut) --degree;
   const double dropped = std::sqrt(squares.head(n / 2 - degree).sum() + squares.tail(n / 2 - degree).sum());
-  return SampledSeries{with_degree(c, degree), dropped, noise};
+  return SampledSeries{with_degree(c, degree), dropped, noise, centre};
 }
 
-template std::optional<SampledSeries> settled_series(const Vector<Complex>&, Index, double);
+template std::optional<SampledSeries> settled_series(const Vector<Complex>&, Index, double, Index);
 
 void require_moderate(Complex value, double t) {
   if (std::norm(value) < 1e200) return;

@@ -11,8 +11,8 @@ constexpr Index least_grid = 512, witness_grid = 4096, most_grid = 1 << 17;
 constexpr Index most_coefficients = 1 << 25;  // beyond them, the members are sampled again when they are needed
 
 // The least 2^j, 5 · 2^j or 3 · 2^j that leaves the spare modes room, and the next member a little more.
-Index grid_for(Index degree) {
-  const Index needed = std::max(least_grid, 2 * degree + degree / 6 + 16);
+Index grid_for(const SampledSeries& series) {
+  const Index needed = std::max(least_grid, series.coefficients.size() * 13 / 12 + 16);
   const auto eighth = static_cast<Index>(std::bit_ceil(static_cast<std::size_t>(needed)) / 8);
   return needed <= 5 * eighth ? 5 * eighth : (needed <= 6 * eighth ? 6 * eighth : 8 * eighth);
 }
@@ -37,7 +37,7 @@ class BatchVectors final : public Vectors {
       if (!found || (kept += found->coefficients.size()) > most_coefficients) return std::nullopt;
       const bool is_witness = n == 0 || std::has_single_bit(static_cast<std::size_t>(n)) || n + 1 == count;
       if (is_witness && grid < witness_grid && !is_confirmed(f, *found)) return std::nullopt;
-      grid = std::max(grid, grid_for(found->coefficients.size() / 2));
+      grid = std::max(grid, grid_for(*found));
       all.push_back(std::move(*found));
     }
     return all;
@@ -45,12 +45,13 @@ class BatchVectors final : public Vectors {
 
  private:
   static bool is_confirmed(const Batch<Complex>& f, const SampledSeries& series) {
-    const Index degree = series.coefficients.size() / 2;
-    const std::optional<SampledSeries> finer = batch_series(f, std::max(witness_grid, grid_for(degree)));
+    const std::optional<SampledSeries> finer = batch_series(f, std::max(witness_grid, grid_for(series)));
     if (!finer) return false;
-    const Index both = std::max(degree, finer->coefficients.size() / 2);
-    return (with_degree(finer->coefficients, both) - with_degree(series.coefficients, both)).norm() <=
-           200 * series.noise;
+    const Index both = std::max(series.degree(), finer->degree());
+    Vector<Complex> miss = Vector<Complex>::Zero(2 * both + 1);
+    miss.segment(both + series.lowest(), series.coefficients.size()) = series.coefficients;
+    miss.segment(both + finer->lowest(), finer->coefficients.size()) -= finer->coefficients;
+    return miss.norm() <= 200 * series.noise;
   }
 
   std::function<Batch<Complex>(Index)> member_;
