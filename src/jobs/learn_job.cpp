@@ -83,6 +83,17 @@ Tuning tune_settings(const Samples& samples, const Settings& given, Settings& se
   return tuning;
 }
 
+// The last iterate follows the noise of the last samples. The mean of the later half does not, but lags where there is
+// none.
+void try_average(const Samples& samples, LearnOptions options, Settings& settings, Learned& learned) {
+  constexpr double clearly_better = 0.999;
+  options.solver.average_from = learned.steps / 2;
+  Learned averaged = learn(samples, options);
+  if (!(averaged.residual_rms < clearly_better * learned.residual_rms)) return;
+  learned = std::move(averaged);
+  settings.set("average-from", *options.solver.average_from);
+}
+
 }  // namespace
 
 std::vector<Option> learn_options() {
@@ -161,10 +172,9 @@ LearnOutcome learn_job(const Job& job, const SampleSource& source) {
   const std::optional<Tuning> tuning = settings.flag("tune") || (is_bare && enough)
                                            ? std::optional(tune_settings(samples, given, settings, options))
                                            : std::nullopt;
-  const double preparing = stopwatch.lap();
-
   Learned learned = learn(samples, options);
-  learned.seconds.setup += preparing;
+  if (tuning && !given.has("average-from")) try_average(samples, options, settings, learned);
+  learned.seconds.setup = stopwatch.lap() - learned.seconds.solve - learned.seconds.measure;
   if (is_bare && !enough)
     learned.warnings.emplace_back("there are too few samples to tune, so this is one sweep with the default kernel");
   settings.set("samples", job.arguments[0]);

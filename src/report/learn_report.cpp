@@ -115,8 +115,11 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
         options.has("shape") ? fmt::format("--shape {} ", to_text(options.values().at("shape"))) : "";
     document.facts.emplace_back(
         "tuned",
-        fmt::format("{}--relax {} --sweeps {}{}, with a held-out rms of {}", shape, tuning->relax, tuning->sweeps,
-                    options.has("order") ? " --order " + options.text("order") : "", figure_text(tuning->rms)));
+        fmt::format(
+            "{}--relax {} --sweeps {}{}{}, with a held-out rms of {}", shape, tuning->relax, tuning->sweeps,
+            options.has("order") ? " --order " + options.text("order") : "",
+            options.has("average-from") ? fmt::format(" --average-from {}", options.integer("average-from")) : "",
+            figure_text(tuning->rms)));
   }
   if (!at.empty()) document.facts.emplace_back("values", values_text(values));
   if (samples.dates) {
