@@ -1,5 +1,9 @@
 # Everything comes from the system's packages; scripts/packages names them for Debian.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen's own version check refuses every other major version, and 5 follows 3.4.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Kacz needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)

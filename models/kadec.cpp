@@ -1,45 +1,19 @@
 #include <numbers>
 
-#include <boost/math/special_functions/sinc.hpp>
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
 #include <kacz/models/kadec.hpp>
 #include <kacz/models/system_model.hpp>
+#include <kacz/systems/shifted_duals.hpp>
 
 namespace kacz {
 namespace {
 
 using std::numbers::pi;
 
-double sinc(double u) { return boost::math::sinc_pi(pi * u); }
 double sign_of(Index k) { return k % 2 == 0 ? 1 : -1; }
-
-// For the frequencies λ_n = frequency(n) + δ_n, the dual ψ_n is the trigonometric polynomial whose coefficients invert
-// the matrix sinc(λ_n − k). That is a Cauchy matrix up to scaling, so they are values of a Lagrange function: G(k) /
-// (G′(λ_n) (k − λ_n)), where G(z) = sin(πz) / π · Π (z − λ_j) / (z − j) vanishes at every frequency of the system.
-Matrix<Complex> dual_coefficients(const Eigen::ArrayXd& shifts) {
-  const Index m = shifts.size();
-  require_memory(16 * std::pow(m, 2), fmt::format("the dual of {} exponentials", m));
-  const auto apart = [](Index n, Index j) { return static_cast<double>(frequency(n) - frequency(j)); };
-  Eigen::ArrayXd at_integers(m), slopes(m);  // G(k) / −δ_k and G′(λ_n)
-  for (Index n = 0; n < m; ++n) {
-    at_integers[n] = sign_of(frequency(n));
-    slopes[n] = sign_of(frequency(n)) * sinc(shifts[n]);
-    for (Index j = 0; j < m; ++j) {
-      if (j == n) continue;
-      at_integers[n] *= 1 - shifts[j] / apart(n, j);
-      slopes[n] *= (apart(n, j) + shifts[n] - shifts[j]) / (apart(n, j) + shifts[n]);
-    }
-  }
-  if (slopes.abs().minCoeff() < 1e-12) {
-    throw OptionError("epsilon", "two frequencies coincide at this value, so there is no dual");
-  }
-  return Matrix<Complex>::NullaryExpr(m, m, [&](Index k, Index n) {
-    return Complex(at_integers[k] / slopes[n] * (k == n ? 1 : shifts[k] / (apart(n, k) + shifts[n])));
-  });
-}
 
 using KadecVectors = Sequence<PeriodicL2<Complex>>;
 
@@ -74,6 +48,14 @@ KadecVectors whole_dual(const Settings& settings, Index count) {
   });
 }
 
+AnySystem with_dual(const Settings& settings, const KadecVectors& phi, const Eigen::ArrayXd& shifts) {
+  using Pairs = System<PeriodicL2<Complex>>;
+  if (!settings.is("shifted", "all")) return Pairs(phi, detail::section_dual(shifts));
+  const double epsilon = settings.real("epsilon");
+  if (settings.is("shifts", "inward") && epsilon > 0 && epsilon < 0.25) return detail::with_inward_dual(phi, epsilon);
+  return Pairs(phi, whole_dual(settings, shifts.size()));
+}
+
 void add_kadec_theory(const Settings& settings, ModelSystem& system) {
   const double epsilon = settings.real("epsilon"), sine = std::sin(pi * epsilon);
   const bool all = settings.is("shifted", "all");
@@ -103,13 +85,7 @@ ModelSystem build_kadec(Request& request) {
   const bool all = settings.is("shifted", "all");
   const Eigen::ArrayXd shifts = requested_shifts(request, all ? request.steps() : 2 * settings.integer("modes") + 1);
   const auto phi = exponentials(PeriodicL2<Complex>(), [shifts](Index n) { return shifts[n]; }).first(shifts.size());
-  const auto psi = all ? whole_dual(settings, shifts.size()) : KadecVectors::from_family({}, shifts.size(), [shifts] {
-    return trigonometric_family(dual_coefficients(shifts));
-  });
-  ModelSystem system{System<PeriodicL2<Complex>>(phi, psi)};
-  if (const double epsilon = settings.real("epsilon");
-      all && settings.is("shifts", "inward") && epsilon > 0 && epsilon < 0.25)
-    system.system = detail::with_inward_dual(phi, epsilon);
+  ModelSystem system{with_dual(settings, phi, shifts)};
   system.psi_depends_on_length = !all && request.method() == Method::dual;
   add_kadec_theory(settings, system);
   request.describe(

@@ -66,6 +66,9 @@ void rethrowing(const std::function<void()>& work) {
     work();
   } catch (const Raised& raised) {
     std::rethrow_exception(raised.error);
+  } catch (const detail::Interrupted&) {
+    PyErr_SetNone(ending_thread.load() == std::thread::id() ? PyExc_KeyboardInterrupt : PyExc_SystemExit);
+    throw py::error_already_set();
   }
 }
 
@@ -181,15 +184,10 @@ void work_aside(std::function<void(const Progress&)> work, const py::object& sho
 }
 
 void work_here(const std::function<void()>& work) {
-  try {
-    rethrowing([&] {
-      const py::gil_scoped_release released;
-      work();
-    });
-  } catch (const detail::Interrupted&) {
-    PyErr_SetNone(PyExc_KeyboardInterrupt);
-    throw py::error_already_set();
-  }
+  rethrowing([&] {
+    const py::gil_scoped_release released;
+    work();
+  });
 }
 
 Callback::Callback(py::object callable)

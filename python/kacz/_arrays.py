@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._messages import InputError
+from ._messages import InputError, warn
 
 Array = NDArray[Any]
 
@@ -39,6 +39,8 @@ def doubles(value: Any, name: str) -> Array:
         kind = complex if array.dtype.kind == "c" else float
         with np.errstate(over="ignore"):
             return array.astype(kind, copy=False)
+    if array.dtype.kind in "Mm":
+        raise InputError(f"{name} must hold numbers, not dates or durations")
     cells = array.ravel().tolist()
     for cell in cells:
         if not isinstance(cell, (numbers.Number, np.bool_)):
@@ -71,6 +73,8 @@ def _written(cell: Any) -> str:
         return '"' + cell.replace('"', '""') + '"'
     if isinstance(cell, (numbers.Rational, Decimal)):
         return str(cell + 0 if isinstance(cell, bool) else cell)
+    if isinstance(cell, np.longdouble) and np.isfinite(cell):
+        return "{}/{}".format(*cell.as_integer_ratio())
     if isinstance(cell, numbers.Real):
         return str(Decimal(float(cell)))
     if isinstance(cell, numbers.Complex):
@@ -82,18 +86,30 @@ def _needs_text(array: Array) -> bool:
     """Tell whether doubles would round the entries."""
     if array.dtype.kind in "iu":
         return max(int(array.max()), -int(array.min())) > _LARGEST_EXACT
+    if array.dtype == np.longdouble:
+        return bool((array != doubles(array, "")).any())
     return array.dtype.kind in "OU"
 
 
 def _as_given(value: Any, name: str) -> Array:
+    """Give an array in which no entry was rounded to suit the others."""
     array = plain_array(value, name)
-    # NumPy turns a list that mixes whole numbers or floats with text into
-    # text, and one that mixes them with each other into floats.
-    if isinstance(value, (list, tuple)) and array.size > 0 and (
-            array.dtype.kind == "U" or array.dtype.kind == "f"
-            and np.abs(array).max() >= _LARGEST_EXACT):
+    is_large = array.dtype.kind in "fc" and bool(
+        (np.abs(array) >= _LARGEST_EXACT).any())
+    if hasattr(value, "iloc") and is_large:
+        return np.asarray(value.astype(object))
+    if isinstance(value, (list, tuple)) and (
+            is_large or array.dtype.kind == "U"):
         return np.array(value, dtype=object)
     return array
+
+
+def warn_of_labels(*columns: Any) -> None:
+    """Say where pandas would align what is paired by position here."""
+    labels = [each.index for each in columns if hasattr(each, "iloc")]
+    if any(not labels[0].equals(each) for each in labels[1:]):
+        warn(["the pandas indexes differ, and the entries are paired by "
+              "position, not by label"])
 
 
 class Matrix:
@@ -102,8 +118,11 @@ class Matrix:
     def __init__(self, value: Any, name: str, exact: bool = False) -> None:
         self._parts: list[Array]
         if hasattr(value, "tocoo"):
-            self._from_sparse(value.tocoo(copy=True), name)
-            return
+            value = value.tocoo(copy=True)
+            if not (exact and value.nnz and _needs_text(value.data)):
+                self._from_sparse(value, name)
+                return
+            value = value.toarray()
         array = _as_given(value, name) if exact else plain_array(value, name)
         if array.ndim not in (1, 2) or array.size == 0:
             raise InputError(

@@ -22,8 +22,13 @@ class OfTime:
         self.real = False
         t = period * np.array([-0.41, -0.17, 0.09, 0.23, 0.47])
         with np.errstate(all="ignore"):
-            self.real = not any(np.iscomplexobj(self(*leading, t.copy()))
-                                for leading in trials)
+            tried = [self(*leading, t.copy()).copy() for leading in trials]
+            again = self(*trials[-1], t.copy())
+        if not np.array_equal(again, tried[-1], equal_nan=True):
+            raise InputError(
+                f"{name} gave other values for the same t; draw random "
+                "numbers outside it, or see the option noise")
+        self.real = not any(map(np.iscomplexobj, tried))
 
     def __call__(self, *arguments: Any) -> Array:
         shape = arguments[-1].shape

@@ -1,6 +1,7 @@
 """run, analyze, solve and learn, and what tells their options."""
 from __future__ import annotations
 
+import datetime
 import os
 import re
 import textwrap
@@ -9,12 +10,14 @@ from typing import Any, Callable, Union
 import numpy as np
 
 from . import _core
+from ._arrays import warn_of_labels
+from ._dates import evaluation_text, times_in, unit_seconds
 from ._functions import Function
 from ._keywords import Keywords, is_path
 from ._messages import InputError, with_keywords
 from ._models import ModelLike, model_of
 from ._results import Learned, Result
-from ._samples import columns_of, evaluation_text, sample_table
+from ._samples import columns_of, sample_table
 
 Progress = Union[bool, Callable[[float], Any]]
 
@@ -102,6 +105,7 @@ def solve(A: Any, b: Any = None, *, progress: Progress = True,
     keywords = Keywords(_core.solve_options(), options)
     if b is None and not is_path(A):
         raise InputError("b is missing")
+    warn_of_labels(A, b, options.get("weights"), options.get("synthesis"))
     arguments = [keywords.matrix(each, name)
                  for each, name in ((A, "A"), (b, "b")) if each is not None]
     report, x = _core.solve(
@@ -119,20 +123,25 @@ def learn(t: Any, y: Any = None, *, progress: Progress = True,
 
     t and y are arrays or pandas columns. Alone, t is a file name, a Series
     whose index holds the times, or a DataFrame whose columns `time` and
-    `value` name. Times may be dates, and `period` is then in days, or in
-    `time_unit`. Samples with a NaN are skipped. `error` may be an array.
+    `value` name. Times may be dates, and `period` is then a duration, or a
+    number of days or of `time_unit`. Samples with a NaN are skipped. `error`
+    may be an array.
 
     >>> learn(t, y, period=1.0).function(np.linspace(0, 1))
     """
+    unit = unit_seconds(options.get("time_unit"))
     if options.get("eval") is not None:
-        options["eval"] = evaluation_text(
-            options["eval"], options.get("time_unit"))
+        options["eval"] = evaluation_text(options["eval"], unit)
+    if isinstance(options.get("period"), (datetime.timedelta, np.timedelta64)):
+        options["period"] = times_in(options["period"], unit)
+        options.setdefault("time_unit", "days")  # which needs dates
     name, table = "<arrays>", None
     if is_path(t) and y is None:
         name = os.fspath(t)
     else:
         if y is None:
             t, y = columns_of(t, options)
+        warn_of_labels(t, y, options.get("error"))
         table = sample_table(t, y, options)
     keywords = Keywords(_core.learn_options(), options)
     return Learned(*_core.learn(

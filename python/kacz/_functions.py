@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any, Callable, TypeVar, Union
+from typing import Any, Callable, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, doubles, one_dimensional, reals
 from ._callables import OfTime, label
+from ._dates import times_in
 from ._messages import InputError
 from ._values import Let, definitions, period_of, real, whole
 
 FunctionLike = Union["Function", str, complex, Callable[[Array], Any]]
-_Kind = TypeVar("_Kind", bound="Function")
 
 
 class Function:
@@ -36,14 +36,15 @@ class Function:
     """
 
     __array_ufunc__ = None
+    _seconds_per_unit: float | None = None  # where it takes dates
 
     def __init__(self, f: FunctionLike, period: float = 1, *, let: Let = None,
                  seed: int = 1) -> None:
         period = period_of(period)
         self._core: _core.Function
-        self._label = f if isinstance(f, str) else label(f)
+        self._label: str = f if isinstance(f, str) else label(f)
         if isinstance(f, Function):
-            self._core, self._label = f._core, f._label
+            vars(self).update(vars(f))
             if f.period != period:
                 raise InputError(
                     f"the periods {f.period:g} and {period:g} differ")
@@ -61,11 +62,17 @@ class Function:
             raise InputError("a function is an expression, a number or a "
                              f"callable, not {f!r:.60}")
 
-    @classmethod
-    def _of(cls: type[_Kind], core: _core.Function) -> _Kind:
-        function = cls.__new__(cls)
+    @staticmethod
+    def _of(core: _core.Function,
+            seconds_per_unit: float | None = None) -> Function:
+        function = Function.__new__(Function)
         function._core, function._label = core, "function"
+        function._seconds_per_unit = seconds_per_unit
         return function
+
+    def _derived(self, core: _core.Function, *others: Function) -> Function:
+        units = {f._seconds_per_unit for f in (self, *others)} - {None}
+        return Function._of(core, units.pop() if len(units) == 1 else None)
 
     @staticmethod
     def from_samples(values: ArrayLike, period: float = 1) -> Function:
@@ -99,8 +106,11 @@ class Function:
         return Function._of(make(points, heights, period_of(period)))
 
     def __call__(self, t: ArrayLike) -> Any:
-        """Give the values at t, in the shape of t."""
-        points = reals(t, "t")
+        """Give the values at t, in the shape of t.
+
+        A function that was learned from dates takes dates too.
+        """
+        points = reals(times_in(t, self._seconds_per_unit), "t")
         return self._core.values(points).reshape(points.shape)[()]
 
     @property
@@ -141,12 +151,12 @@ class Function:
     @property
     def real(self) -> Function:
         """The real part."""
-        return Function._of(self._core.real())
+        return self._derived(self._core.real())
 
     @property
     def imag(self) -> Function:
         """The imaginary part."""
-        return Function._of(self._core.imag())
+        return self._derived(self._core.imag())
 
     def coefficients(self, degree: int) -> Array:
         """Give the Fourier coefficients for k = -degree, ..., degree.
@@ -161,11 +171,11 @@ class Function:
 
     def conjugate(self) -> Function:
         """Give the complex conjugate."""
-        return Function._of(self._core.conjugate())
+        return self._derived(self._core.conjugate())
 
     def shifted(self, by: float) -> Function:
         """Give t -> f(t - by)."""
-        return Function._of(self._core.shifted(real(by, "by")))
+        return self._derived(self._core.shifted(real(by, "by")))
 
     def with_period(self, period: float) -> Function:
         """Give the same shape over another period."""
@@ -174,12 +184,12 @@ class Function:
     def __add__(self, other: FunctionLike) -> Function:
         """Give the pointwise sum."""
         addend = Function(other, self.period)
-        return Function._of(self._core.plus(addend._core))
+        return self._derived(self._core.plus(addend._core), addend)
 
     def __mul__(self, other: FunctionLike) -> Function:
         """Give the pointwise product."""
         factor = Function(other, self.period)
-        return Function._of(self._core.times(factor._core))
+        return self._derived(self._core.times(factor._core), factor)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -199,6 +209,16 @@ class Function:
     def __truediv__(self, number: complex) -> Function:
         """Divide by a number."""
         return self * (1 / number)
+
+    def __deepcopy__(self, memo: Any) -> Function:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.degree is None:
+            raise TypeError("only a smooth Function can be pickled")
+        return (Function.from_coefficients,
+                (self.coefficients(self.degree), self.period),
+                {"_seconds_per_unit": self._seconds_per_unit})
 
     def __repr__(self) -> str:
         return f"<kacz.Function {self._label}, period {self.period:g}>"

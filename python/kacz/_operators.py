@@ -103,7 +103,8 @@ class Operator:
         """Make x -> the mean over s of kernel(., s) x(s).
 
         The kernel is bounded, and may break along t = s only. One of its two
-        arguments is an array, and the other a number.
+        arguments is an array, and the other a number. One that breaks is far
+        quicker as an expression.
         """
         period = period_of(period)
         trials = [(0.3 * period,)]

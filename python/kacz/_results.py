@@ -1,18 +1,17 @@
 """What the commands give back."""
 from __future__ import annotations
 
+import copy
 import functools
 import os
 from typing import Any, Dict, Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array
 from ._functions import Function
 from ._messages import InputError, warn, with_keywords
-from ._samples import times_in
 
 # JSON writes a complex number as a pair. These keys hold arrays that may be
 # complex, and have that many dimensions.
@@ -54,6 +53,23 @@ class Record(Dict[str, Any]):
         return [*super().__dir__(), *self]
 
 
+class _PickledReport:
+    """What is left of a report in another process."""
+
+    def __init__(self, report: _core.Report | _PickledReport) -> None:
+        self._parts: dict[str, Any] = {
+            part: getattr(report, part)()
+            for part in ("summary", "json", "tables", "figures")}
+        self._parts["html"] = None
+
+    def __getattr__(self, part: str) -> Any:
+        if part.startswith("_"):
+            raise AttributeError(part)
+        if part not in self._parts:
+            raise InputError("a result must be written before it is pickled")
+        return lambda: self._parts[part]
+
+
 class Result:
     """The outcome of a command.
 
@@ -62,7 +78,8 @@ class Result:
     A number that is missing or has overflowed is None, and within an array NaN
     or infinite.
 
-    Printing it gives the summary. A notebook shows the whole report.
+    Printing it gives the summary. A notebook shows the whole report. After
+    pickling, it has all but that report and `write`.
     """
 
     def __init__(self, report: _core.Report, **replaced: Any) -> None:
@@ -82,6 +99,14 @@ class Result:
             raise AttributeError(
                 f"this result has no {name!r}, but: {', '.join(self._data)}")
         return self._data[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_report": _PickledReport(self._report)}
+
+    def __deepcopy__(self, memo: Any) -> Result:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _data=copy.deepcopy(self._data, memo))
+        return twin
 
     def __getitem__(self, key: str) -> Any:
         """Give the value of a key."""
@@ -148,16 +173,6 @@ class Result:
         warn(self._report.write(os.fspath(folder), bool(overwrite)))
 
 
-class _LearnedFunction(Function):
-    """A Function that also takes dates, where its samples had them."""
-
-    seconds_per_unit: float | None
-
-    def __call__(self, t: ArrayLike) -> Any:
-        """Give the values at times or dates."""
-        return super().__call__(times_in(t, self.seconds_per_unit))
-
-
 class Learned(Result):
     """The outcome of `learn`.
 
@@ -170,7 +185,5 @@ class Learned(Result):
 
     def __init__(self, report: _core.Report, function: _core.Function,
                  seconds_per_unit: float | None) -> None:
-        learned = _LearnedFunction._of(function)
-        learned.seconds_per_unit = seconds_per_unit
-        self.function: Function = learned
+        self.function = Function._of(function, seconds_per_unit)
         super().__init__(report)

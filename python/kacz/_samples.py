@@ -1,8 +1,7 @@
-"""Times, dates and values for `learn`."""
+"""Columns of samples for `learn`."""
 from __future__ import annotations
 
 import csv
-import datetime
 import io
 from typing import Any
 
@@ -10,78 +9,14 @@ import numpy as np
 
 from . import _core
 from ._arrays import Array, one_dimensional, plain_array, reals
+from ._dates import is_missing, seconds, time_array
 from ._messages import InputError
-
-_UNIT_SECONDS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
-_EPOCH = datetime.datetime(1970, 1, 1)
-
-
-def _is_missing(cell: Any) -> bool:
-    # pandas' NA has no truth value.
-    return cell is None or type(cell).__name__ == "NAType" or cell != cell
-
-
-def _seconds_of(cell: Any) -> float:
-    if _is_missing(cell):
-        return np.nan
-    if not isinstance(cell, datetime.datetime):
-        cell = datetime.datetime.combine(cell, datetime.time())
-    zone = datetime.timezone.utc if cell.tzinfo else None
-    return float((cell - _EPOCH.replace(tzinfo=zone)).total_seconds())
-
-
-def _array_of(times: Any) -> Array:
-    if hasattr(times, "to_timestamp") and "period" in str(times.dtype):
-        times = getattr(times, "dt", times).to_timestamp()
-    if getattr(getattr(times, "dtype", None), "tz", None) is not None:
-        times = getattr(times, "dt", times).tz_convert(None)
-    return plain_array(times, "the times")
-
-
-def seconds(times: Any) -> Array | None:
-    """Give dates as seconds since 1970-01-01 UTC, and anything else as None.
-
-    Durations count from that date too.
-    """
-    array = _array_of(times)
-    if array.dtype.kind in "Mm":
-        if np.datetime_data(array.dtype)[0] in "YM":
-            array = array.astype(f"{array.dtype.kind}8[s]")
-        if array.dtype.kind == "M":
-            array = array - np.datetime64("1970-01-01")
-        return np.asarray(array / np.timedelta64(1, "s"))
-    if array.dtype.kind != "O":
-        return None
-    cells = [cell for cell in array.flat if not _is_missing(cell)]
-    if not (cells and all(isinstance(c, datetime.date) for c in cells)):
-        return None
-    if len({getattr(cell, "tzinfo", None) is None for cell in cells}) > 1:
-        raise InputError("some times have a time zone and others none")
-    return np.reshape([_seconds_of(cell) for cell in array.flat], array.shape)
-
-
-def times_in(times: Any, seconds_per_unit: float | None) -> Any:
-    """Give dates in the unit of a learned function, and numbers unchanged."""
-    dates = seconds(times)
-    if dates is None:
-        return times
-    if seconds_per_unit is None:
-        raise InputError("the samples' times were numbers, not dates")
-    return dates / seconds_per_unit
-
-
-def evaluation_text(times: Any, time_unit: Any) -> str:
-    """Give times or dates as the option `eval` spells them."""
-    if isinstance(times, str):
-        return times
-    numbers = times_in(times, _UNIT_SECONDS.get(time_unit, 86400))
-    return ",".join(map(str, np.ravel(numbers).tolist()))
 
 
 def _column(values: Any, name: str) -> Array:
     array = one_dimensional(plain_array(values, name), name)
     if array.dtype.kind == "O":
-        array = np.array([np.nan if _is_missing(cell) else cell
+        array = np.array([np.nan if is_missing(cell) else cell
                           for cell in array], dtype=object)
     return reals(array, name)
 
@@ -93,7 +28,7 @@ def _text_table(times: Array, columns: list[Array]) -> _core.SampleTable:
                          f"{len(columns[-1])} values or errors")
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(zip(
-        ("NaN" if _is_missing(cell) or cell == "" else cell for cell in times),
+        ("NaN" if is_missing(cell) or cell == "" else cell for cell in times),
         *(column.tolist() for column in columns)))
     return _core.SampleTable.of_text(text.getvalue())
 
@@ -154,7 +89,7 @@ def sample_table(times: Any, values: Any,
             else errors, "error"))
     dates = seconds(times)
     array = one_dimensional(
-        _array_of(times) if dates is None else dates, "the times")
+        time_array(times) if dates is None else dates, "the times")
     if array.dtype.kind in "UO" and any(isinstance(c, str) for c in array):
         options.update(time="1", value="2",
                        error=None if errors is None else "3")

@@ -135,7 +135,7 @@ def study(file: str | os.PathLike[str] | None = None, *,
         use its folder again.
 
     The result's `runs` has one record for each grid point, and
-    ``tables.summary`` one row. The numbers do not depend on `threads`.
+    ``tables.overview`` one row. The numbers do not depend on `threads`.
 
     >>> study(model="kadec", vary={"epsilon": [0.1, 0.2]}, signal="random",
     ...       trials=20).plot()

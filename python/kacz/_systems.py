@@ -21,8 +21,13 @@ Members = Union[str, Callable[[int, Array], Any], Sequence[FunctionLike]]
 _TRIAL_MEMBERS = 4  # by which a callable counts as real or complex
 
 
-def frequency(n: int) -> int:
-    """Give the frequency k = 0, 1, -1, 2, -2, ... of pair n = 0, 1, 2, ...."""
+def frequency(n: Any) -> Any:
+    """Give the frequency k = 0, 1, -1, 2, -2, ... of pair n = 0, 1, 2, ....
+
+    n is a whole number, or an array of them.
+    """
+    if not isinstance(n, int) and np.ndim(n) > 0:
+        return np.vectorize(frequency, otypes=[int])(n)
     return _core.frequency(whole(n, "n"))
 
 

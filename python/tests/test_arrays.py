@@ -70,6 +70,9 @@ def test_a_masked_entry_is_not_taken_for_its_filling():
     [[Fraction(1, 3), Fraction(1, 7)], [7, 3]], [["1/3", "1/7"], [7, 3.0]],
     [[Decimal("0.1"), Decimal("0.3")], [1, 3]],
     [[2**53 + 1, 3 * (2**53 + 1)], [1, 3]],
+    [[2**53 + 1, 3 * (2**53 + 1)], [1j, 3j]],
+    pd.DataFrame({"a": [2**53 + 1, 3 * (2**53 + 1)], "b": [1.0, 3.0]}),
+    scipy.sparse.csr_matrix([[2**53 + 1, 3 * (2**53 + 1)], [1, 3]]),
     [[2**70 + 1, 3 * (2**70 + 1)], [0.5, 1.5]]])
 def test_a_verdict_is_about_the_exact_numbers(phi):
     exact = kacz.analyze("matrix", phi=phi)
@@ -118,3 +121,20 @@ def test_errors_weigh_the_samples():
     learned = kacz.learn(table, time="when", value="y", error="sigma",
                          period=1)
     assert learned.function(0.5) == pytest.approx(-1, abs=1e-3)
+
+
+def test_dates_are_never_taken_for_numbers():
+    dates = DATES.astype("M8[ns]")
+    day = kacz.learn(dates, WAVE, period=pd.Timedelta("1D")).function
+    assert (2 * day.real + 273)(dates) == pytest.approx(2 * day(dates) + 273)
+    with pytest.raises(kacz.InputError, match="dates"):
+        kacz.Function("cos(2*pi*t)")(dates)
+    with pytest.raises(kacz.InputError, match="dates"):
+        kacz.solve(np.ones((len(dates), 1)), dates)
+    with pytest.raises(kacz.InputError, match="dates"):
+        kacz.learn(HOURS, WAVE, period=pd.Timedelta("1D"))
+
+
+def test_labels_that_pandas_would_align_are_pointed_out():
+    with pytest.warns(kacz.KaczWarning, match="by position"):
+        kacz.solve(pd.DataFrame(np.eye(2)), pd.Series([1, 2], index=[1, 0]))

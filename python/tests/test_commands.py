@@ -124,6 +124,7 @@ def test_each_trial_has_its_own_seed():
     (lambda: kacz.run("formula", phi=lambda n, t: t), "kacz.System"),
     (lambda: kacz.run("faber", signal=lambda t: abs(t)**-0.3), "not finite"),
     (lambda: kacz.run("faber", signal=lambda t: t[:2]), "one value for each"),
+    (lambda: kacz.Function(lambda t: np.random.rand(len(t))), "the same t"),
     (lambda: kacz.run("faber", signal=lambda t: None), "numbers, not None"),
     (lambda: kacz.run("faber", signal=kacz.Function("t", 2), period=3),
      "periods 2 and 3"),

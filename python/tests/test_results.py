@@ -1,7 +1,9 @@
 """Summaries, figures, tables, help, and the notebook."""
+import copy
 import doctest
 import inspect
 import json
+import pickle
 import re
 
 import matplotlib.pyplot as plt
@@ -46,6 +48,16 @@ def test_the_plot_holds_the_curve():
     assert np.array_equal(line.get_ydata(), result.curve.error)
     assert pd.DataFrame(result.curve).step.iloc[-1] == result.steps
     assert f"{result.error:.6g}" in str(result)
+
+
+def test_a_result_can_be_copied_and_sent_to_another_process(tmp_path):
+    t = np.arange(40) * 0.618
+    learned = kacz.learn(t, np.sin(2 * np.pi * t), period=1, eval=[0.25])
+    for twin in copy.deepcopy(learned), pickle.loads(pickle.dumps(learned)):
+        assert str(twin) == str(learned) and twin.plot().has_data()
+        assert twin.function(0.25) == pytest.approx(learned.values[0])
+    with pytest.raises(kacz.InputError, match="before it is pickled"):
+        twin.write(tmp_path)
 
 
 def test_a_name_stays_text():

@@ -117,6 +117,7 @@ def test_functions():
     assert kacz.L2().norm(lambda t: abs(t)**-0.25) == pytest.approx(8**0.25)
     assert kacz.L2(2).inner("t", lambda t: 1j * t) == pytest.approx(-1j / 3)
     assert kacz.C().norm(lambda t: 1 - sqrt(abs(t))) == pytest.approx(1)
+    assert Function(lambda t: t == 0.3)(0.3) == 1
     assert Function(sign).jumps.tolist() == [-0.5, 0]
     assert Function.from_samples([1, 0, -1, 0])(1 / 6) == pytest.approx(0.5)
     assert Function.from_coefficients([0, 0, 1j])(0.25) == pytest.approx(-1)

@@ -4,11 +4,13 @@
 #include <exception>
 
 #include "core/interrupt.hpp"
+#include "core/memory.hpp"
 
 namespace kacz::detail {
 
 void parallel_for(Index count, int threads, const std::function<void(Index)>& work) {
-  if (threads <= 1 || count <= 1) {
+  threads = affordable_threads(static_cast<int>(std::min<Index>(threads, count)));
+  if (threads <= 1) {
     for (Index i = 0; i < count; ++i) {
       check_interrupt();
       work(i);
@@ -18,7 +20,7 @@ void parallel_for(Index count, int threads, const std::function<void(Index)>& wo
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
   const std::atomic<bool>* const interrupt = InterruptScope::current();
-#pragma omp parallel for schedule(dynamic) num_threads(static_cast<int>(std::min<Index>(threads, count)))
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
   for (Index i = 0; i < count; ++i) {
     try {
       const InterruptScope scope(interrupt);

@@ -1,13 +1,16 @@
 #include "fft/fft.hpp"
 
+#include <algorithm>
 #include <bit>
-#include <map>
+#include <list>
 #include <memory>
 #include <mutex>
 
 #include <fftw3.h>
+#include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
+#include <kacz/core/limits.hpp>
 
 #include "core/interrupt.hpp"
 #include "core/memory.hpp"
@@ -24,21 +27,55 @@ fftw_complex* fftw_data(const Vector<Complex>& v) {
   return reinterpret_cast<fftw_complex*>(const_cast<Complex*>(v.data()));
 }
 
+// FFTW aborts where it cannot allocate. A length with a large prime factor goes through longer transforms.
+void require_work_space(Index n) {
+  Index rest = n;
+  for (const Index prime : {2, 3, 5, 7, 11, 13}) {
+    while (rest > 1 && rest % prime == 0) rest /= prime;
+  }
+  const double bytes = (rest > 1 ? 12 : 2) * sizeof(Complex) * static_cast<double>(n);
+  if (bytes >= 0x1p20) require_memory(bytes, fmt::format("a Fourier transform of {} values", n));
+}
+
 // Only FFTW's execute functions are thread-safe. A plan serves other arrays of the same alignment, which Eigen's all
-// have, and estimating one leaves its arrays untouched.
+// have, and estimating one leaves its arrays untouched. The plans that were used last are kept.
+class Plans {
+ public:
+  Plan get(Transform transform, Index n, const std::function<fftw_plan(int)>& make) {
+    const std::scoped_lock lock(mutex_);
+    const auto found = std::ranges::find(kept_, std::pair(transform, n), &Entry::first);
+    if (found != kept_.end()) {
+      kept_.splice(kept_.begin(), kept_, found);
+      return found->second;
+    }
+    Plan plan(make(static_cast<int>(n)), [this](fftw_plan finished) {
+      const std::scoped_lock destroying(mutex_);
+      fftw_destroy_plan(finished);
+    });
+    if (n > most_points / 2) return plan;
+    kept_.emplace_front(std::pair(transform, n), plan);
+    for (points_ += n; points_ > most_points || kept_.size() > most_plans; kept_.pop_back())
+      points_ -= kept_.back().first.second;
+    return plan;
+  }
+
+ private:
+  using Entry = std::pair<std::pair<Transform, Index>, Plan>;
+
+  static constexpr Index most_points = 1 << 23;  // of all plans, whose tables are about as large as their arrays
+  static constexpr std::size_t most_plans = 128;
+
+  std::recursive_mutex mutex_;
+  std::list<Entry> kept_;  // the latest first
+  Index points_ = 0;
+};
+
 Plan plan_for(Transform transform, Index n, const std::function<fftw_plan(int)>& make) {
-  static std::mutex mutex;
-  static auto* const plans = new std::map<std::pair<Transform, Index>, Plan>;  // kept to the process's end
+  static auto* const plans = new Plans;  // kept to the process's end
   check_interrupt();
   if (n > std::numeric_limits<int>::max()) throw InputError("a Fourier grid has more than 2^31 points");
-  const std::scoped_lock lock(mutex);
-  if (const auto found = plans->find({transform, n}); found != plans->end()) return found->second;
-  Plan plan(make(static_cast<int>(n)), [](fftw_plan finished) {
-    const std::scoped_lock destroying(mutex);
-    fftw_destroy_plan(finished);
-  });
-  if (n <= 1 << 22) plans->emplace(std::pair(transform, n), plan);  // a larger one's tables are worth freeing
-  return plan;
+  require_work_space(n);
+  return plans->get(transform, n, make);
 }
 
 Vector<Complex> complex_transform(const Vector<Complex>& x, Transform transform) {

@@ -15,7 +15,8 @@ std::string format_npy(const Matrix<S>& matrix);
 
 bool is_matrix_market(std::string_view text);
 /// A sink gets the entries as they are written.
-MatrixFile parse_matrix_market(std::string_view text, const std::string& file, const EntrySink& sink = {});
+MatrixFile parse_matrix_market(std::string_view text, const std::string& file, const EntrySink& sink = {},
+                               int threads = 1);
 template <Scalar S>
 std::string format_matrix_market(const Matrix<S>& matrix);
 

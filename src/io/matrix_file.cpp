@@ -31,7 +31,7 @@ Result converted(const MatrixFile& file, const Make& make) {
 MatrixFile matrix_of(detail::Contents contents, const std::string& file, const ReadOptions& options) {
   if (auto* array = std::get_if<MatrixFile>(&contents)) return std::move(*array);
   auto& text = std::get<std::string>(contents);
-  MatrixFile result = detail::is_matrix_market(text) ? detail::parse_matrix_market(text, file)
+  MatrixFile result = detail::is_matrix_market(text) ? detail::parse_matrix_market(text, file, {}, options.threads)
                                                      : detail::parse_text_matrix(text, file, options);
   if (options.keep_text)
     result.text = std::make_shared<detail::MatrixText>(detail::MatrixText{std::move(text), file, options});

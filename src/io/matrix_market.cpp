@@ -11,6 +11,7 @@
 #include "io/contents.hpp"
 #include "io/files.hpp"
 #include "io/formats.hpp"
+#include "io/market_lines.hpp"
 #include "io/records.hpp"
 
 // The Matrix Market exchange format (Boisvert, Pozo and Remington). Arrays are listed column by column, and a
@@ -20,8 +21,8 @@ namespace {
 
 class MarketReader {
  public:
-  MarketReader(std::string_view text, const std::string& file, const EntrySink& sink)
-      : file_(file), sink_(sink), records_(text, ' '), bytes_(std::ssize(text)) {
+  MarketReader(std::string_view text, const std::string& file, const EntrySink& sink, int threads)
+      : file_(file), sink_(sink), threads_(threads), records_(text, ' '), bytes_(std::ssize(text)) {
     const std::size_t start = text.find('%');
     read_banner(lower_case(text.substr(start, text.find('\n', start) - start)),
                 1 + std::ranges::count(text.substr(0, start), '\n'));
@@ -35,7 +36,7 @@ class MarketReader {
     } else {
       read_entries<double>(result);
     }
-    if (records_.next()) refuse(fmt::format("more entries than the {} declared", count_));
+    if (!is_plain_ && records_.next()) refuse(fmt::format("more entries than the {} declared", count_));
     return result;
   }
 
@@ -137,6 +138,21 @@ class MarketReader {
     if (i != j && !general_) sink_(j, i, negated(parts[0], skew_), negated(parts[1], skew_ || hermitian_));
   }
 
+  // Most large files are general or symmetric, with nothing unusual in them.
+  bool read_plainly(std::vector<Eigen::Triplet<double>>& triplets) const {
+    if (sink_ || vector_ || skew_) return false;
+    auto entries =
+        plain_entries(records_.rest(), {rows_, columns_, count_, numbers_ == 1, field_.ends_with("integer")}, threads_);
+    const auto is_above = [](const Eigen::Triplet<double>& entry) { return entry.row() < entry.col(); };
+    if (!entries || (!general_ && std::ranges::any_of(*entries, is_above))) return false;
+    triplets = std::move(*entries);
+    for (Index i = 0; !general_ && i < count_; ++i) {
+      const Eigen::Triplet<double> entry = triplets[i];
+      if (entry.row() != entry.col()) triplets.emplace_back(entry.col(), entry.row(), entry.value());
+    }
+    return true;
+  }
+
   template <Scalar S>
   void read_entries(MatrixFile& result) {
     require_memory(static_cast<double>(count_) * (general_ ? 1 : 2) * (coordinate_ ? 3 * sizeof(S) + 16 : sizeof(S)),
@@ -151,9 +167,10 @@ class MarketReader {
       return;
     }
     std::vector<Eigen::Triplet<S>> triplets;
+    if constexpr (!is_complex<S>) is_plain_ = read_plainly(triplets);
     triplets.reserve(count_ * (general_ ? 1 : 2));
     bool above = false, below = false;
-    for (Index index = 0; index < count_; ++index) {
+    for (Index index = 0; index < count_ && !is_plain_; ++index) {
       const S entry = next_value<S>(index);
       const Index i = whole(0, "a row", 1, rows_) - 1, j = vector_ ? 0 : whole(1, "a column", 1, columns_) - 1;
       above = above || i < j;
@@ -170,12 +187,14 @@ class MarketReader {
 
   const std::string& file_;
   const EntrySink& sink_;
+  int threads_;
   Records records_;
   Index bytes_;
   std::string field_;
   std::string symmetry_;
   std::size_t indices_ = 0;  // in front of each entry
   bool has_diagonal_ = true;
+  bool is_plain_ = false;  // whether the quick reader took all the entries
   bool vector_ = false, coordinate_ = false, general_ = true, skew_ = false, hermitian_ = false;
   std::size_t numbers_ = 1;
   Index rows_ = 0, columns_ = 0, count_ = 0;
@@ -188,8 +207,8 @@ bool is_matrix_market(std::string_view text) {
   return start.starts_with("%%matrixmarket") || start.starts_with("%matrixmarket");
 }
 
-MatrixFile parse_matrix_market(std::string_view text, const std::string& file, const EntrySink& sink) {
-  return MarketReader(text, file, sink).read();
+MatrixFile parse_matrix_market(std::string_view text, const std::string& file, const EntrySink& sink, int threads) {
+  return MarketReader(text, file, sink, threads).read();
 }
 
 template <Scalar S>

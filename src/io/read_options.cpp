@@ -44,6 +44,7 @@ ReadOptions read_options(const Settings& settings) {
     if (settings.is("decimal", word)) options.decimal = mark;
   }
   if (settings.has("header") && !settings.is("header", "auto")) options.header = settings.is("header", "yes");
+  if (settings.has("threads")) options.threads = static_cast<int>(settings.integer("threads"));
   if (settings.has("skip-lines")) options.skip_lines = settings.integer("skip-lines");
   return options;
 }

@@ -22,6 +22,8 @@ class Records {
   /// They hold until the next row.
   const std::vector<std::string_view>& cells() const { return cells_; }
   Index line() const { return line_; }
+  /// The text after the present record.
+  std::string_view rest() const { return rest_; }
   /// Whether the row has a quote that never closes.
   bool has_open_quote() const { return open_quote_; }
   /// The last comment line passed over, without its mark.

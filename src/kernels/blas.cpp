@@ -1,31 +1,58 @@
 #include "kernels/blas.hpp"
 
 #include <algorithm>
+#include <memory>
 #include <mutex>
+#include <set>
 #include <vector>
 
 #include <cblas.h>
 #include <dlfcn.h>
 
+#include <kacz/core/limits.hpp>
+
 #include "core/interrupt.hpp"
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
 
 namespace kacz::detail {
 namespace {
 
+template <class Function>
+Function* blas_symbol(const char* name) {
+  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
+}
+
 // Looked up at run time, so that any other CBLAS serves too.
-struct OpenBlasThreads {
-  int (*get)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
-  void (*set)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+struct OpenBlas {
+  int (*get)() = blas_symbol<int()>("openblas_get_num_threads");
+  void (*set)(int) = blas_symbol<void(int)>("openblas_set_num_threads");
+  void* (*take_buffer)(int) = blas_symbol<void*(int)>("blas_memory_alloc");
+  void (*return_buffer)(void*) = blas_symbol<void(void*)>("blas_memory_free");
   std::mutex mutex;
-  int holders = 0;
+  std::size_t holders = 0;  // threads
   int before = 1;
+  std::set<void*> buffers;
+
+  // Each calling thread needs a buffer, which OpenBLAS keeps. Where it cannot map one, it tries again for ever. So
+  // under a cap they are mapped here, after a check.
+  void provide_buffers(std::size_t count) {
+    constexpr double buffer_bytes = 130 * 0x1p20;
+    if (buffers.size() >= count || take_buffer == nullptr || return_buffer == nullptr || !has_address_cap()) return;
+    std::vector<std::unique_ptr<void, void (*)(void*)>> held;
+    while (buffers.size() < count) {
+      require_memory(buffer_bytes, "the work space of OpenBLAS");
+      buffers.insert(held.emplace_back(take_buffer(0), return_buffer).get());
+    }
+  }
 };
 
-OpenBlasThreads& open_blas() {
-  static OpenBlasThreads threads;
-  return threads;
+OpenBlas& open_blas() {
+  static OpenBlas blas;
+  return blas;
 }
+
+thread_local int blas_depth = 0;
 
 CBLAS_TRANSPOSE flag(Form form) {
   if (form == Form::plain) return CblasNoTrans;
@@ -45,14 +72,21 @@ Complex* padded(const Complex* x, int size) {
 
 SerialBlas::SerialBlas() {
   check_interrupt();
+  if (blas_depth > 0) {
+    ++blas_depth;
+    return;
+  }
   auto& blas = open_blas();
   const std::scoped_lock lock(blas.mutex);
+  blas.provide_buffers(blas.holders + 1);
+  blas_depth = 1;
   if (blas.holders++ > 0 || blas.get == nullptr || blas.set == nullptr) return;
   blas.before = blas.get();
   if (blas.before != 1) blas.set(1);
 }
 
 SerialBlas::~SerialBlas() {
+  if (--blas_depth > 0) return;
   auto& blas = open_blas();
   const std::scoped_lock lock(blas.mutex);
   if (--blas.holders == 0 && blas.before != 1) blas.set(blas.before);

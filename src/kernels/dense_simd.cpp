@@ -101,6 +101,13 @@ void dense_complex(const DenseRows& rows, const Count* n, const Steps& steps, do
   complex_pass(pending, psi, psi, size, x);
 }
 
+std::array<double, 2> one_pass(bool complex, std::array<double, 2> c, const double* psi, const double* phi, Count size,
+                               double* x) {
+  if (!complex) return {real_pass(c[0], psi, phi, size, x), 0};
+  const Parts product = complex_pass({c[0], c[1]}, psi, phi, size, x);
+  return {product.real, product.imaginary};
+}
+
 }  // namespace kacz::detail::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -108,7 +115,13 @@ HWY_AFTER_NAMESPACE();
 namespace kacz::detail::simd {
 
 HWY_EXPORT(dense_real);
+HWY_EXPORT(one_pass);
 HWY_EXPORT(dense_complex);
+
+std::array<double, 2> dense_pass(bool complex, std::array<double, 2> c, const double* psi, const double* phi,
+                                 Count size, double* x) {
+  return HWY_DYNAMIC_DISPATCH(one_pass)(complex, c, psi, phi, size, x);
+}
 
 void dense_real_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x) {
   HWY_DYNAMIC_DISPATCH(dense_real)(rows, n, steps, x);

@@ -47,18 +47,9 @@ struct DenseRows {
 void dense_real_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x);
 void dense_complex_steps(const DenseRows& rows, const Count* n, const Steps& steps, double* x);
 
-/// `count` rows of `size` numbers, `stride` apart.
-struct Block {
-  const double* first;
-  Count count;
-  Count size;
-  Count stride;
-};
-
-/// products[r] = row r · x, and x += Σ factors[r] · row r. For rows that come from memory: four are read at once
-/// while the next four are fetched.
-void block_products(const Block& block, const double* x, double* products);
-void block_update(const Block& block, const double* factors, double* x);
+/// One such pass over `size` doubles: x += c ψ, and then ⟨x, φ⟩. Numbers are (re, im).
+std::array<double, 2> dense_pass(bool complex, std::array<double, 2> c, const double* psi, const double* phi,
+                                 Count size, double* x);
 
 /// Real rows in compressed form.
 struct CompressedRows {

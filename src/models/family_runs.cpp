@@ -118,7 +118,14 @@ Realization<S> classical_run(const Task& task, const FamilyPointer& phi) {
   }
   bool orthonormal = own != nullptr && own->is_orthogonal();
   for (Index n = 0; orthonormal && n < phi->size(); ++n) orthonormal = phi->gram(n, n) == 1.0;
-  const auto pair = orthonormal ? nullptr : std::make_shared<GramPair<S>>(GramPair<S>::classical(phi->size(), gram));
+  constexpr Index fewest_for_blocks = 1024;  // below it, the plain sums are as quick
+  const auto pattern = own != nullptr && phi->size() >= fewest_for_blocks ? own->pattern() : std::nullopt;
+  std::shared_ptr<const Pair<S>> pair;
+  if (!orthonormal) {
+    GramPair<S> plain = GramPair<S>::classical(phi->size(), gram);
+    pair = pattern ? std::make_shared<WavePair<S>>(std::move(plain), *pattern)
+                   : std::make_shared<GramPair<S>>(std::move(plain));
+  }
   return along<S>(task, mismatched<S>(task, pair), products, phi, &products, {0, relative_error(*phi)});
 }
 

@@ -7,8 +7,8 @@ namespace {
 
 template <Scalar S>
 Measurements<S> measurements_of(const Task& task, const SystemData& system) {
-  if (task.points && task.one_pass && !task.x.degree()) {
-    // A signal that is no series is quicker at many points at once, and a callable is far quicker.
+  if (task.points && task.one_pass) {
+    // A signal is quicker at many points at once, and a callable is far quicker.
     return [x = narrowed<S>(task.x), points = *task.points, first = Index{0}, values = Vector<S>()](Index n) mutable {
       if (n < first || n >= first + values.size()) {
         std::vector<double> t(std::min<Index>(1024, points.size() - n));

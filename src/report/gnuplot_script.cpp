@@ -32,25 +32,51 @@ Bounds extent(const Figure& figure, bool vertical) {
   for (const Series& series : figure.series) {
     for (std::size_t i = 0; i < series.x.size(); ++i) {
       if (!is_drawable(series.x[i], figure.log_x) || !is_drawable(series.y[i], figure.log_y)) continue;
-      const double value = vertical ? series.y[i] : series.x[i];
-      bounds = {std::min(bounds.lower, value), std::max(bounds.upper, value)};
+      const auto include = [&](double value) {
+        bounds = {std::min(bounds.lower, value), std::max(bounds.upper, value)};
+      };
+      include(vertical ? series.y[i] : series.x[i]);
+      for (const std::vector<double>* band : {&series.low, &series.high}) {
+        if (vertical && !band->empty() && is_drawable((*band)[i], figure.log_y)) include((*band)[i]);
+      }
     }
   }
   return bounds;
 }
 
-std::string axis(std::string_view name, const Bounds& range, bool logarithmic) {
-  if (range.lower > range.upper) return fmt::format("set {}range [0:1]\n", name);
-  std::string script;
-  if (logarithmic) script = fmt::format("set logscale {0}\nset format {0} '10^{{%L}}'\n", name);
-  if (range.upper - range.lower <= 1e-8 * std::abs(range.upper)) {
-    const double size = range.upper == 0 ? 1 : std::abs(range.upper);
-    script += fmt::format("set {}range [{}:{}]\n", name, logarithmic ? size / 10 : range.upper - size,
-                          logarithmic ? size * 10 : range.upper + size);
-  } else if (logarithmic && name == "x" && range.upper >= 10 * range.lower) {
-    script += "set autoscale xfix\n";
+// Every label is spelt out, since gnuplot 6 labels ticks between the decades as if they were decades.
+std::string logarithmic_tics(std::string_view name, const Bounds& range) {
+  constexpr int most_labels = 10;
+  const auto low = static_cast<int>(std::floor(std::log10(range.lower))),
+             high = static_cast<int>(std::ceil(std::log10(range.upper)));
+  const int stride = (high - low) / most_labels + 1;
+  const bool narrow = range.upper < 30 * range.lower && std::abs(low) < 100;
+  std::vector<std::string> marks;
+  for (int power = low; power <= high; ++power) {
+    for (int digit = 1; digit <= (stride == 1 && power < high ? 9 : 1); ++digit) {
+      const bool labelled = digit == 1 ? power % stride == 0 : narrow && (digit == 2 || digit == 5);
+      const std::string label =
+          digit == 1 ? fmt::format("10^{{{}}}", power) : fmt::format("{}×10^{{{}}}", digit, power);
+      marks.push_back(fmt::format("'{}' {}e{} {}", labelled ? label : "", digit, power, labelled ? 0 : 1));
+    }
   }
-  return script;
+  return fmt::format("set logscale {0}\nunset m{0}tics\nset {0}tics ({1})\n", name, fmt::join(marks, ", "));
+}
+
+std::string axis(std::string_view name, Bounds range, bool logarithmic) {
+  const auto span = [name](const Bounds& ends) {
+    return fmt::format("set {}range [{}:{}]\n", name, ends.lower, ends.upper);
+  };
+  if (range.lower > range.upper) return span({0, 1});
+  const bool flat = range.upper - range.lower <= 1e-8 * std::abs(range.upper);
+  const double size = range.upper == 0 ? 1 : std::abs(range.upper);
+  if (!logarithmic) return flat ? span({range.upper - size, range.upper + size}) : "";
+  if (flat) {
+    range = {size / 10, size * 10};
+  } else if (name != "x" || range.upper < 10 * range.lower) {
+    range = {std::pow(10, std::floor(std::log10(range.lower))), std::pow(10, std::ceil(std::log10(range.upper)))};
+  }
+  return logarithmic_tics(name, range) + span(range);
 }
 
 // The series, over whatever `ground` plots first.

@@ -1,9 +1,14 @@
+#include <atomic>
+#include <bit>
+#include <thread>
+
 #include <omp.h>
 
-#include "core/interrupt.hpp"
+#include "core/memory.hpp"
 #include "core/numbers.hpp"
-#include "solvers/block_grams.hpp"
+#include "core/stopwatch.hpp"
 #include "solvers/fast_paths.hpp"
+#include "solvers/pacer.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -27,116 +32,122 @@ class FusedStepper : public Stepper<S> {
   const DensePair<S>& dense_;
 };
 
-constexpr Index width = 32;  // rows of a block
+constexpr Index most_parts = 16;
+constexpr Index least_part = 4096;              // bytes of a row, which pay for one exchange between threads
+constexpr Index least_matrix = Index{1} << 24;  // bytes; a smaller one stays in one core's cache
 
+// Each row is cut into parts, and threads share those out. After each step they exchange the parts' products. The parts
+// depend on the row alone, so the digits are the same whoever takes them.
 template <Scalar S>
-using Numbers = Eigen::Matrix<S, width, 1>;
-
-// ⟨x, row⟩ for each row. The imaginary part is the real one for −ix.
-template <Scalar S>
-Numbers<S> products(const simd::Block& block, const Eigen::Map<Vector<S>>& x) {
-  Numbers<double> real = Numbers<double>::Zero(), imaginary = real;
-  simd::block_products(block, reinterpret_cast<const double*>(x.data()), real.data());
-  if constexpr (is_complex<S>) {
-    const Vector<S> turned = S(0, -1) * x;
-    simd::block_products(block, reinterpret_cast<const double*>(turned.data()), imaginary.data());
-    return real + S(0, 1) * imaginary;
-  } else {
-    return real;
-  }
-}
-
-// x += Σ factors[r] · row r.
-template <Scalar S>
-void update(const simd::Block& block, const Numbers<S>& factors, Eigen::Map<Vector<S>> x) {
-  simd::block_update(block, Numbers<double>(factors.real()).data(), reinterpret_cast<double*>(x.data()));
-  if constexpr (is_complex<S>) {
-    Vector<S> turned = Vector<S>::Zero(x.size());
-    simd::block_update(block, Numbers<double>(factors.imag()).data(), reinterpret_cast<double*>(turned.data()));
-    x += S(0, 1) * turned;
-  }
-}
-
-// Each thread owns a range of columns. For a block of rows they form partial inner products and meet once; then each
-// solves the small triangular system for itself and updates its own range.
-template <Scalar S>
-class SplitStepper : public FusedStepper<S> {
+class SplitStepper final : public FusedStepper<S> {
  public:
-  SplitStepper(const DensePair<S>& pair, int threads) : FusedStepper<S>(pair), threads_(threads), grams_(pair, width) {}
+  SplitStepper(const DensePair<S>& pair, Index parts, int threads)
+      : FusedStepper<S>(pair), parts_(parts), threads_(threads) {}
 
-  std::string_view name() const override { return "dense-blocks"; }
+  std::string_view name() const override { return threads_ > 1 ? "dense-blocks" : "dense"; }
 
   void advance(const StepList<S>& steps) override {
-    const std::span<const Index> n = steps.n;
-    std::vector<Index> starts{0};
-    while (starts.back() < std::ssize(n)) starts.push_back(starts.back() + grams_.run(n.subspan(starts.back())));
-    const Index runs = std::ssize(starts) - 1;
-    if (std::ssize(n) < runs * width / 2) return FusedStepper<S>::advance(steps);  // scattered rows
-
-    std::vector<Index> blocks(runs);
-    for (Index r = 0; r < runs; ++r) blocks[r] = grams_.first(n[starts[r]]);
-    std::ranges::sort(blocks);
-    blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
-
-    const SerialBlas serial;
-    Matrix<S> partial(width, 2 * threads_);  // two sets in turn, so that one barrier a block is enough
+    for (Index done = 0; done < steps.size();) {
+      const StepList<S> rest = steps.part(done, steps.size() - done);
+      const bool together = threads_ > 1 && rest.size() >= fewest_steps && pacer_.favours_team();
+      Stopwatch stopwatch;
+      Index taken = 0;
+      for (Post& post : posts_) post.step = -1;
+      if (together) {
 #pragma omp parallel num_threads(threads_)
-    {
-      const InterruptScope unheeded(nullptr);  // no exception may leave the region
-#pragma omp for
-      for (const Index first : blocks) grams_.around(first);
-      for (Index r = 0; r < runs; ++r) {
-        run_block(steps.part(starts[r], starts[r + 1] - starts[r]),
-                  partial.middleCols(r % 2 * threads_, omp_get_num_threads()));
+        {
+          const Index count = take(rest, omp_get_thread_num(), omp_get_num_threads());
+          if (omp_get_thread_num() == 0) taken = count;
+        }
+      } else {
+        taken = take(rest, 0, 1);
       }
+      if (rest.size() >= fewest_steps) pacer_.note(together, static_cast<double>(taken), stopwatch.lap());
+      done += taken;
     }
   }
 
  private:
-  void run_block(const StepList<S>& steps, Eigen::Ref<Matrix<S>> partial) {
-    const std::span<const Index> n = steps.n;
-    const DensePair<S>& pair = this->dense_;
-    const Index thread = omp_get_thread_num();
-    const auto edge = [&](Index i) {
-      return i == partial.cols() ? pair.dimension() : pair.dimension() * i / partial.cols() / 8 * 8;
-    };
-    const Index left = edge(thread), columns = edge(thread + 1) - left;
-    const Index first = grams_.first(n[0]), count = grams_.count(n[0]);
-    const auto mine = [&](const Rows<S>& rows) {
-      constexpr Index parts = is_complex<S> ? 2 : 1;
-      return simd::Block{reinterpret_cast<const double*>(&rows(first, left)), count, parts * columns,
-                         parts * rows.cols()};
-    };
-    const auto x = Eigen::Map<Vector<S>>(this->x_.data() + left, columns);
+  static constexpr Index fewest_steps = 32;
 
-    partial.col(thread) = products<S>(mine(pair.phi()), x);
-#pragma omp barrier
-    Numbers<S> values = partial.rowwise().sum(), sums = Numbers<S>::Zero();
-    const Matrix<S>& gram = grams_.around(first);
-    for (Index i = 0; i < steps.size(); ++i) {
-      const S step = coefficient(steps.b[i] - values[n[i] - first], steps.rule, i);
-      values.head(count) += step * gram.col(n[i] - first);
-      sums[n[i] - first] += step * pair.scales()[n[i]];
-      if (thread == 0) steps.c[i] = step;
-    }
-    update<S>(mine(pair.directions()), sums, x);
+  // What one thread tells the others of a step.
+  struct alignas(128) Post {
+    std::atomic<Index> step;
+    bool was_kept_waiting = false;
+    std::array<S, most_parts> products{};
+  };
+
+  Index edge(Index part) const { return part == parts_ ? this->x_.size() : this->x_.size() * part / parts_ / 8 * 8; }
+
+  S pass(Index part, S c, Index along, Index against) {
+    const auto doubles = [first = edge(part)](const S* row) { return reinterpret_cast<const double*>(row + first); };
+    const auto [re, im] = simd::dense_pass(
+        is_complex<S>, {std::real(c), std::imag(c)}, doubles(&this->dense_.directions()(along, 0)),
+        doubles(&this->dense_.phi()(against, 0)), (edge(part + 1) - edge(part)) * (is_complex<S> ? 2 : 1),
+        reinterpret_cast<double*>(this->x_.data() + edge(part)));
+    return narrow<S>({re, im});
   }
 
+  // Returns whether that took so long that the other thread cannot have been running.
+  static bool await(const Post& post, Index step) {
+    constexpr int patience = 200'000;  // looks, about a tenth of a millisecond
+    for (int looks = 0; looks < patience; ++looks) {
+      if (post.step.load(std::memory_order_acquire) == step) return false;
+    }
+    while (post.step.load(std::memory_order_acquire) != step) std::this_thread::yield();
+    return true;
+  }
+
+  // One thread's share of the steps. All stop early, and at the same step, once one was kept waiting.
+  Index take(const StepList<S>& steps, Index thread, Index team) {
+    const auto share = [&](Index of) { return parts_ * of / team; };
+    const Index first = share(thread), end = share(thread + 1);
+    S pending = 0;
+    Index i = 0;
+    for (bool waited = false, stops = false; i < steps.size() && !stops; ++i) {
+      const std::span round(&posts_[i % 2 * most_parts], team);  // two sets in turn, so that none is read too late
+      Post& mine = round[thread];
+      for (Index part = first; part < end; ++part)
+        mine.products[part - first] = pass(part, pending, steps.n[std::max<Index>(i - 1, 0)], steps.n[i]);
+      mine.was_kept_waiting = waited;
+      mine.step.store(i, std::memory_order_release);
+      if (team > 1 && i + 1 < steps.size()) fetch(&this->dense_.phi()(steps.n[i + 1], edge(first)));
+      S product = 0;
+      for (Index other = 0; other < team; ++other) {
+        if (await(round[other], i) && i > 0) waited = true;  // the first step waits for the others to wake
+        stops = stops || round[other].was_kept_waiting;
+        for (Index k = 0, count = share(other + 1) - share(other); k < count; ++k) product += round[other].products[k];
+      }
+      const S c = coefficient(steps.b[i] - product, steps.rule, i);
+      if (thread == 0) steps.c[i] = c;
+      pending = c * this->dense_.scales()[steps.n[i]];
+    }
+    for (Index part = first; part < end; ++part) pass(part, pending, steps.n[i - 1], steps.n[i - 1]);
+    return i;
+  }
+
+  // The start of the next row comes from memory while the products are exchanged.
+  static void fetch(const S* row) {
+    for (std::size_t byte = 0; byte < 1024; byte += 64) __builtin_prefetch(reinterpret_cast<const char*>(row) + byte);
+  }
+
+  Index parts_;
   int threads_;
-  BlockGrams<S> grams_;
+  Pacer pacer_;
+  std::array<Post, 2 * most_parts> posts_;
 };
 
 }  // namespace
 
 template <Scalar S>
 std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, int most_threads) {
-  // A thread pays for its barriers with 4 KiB of each row, and only where the matrix is beyond one core's cache.
   const Index row_bytes = pair.dimension() * static_cast<Index>(sizeof(S));
-  const auto threads = static_cast<int>(std::min<Index>({most_threads, omp_get_num_procs(), row_bytes / 4096}));
-  if (threads > 1 && row_bytes * pair.size() > (Index{1} << 24)) {
-    return std::make_unique<SplitStepper<S>>(pair, threads);
-  }
-  return std::make_unique<FusedStepper<S>>(pair);
+  if (row_bytes < 2 * least_part || row_bytes * pair.size() <= least_matrix)
+    return std::make_unique<FusedStepper<S>>(pair);
+  const auto parts =
+      static_cast<Index>(std::bit_floor(static_cast<std::size_t>(std::min(row_bytes / least_part, most_parts))));
+  return std::make_unique<SplitStepper<S>>(
+      pair, parts, affordable_threads(std::min({most_threads, omp_get_num_procs(), static_cast<int>(parts)})));
 }
 
 template std::unique_ptr<Stepper<double>> dense_stepper(const DensePair<double>&, int);

@@ -5,12 +5,13 @@
 #include <kacz/frames/matrix_pair.hpp>
 
 #include "frames/complexified_pair.hpp"
+#include "frames/wave_pair.hpp"
 #include "solvers/stepper.hpp"
 
 // One stepper for each structure that a pair can declare.
 namespace kacz::detail {
 
-/// Fused SIMD passes; for large matrices and several threads, blocks with the columns split.
+/// Fused SIMD passes; for large matrices, with each row split between threads while that pays.
 template <Scalar S>
 std::unique_ptr<Stepper<S>> dense_stepper(const DensePair<S>& pair, int most_threads);
 
@@ -20,6 +21,10 @@ std::unique_ptr<Stepper<S>> sparse_stepper(const SparsePair<S>& pair);
 /// Coefficients alone, with L in closed form.
 template <Scalar S>
 std::unique_ptr<Stepper<S>> gram_stepper(const GramPair<S>& pair);
+
+/// FFT products between nested blocks, for sweeps in order.
+template <Scalar S>
+std::unique_ptr<Stepper<S>> wave_stepper(const WavePair<S>& pair);
 
 /// FFT products, for a pair whose iterates are coefficients and whose L_nk is entry(n − k).
 template <Scalar S>

@@ -26,6 +26,7 @@ std::unique_ptr<Stepper<S>> fast_path(const Pair<S>& pair, const StepOptions& op
   if (const auto* dense = exactly<DensePair<S>>(pair)) return dense_stepper(*dense, options.threads);
   if (const auto* sparse = exactly<SparsePair<S>>(pair)) return sparse_stepper(*sparse);
   if (const auto* gram = exactly<GramPair<S>>(pair)) return gram_stepper(*gram);
+  if (const auto* waves = exactly<WavePair<S>>(pair)) return wave_stepper(*waves);
   if (const auto* toeplitz = exactly<ToeplitzPair<S>>(pair)) {
     return toeplitz_stepper<S>(pair, [toeplitz](Index lag) { return toeplitz->column()[lag]; });
   }

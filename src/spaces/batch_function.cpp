@@ -143,11 +143,10 @@ Index spectral_centre(const Vector<Complex>& samples, double within) {
 ComplexFunction batch_function(const Batch<Complex>& f, bool real, double period) {
   const auto single = [probe = batched(f, {})](double u) { return probe->at(u); };
   ComplexFunction function = square_integrable_function(single, period, f);
-  if (function.degree()) {
-    const Representation<Complex>& form = *probe_of(function);
-    function = Representation<Complex>::wrap(make_series<Complex>(form.series, form.smoothness.error));
-  }
-  return real ? function.real().to_complex() : function;
+  if (!real) return function;
+  const Probe& form = probe_of(function);
+  return Representation<double>::wrap(pointwise<double>(form, narrow<double>, form->smoothness, form->series))
+      .to_complex();
 }
 
 Probe batch_probe(const Batch<Complex>& f, double period) {

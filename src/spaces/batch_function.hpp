@@ -6,7 +6,7 @@
 // values. `period` only serves the error messages.
 namespace kacz::detail {
 
-/// The function, resolved. It may have poles. A smooth one becomes its series, and is never called again.
+/// The function, resolved. It may have poles.
 ComplexFunction batch_function(const Batch<Complex>& f, bool real, double period);
 
 /// The function with its breaks and poles, for a caller that resolves it on a mesh of its own.

@@ -81,6 +81,28 @@ std::optional<double> hidden_height(const CarefulValues& f, const Survey::Break&
   return peak > ((point.hazards & hazard::singular) != 0 ? 1e3 : 1.001) * beside ? peak - beside : 0;
 }
 
+// A pole that is clipped or rounded off closer to its place than panels go. Returns the squared L² norm of what they
+// miss of it.
+double tower_mass(const CarefulValues& f, double at) {
+  constexpr double finest = 0x1p-43, afar = 0x1p-10, risen = 30, level = 0.15;
+  double mass = 0;
+  for (const double side : {-1.0, 1.0}) {
+    const double foot = side * at < 0.5 - afar ? std::abs(f(at + side * finest)) : 0;
+    if (!(foot > risen * std::abs(f(at + side * afar)))) continue;
+    double part = 0, highest = 0;
+    for (double distance = finest; at + side * distance / 2 != at && distance > 1e-300; distance /= 2) {
+      const double value = std::abs(f(at + side * distance / 2));
+      if (!std::isfinite(value * value)) break;
+      part += value * value * distance / 2;
+      highest = std::max(highest, value);
+    }
+    // Otherwise what is missed is a corner, within the narrowest panel.
+    mass += highest > (1 + level) * foot ? part
+                                         : std::pow(std::max(highest - foot, 0.0) * tip_reach / finest, 2) * tip_reach;
+  }
+  return mass;
+}
+
 }  // namespace
 
 std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& found, std::size_t which) {
@@ -96,6 +118,7 @@ std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& f
   }
   const std::optional<double> height = hidden_height(f, point);
   if (height && !has_tip_near(point.at, 1e-3)) hidden += *height;
+  if (height || !singular) towers += tower_mass(f, point.at);
   if (height || !singular) return std::nullopt;
   if (!f.cancels_at(point.at)) return point;
 

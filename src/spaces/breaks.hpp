@@ -22,6 +22,7 @@ struct Breaks {
   std::vector<Tip> tips;
   double flattening = 0;  ///< the most by which a tip at a mere corner changes values that doubles could follow
   double hidden = 0;      ///< the summed height of the peaks that lie within a few doubles, and cannot be sampled
+  double towers = 0;      ///< the squared L² norm of what is left unresolved of bounded, pole-like peaks
 
   /// Adds one of the survey's breaks, which come in order. Returns the place at which to look for a pole, if any.
   std::optional<Survey::Break> add(const CarefulValues& f, const Survey& found, std::size_t which);

@@ -48,13 +48,14 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
     if (growth == Growth::bounded) refuse_pole(at * period);
     const bool squared = growth == Growth::square_integrable;
     const double power = found->pole.powers.front(), margin = 1 + (squared ? 2 : 1) * power;
-    if (margin > 1e-12 + found->doubt && !(margin > 8 * found->doubt + 1e-12)) {
+    // A logarithmic factor leaves the power some way to go, which the doubt only hints at.
+    if (found->doubt > 1e-7 && margin > -32 * found->doubt && margin <= 8 * found->doubt) {
       throw InputError(
           fmt::format("it cannot be told whether the function is in {}: at t = {:.6g} it grows like the distance to a "
                       "power near {:.3g}, which has not settled as far as doubles reach",
                       squared ? "L2" : "L1", at * period, power));
     }
-    if (!(margin > 1e-12 + found->doubt)) {
+    if (!(margin > 8 * found->doubt + 1e-12)) {
       throw InputError(
           fmt::format("the function is not in {}: it is not finite at t = {:.6g}, and grows like the "
                       "distance to the power {:.3g}",

@@ -14,7 +14,10 @@ double variance_of(const Eigen::ArrayXd& values) {
 // A lognormal square whose logarithm has the variance v has the relative variance exp(v) − 1. The trials must outnumber
 // that many times over, or the mean lies in trials that were not drawn, and no spread of the others shows it.
 bool has_heavy_tail(const Rate& rate, const std::vector<Index>& steps, const Matrix<double>& squares) {
-  constexpr double trials_a_variance = 8, harmless = 1;
+  // Under a geometric law the spread keeps growing, and the trials that pass for tame are those that lack the slow
+  // ones.
+  const bool strict = rate.kind == Rate::Kind::geometric;
+  const double trials_a_variance = strict ? 100 : 8, harmless = strict ? 0 : 1;
   for (Index i = 0; i < squares.rows(); ++i) {
     if (steps[i] < rate.from || steps[i] > rate.to) continue;
     const double relative = std::expm1(variance_of(squares.row(i).transpose().array().max(1e-300).log()));

@@ -11,6 +11,7 @@
 #include "core/parallel.hpp"
 #include "core/resolve.hpp"
 #include "core/stopwatch.hpp"
+#include "studies/cluster.hpp"
 #include "studies/grid.hpp"
 #include "studies/job_options.hpp"
 #include "studies/journal.hpp"
@@ -30,6 +31,8 @@ class StudyRunner {
     result_.fingerprint = grid_.fingerprint();
     for (const Study::Reference& reference : study.references) grid_.reference(0, reference.expression);
   }
+
+  const std::string& fingerprint() const { return result_.fingerprint; }
 
   // Rank 0 keeps the journal and hands out the work.
   StudyResult lead() {
@@ -110,22 +113,17 @@ class StudyRunner {
     if (control_.progress) control_.progress(static_cast<double>(++done_) / static_cast<double>(tasks_));
   }
 
-  // Orders are the fingerprint and a list of tasks, which the ranks take in turn.
+  // Orders are a list of tasks, which the ranks take in turn.
   std::string perform_share(const std::string& orders) const {
     std::istringstream words(orders);
-    std::string fingerprint;
-    words >> fingerprint;
+
     std::vector<Index> mine;
     for (Index task = 0, place = 0; words >> task; ++place) {
       if (place % control_.cluster.size == control_.cluster.rank) mine.push_back(task);
     }
     std::vector<std::string> lines(mine.size());
-    detail::parallel_for(std::ssize(mine), control_.threads, [&](Index i) {
-      const Trial stranger{
-          .task = mine[i],
-          .failure = fmt::format("rank {} sees another study file or other input files", control_.cluster.rank)};
-      lines[i] = detail::encode(fingerprint == result_.fingerprint ? perform(mine[i]) : stranger);
-    });
+    detail::parallel_for(std::ssize(mine), control_.threads,
+                         [&](Index i) { lines[i] = detail::encode(perform(mine[i])); });
     return fmt::format("{}", fmt::join(lines, ""));
   }
 
@@ -135,8 +133,7 @@ class StudyRunner {
     for (std::size_t each = 1; !open.empty();) {
       detail::Stopwatch stopwatch;
       const std::span round = open.first(std::min(each * workers, open.size()));
-      const std::string orders =
-          control_.cluster.broadcast(fmt::format("{} {}", result_.fingerprint, fmt::join(round, " ")));
+      const std::string orders = control_.cluster.broadcast(fmt::to_string(fmt::join(round, " ")));
       for (const std::string& answer : control_.cluster.gather(perform_share(orders))) {
         std::istringstream lines(answer);
         for (std::string line; std::getline(lines, line);) record(detail::decode(line).value());
@@ -233,9 +230,30 @@ class StudyRunner {
 
 }  // namespace
 
+void detail::agree(const Cluster& cluster, const std::function<std::string()>& work) {
+  if (cluster.size == 1) return void(work());
+  std::string own;
+  try {
+    own = fmt::format("+{}", work());
+  } catch (const std::exception& error) {
+    own = fmt::format("-{}", error.what());
+  }
+  const std::vector<std::string> all = cluster.gather(own);
+  std::string failure;
+  for (std::size_t rank = 0; rank < all.size() && failure.empty(); ++rank) {
+    if (all[rank].starts_with('-')) {
+      failure = (rank == 0 ? "" : fmt::format("on rank {}: ", rank)) + all[rank].substr(1);
+    } else if (all[rank] != all[0]) {
+      failure = fmt::format("rank {} sees another study file or other input files than rank 0, or none at all", rank);
+    }
+  }
+  if (failure = cluster.broadcast(failure); !failure.empty()) throw InputError(failure);
+}
+
 StudyResult run_study(const Study& study, const StudyControl& control) {
-  StudyRunner runner(study, control);
-  return control.cluster.rank == 0 ? runner.lead() : runner.follow();
+  std::optional<StudyRunner> runner;
+  detail::agree(control.cluster, [&] { return runner.emplace(study, control).fingerprint(); });
+  return control.cluster.rank == 0 ? runner->lead() : runner->follow();
 }
 
 }  // namespace kacz

@@ -2,6 +2,7 @@
 
 #include <kacz/frames/gram_pair.hpp>
 
+#include "frames/wave_pair.hpp"
 #include "systems/vectors.hpp"
 
 namespace kacz::detail {
@@ -21,6 +22,8 @@ class OwnFamily : public Family {
   virtual double relative_error() const { return 0; }
   /// Whether the Gram matrix is known to be diagonal.
   virtual bool is_orthogonal() const { return false; }
+  /// How its Gram matrix repeats, where it does.
+  virtual std::optional<WavePattern> pattern() const { return std::nullopt; }
   /// Whether its inner products are those of that space.
   virtual bool lives_in(const Ambient& ambient) const { return ambient.data().is_lebesgue; }
 };

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <kacz/core/limits.hpp>
+#include <kacz/systems/shifted_duals.hpp>
 
 #include "systems/families.hpp"
 #include "systems/system_data.hpp"

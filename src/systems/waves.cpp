@@ -7,6 +7,7 @@
 #include <kacz/core/limits.hpp>
 
 #include "core/numbers.hpp"
+#include "fft/far_sums.hpp"
 #include "fft/fft.hpp"
 #include "systems/families.hpp"
 
@@ -38,6 +39,18 @@ class WaveFamily : public OwnFamily {
   WaveFamily(Waves waves, const FrequencyRange& range) : waves_(std::move(waves)), degree_(range.degree()) {}
 
   Index size() const override { return waves_.size; }
+
+  std::optional<WavePattern> pattern() const override {
+    if (waves_.order == Waves::Order::listed || (waves_.amplitudes.array() != waves_.amplitude(0)).any())
+      return std::nullopt;
+    const bool two_sided = waves_.order == Waves::Order::two_sided;
+    for (const Index period : {two_sided ? 2 : 1, 2, 4}) {
+      const Index count = std::max<Index>(waves_.shifts.size() - 1 - period, 0);
+      if (count == 0 || (waves_.shifts.segment(1, count) == waves_.shifts.tail(count)).all())
+        return WavePattern{period, two_sided};
+    }
+    return std::nullopt;
+  }
 
  protected:
   // The coefficients by frequency of Σ c_n amplitude_n e_whole(n), as far as they reach.
@@ -176,6 +189,28 @@ class ShiftedWaves final : public WaveFamily {
     };
     return Representation<Complex>::wrap(
         batched(batch, {.bandwidth = static_cast<double>(degree_ + 1), .singularities = {-0.5}, .jumps = {-0.5}}));
+  }
+
+  // An entry is (s_n c_k − c_n s_k) / (π (λ_n − λ_k)), whose two terms add up to the same.
+  double squared_norm(const Vector<Complex>& c) const override {
+    Index used = size();
+    while (used > 0 && c[used - 1] == 0.0) --used;
+    if (used < 256 || waves_.order == Waves::Order::listed) return Family::squared_norm(c);
+    const Index lowest = frequency_range({used, waves_.order})->lowest;
+    std::vector<Index> pairs(used);  // by frequency
+    for (Index n = 0; n < used; ++n) pairs[waves_.whole(n) - lowest] = n;
+    const Eigen::ArrayXd shifts = waves_.shifts(pairs);
+    const FarSums far(shifts, shifts);
+    Vector<Complex> a = c(pairs);
+    if (waves_.amplitudes.size() > 0) a.array() *= waves_.amplitudes(pairs).array();
+    const Vector<Complex> sums =
+        far([](double whole, double shift) { return 1 / (whole + shift); }, a.array() * cosines_(pairs));
+    double total = 2 / pi * (a.array() * sines_(pairs)).matrix().dot(sums).real() + a.squaredNorm();
+    for (Index i = 0; i < used; ++i) {
+      for (Index j = std::max<Index>(i - far.reach(), 0); j < i; ++j)
+        total += 2 * times(std::conj(c[pairs[i]]), times(gram(pairs[i], pairs[j]), c[pairs[j]])).real();
+    }
+    return total;
   }
 
   std::optional<Quadrature> quadrature(const PeriodicFunction<double>& x) const override {

@@ -112,6 +112,42 @@ TEST_F(Command, TwoRanksGiveTheNumbersOfOne) {
   EXPECT_EQ((*this)(mpirun + "s.toml --seed 9").status, 2);  // the folder is taken, and no rank is left waiting
   EXPECT_EQ((*this)(mpirun + "A.csv").status, 2);
 }
+
+TEST_F(Command, RanksFailTogetherWhereOneLacksAnInputFile) {
+  folder_.write("m.toml", "format = 1\nmodel = \"matrix\"\ntrials = 4\n[options]\nphi = \"A.csv\"\n");
+  const Exit exit = (*this)("mkdir 0 1; cp m.toml A.csv 0; cp m.toml 1\n" + two_ranks +
+                            "sh -c 'cd $OMPI_COMM_WORLD_RANK; kacz study m.toml'");
+  EXPECT_EQ(exit.status, 2);
+  EXPECT_THAT(exit.errors, HasSubstr("rank 1 sees another study file or other input files"));
+}
+
+TEST_F(Command, ASecondStudyWithinOneLaunchIsExplained) {
+  const Exit exit = (*this)(two_ranks + "sh -c 'kacz study s.toml && kacz study s.toml --out again'");
+  EXPECT_EQ(exit.status, 2);
+  EXPECT_THAT(exit.errors, HasSubstr("only once within an mpirun"));
+}
+#endif
+
+TEST_F(Command, AForeignLauncherIsRefusedUnlessMpiIsOff) {
+  for (const std::string launcher : {"PMI_SIZE=2 PMI_RANK=0",
+                                     "SLURM_STEP_NUM_TASKS=2 SLURM_JOBID=1 SLURM_JOB_ID=1 SLURM_STEPID=0 "
+                                     "SLURM_STEP_ID=0 SLURM_NODELIST=localhost SLURM_PROCID=0"}) {
+    expect_refusal(launcher + " OMPI_MCA_btl=self OMPI_MCA_oob_tcp_if_include=lo kacz study s.toml", "--mpi off");
+    EXPECT_EQ((*this)(launcher + " kacz study s.toml --mpi off").status, 0);
+  }
+}
+
+#ifndef KACZ_SANITIZED  // a sanitizer reserves terabytes of address space
+TEST_F(Command, UnderAnAddressCapWorkIsDoneOrRefusedAndNeverHangs) {
+  folder_.write(
+      "g.toml",
+      "format = 1\nmodel = \"gaussian\"\ntask = \"analyze\"\ntrials = 16\n[options]\nrows = 60\ncolumns = 30\n");
+  EXPECT_EQ((*this)("ulimit -v 1000000; timeout 60 kacz study g.toml --threads 8").status, 0);
+  EXPECT_EQ((*this)("ulimit -v 400000; timeout 60 kacz analyze matrix").status, 0);
+  expect_refusal("ulimit -v 200000; timeout 60 kacz analyze matrix", "work space of OpenBLAS");
+  write_matrix<double>(folder_.path() / "x.npy", gaussian<double>(4'000'037, 1, 1));
+  expect_refusal("ulimit -v 600000; timeout 60 kacz run fourier --signal-file x.npy", "of memory");
+}
 #endif
 
 TEST_F(Command, AJobThatCannotFitIsRefusedWithTheAmount) {

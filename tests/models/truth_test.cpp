@@ -117,6 +117,26 @@ TEST(Floors, ACuspIsReachedOnEitherSideOfAJump) {
   }
 }
 
+TEST(Floors, CoverAPoleThatIsClippedHoweverCloseToItsPlace) {
+  for (const double power : {0.45, 0.7}) {
+    for (const double width :
+         {1e-6, 1e-9, 1e-10, 1e-11, 1e-12, 3e-13, 1e-13, 3e-14, 1e-14, 1e-16, 1e-18, 1e-25, 1e-40}) {
+      const auto tail = [&](double p, double end) {
+        return 2 * (std::pow(end, 1 - p) - std::pow(width, 1 - p)) / (1 - p);
+      };
+      const auto clipped = [&](double p) { return 2 * std::pow(width, 1 - p) + tail(p, 0.5); };
+      const auto moved = [&](double p) { return tail(p, 0.5 + width); };
+      const auto expect = [&](const std::string& signal, const auto& mean) {
+        const RunResult result = run_of("formula", {{"signal", signal}, {"steps", 1}});
+        EXPECT_NEAR(result.error, std::sqrt(mean(2 * power) - std::pow(mean(power), 2)), result.error_floor) << signal;
+      };
+      expect(fmt::format("max(abs(t),{})^-{}", width, power), clipped);
+      expect(fmt::format("min(abs(t)^-{},{})", power, std::pow(width, -power)), clipped);
+      expect(fmt::format("(abs(t)+{})^-{}", width, power), moved);
+    }
+  }
+}
+
 // The mean of cos^2m is the central binomial coefficient over 4^m.
 TEST(Floors, CoverTheRoundingThatAHighPowerAmplifies) {
   const auto mean = [](double m) { return (1 - 1 / (8 * m) + 1 / (128 * m * m)) / std::sqrt(std::numbers::pi * m); };

@@ -42,7 +42,29 @@ TEST(Intervals, OfAGeometricRateAreWithheldWhereRareTrialsCarryTheMean) {
   for (const Index steps : {30, 150}) {
     const Coverage coverage = coverage_of(
         {{"kernel", "dirichlet"}, {"shape", 3}, {"points", "random"}, {"signal", "cos(2*pi*t)"}, {"steps", steps}}, 10);
-    EXPECT_LE(coverage.missed, 10) << steps;
+    EXPECT_LE(coverage.missed, 1 + coverage.held / 9) << steps;
+  }
+}
+
+// A random step along a coordinate takes (2ω − ω²) / d of the mean square away.
+TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
+  const Folder folder;
+  write_matrix<double>(folder.path() / "i.csv", Matrix<double>::Identity(20, 20));
+  for (const auto& [steps, relax, trials] :
+       {std::tuple{200, 0.5, 10}, {150, 0.5, 10}, {150, 0.1, 10}, {100, 0.5, 60}}) {
+    Coverage coverage;
+    Study study{.model = find_model("matrix"),
+                .trials = trials,
+                .options = {{"phi", "i.csv"}, {"order", "random"}, {"relax", relax}, {"steps", steps}},
+                .folder = folder.path()};
+    const double truth = std::sqrt(1 - relax * (2 - relax) / 20);
+    for (study.seed = 1; study.seed <= 60; ++study.seed) {
+      const StudyRate rate = run_study(study, {.threads = 2}).runs.at(0).error.rate;
+      if (rate.interval && rate.kind == Rate::Kind::geometric)
+        ++(rate.interval->lower <= truth && truth <= rate.interval->upper ? coverage.held : coverage.missed);
+    }
+    std::cout << "held " << coverage.held << ", missed " << coverage.missed << '\n';
+    EXPECT_LE(coverage.missed, 1 + coverage.held / 9) << steps;
   }
 }
 

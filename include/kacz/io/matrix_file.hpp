@@ -21,6 +21,7 @@ struct ReadOptions {
   std::optional<bool> header{};     ///< whether the first row, after skipped lines and comments, holds names
   Index skip_lines = 0;
   bool keep_text = false;  ///< so that verdicts can be proved for the numbers as they are written
+  int threads = 1;         ///< the most that reading a large file may use
 };
 
 /// The contents of a matrix file, kept real and sparse where the file is.

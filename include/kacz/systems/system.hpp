@@ -82,11 +82,6 @@ class System : public AnySystem {
   Space space_;
 };
 
-namespace detail {
-/// The first exponentials of the frequencies k − ε sign k, for a `shift` ε < 1/4, with the dual of the whole sequence.
-AnySystem with_inward_dual(const Sequence<PeriodicL2<Complex>>& phi, double shift);
-}  // namespace detail
-
 /// System::classical.
 template <class Space>
 System<Space> classical(const Sequence<Space>& phi) {

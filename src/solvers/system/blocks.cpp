@@ -1,7 +1,7 @@
 #include "core/numbers.hpp"
-#include "solvers/block_grams.hpp"
 #include "solvers/ordering.hpp"
 #include "solvers/stepper.hpp"
+#include "solvers/system/block_grams.hpp"
 #include "solvers/system/iteration.hpp"
 
 namespace kacz::detail {

@@ -1,7 +1,7 @@
 #include "solvers/system/scaled_system.hpp"
 
-#include "solvers/block_grams.hpp"
 #include "solvers/quantile.hpp"
+#include "solvers/system/block_grams.hpp"
 #include "solvers/system/row_pair.hpp"
 
 namespace kacz::detail {

@@ -75,12 +75,16 @@ class Columns {
 template <Scalar S>
 class SystemCourse final : public detail::Course {
  public:
-  SystemCourse(detail::Methods<S>& methods, Columns<S>& columns, SystemSolution<S>& result)
-      : methods_(methods), columns_(columns), result_(result) {}
+  SystemCourse(detail::Methods<S>& methods, Columns<S>& columns, SystemSolution<S>& result, double seconds_a_step)
+      : methods_(methods), columns_(columns), result_(result), seconds_a_step_(seconds_a_step) {}
 
   bool advance(Index steps) override {
+    const auto work = static_cast<double>(steps);
+    shared_ = seconds_a_step_ * work > worth_sharing;
     for_open_groups([&](auto& group) { group.iteration->advance(steps); });
-    result_.seconds.solve += stopwatch_.lap();
+    const double seconds = stopwatch_.lap();
+    if (!shared_) seconds_a_step_ = seconds / work;
+    result_.seconds.solve += seconds;
     unmeasured_ += steps;
     return true;
   }
@@ -97,9 +101,12 @@ class SystemCourse final : public detail::Course {
   }
 
  private:
+  // Seconds of work. Beside a busy process, waiting for another thread can cost several milliseconds.
+  static constexpr double worth_sharing = 0.01;
+
   template <class Work>
   void for_open_groups(const Work& work) {
-    detail::parallel_for(std::ssize(methods_.groups()), methods_.threads(), [&](Index g) {
+    detail::parallel_for(std::ssize(methods_.groups()), shared_ ? methods_.threads() : 1, [&](Index g) {
       if (!columns_.is_done(methods_.groups()[g])) work(methods_.groups()[g]);
     });
   }
@@ -109,6 +116,8 @@ class SystemCourse final : public detail::Course {
   SystemSolution<S>& result_;
   detail::Stopwatch stopwatch_;
   Index unmeasured_ = 0;
+  double seconds_a_step_;  // on one thread
+  bool shared_ = false;
 };
 
 template <Scalar S>
@@ -137,7 +146,9 @@ SystemSolution<S> solve_by_rows(SystemMatrix<S>& a, const Matrix<S>& b, SystemOp
   Columns<S> columns(system);
   result.seconds.setup = stopwatch.lap();
 
-  SystemCourse<S> course(methods, columns, result);
+  constexpr double seconds_an_entry = 2e-10;  // a first guess, on the low side
+  SystemCourse<S> course(methods, columns, result,
+                         seconds_an_entry * static_cast<double>(system.rows().phi(0).size * b.cols()));
   result.status = detail::drive(course, plan_of(options, system, methods.stride()), options.solver);
   result.x = system.unknowns(0, columns.iterates());
   for (Index j = 0; j < b.cols() && result.status == Status::converged; ++j) {
