@@ -27,14 +27,14 @@ Outcome command(const std::string& arguments) {
   const std::size_t start = output.find("{\"format\""), end = output.find('\n', start);
   const detail::Json json = detail::Json::parse(output.substr(start, end - start));
   return {stopwatch.lap(), json["seconds"]["solve"].get<double>(), std::stod(output.substr(end)) / 1024,
-          json["error"].get<double>()};
+          json["error"].get<double>(), json["seconds"]["measure"].get<double>()};
 }
 
 // One run serves all the figures that are read from it.
 void add_command(const std::string& name, const std::string& arguments) {
   const auto latest = std::make_shared<std::optional<Outcome>>();
   add("command/" + name, [=]() -> Work { return [=] { return latest->emplace(command(arguments)).seconds; }; });
-  for (const auto& [suffix, part] : {std::pair{"/steps", &Outcome::solving}, {"/memory", &Outcome::mebibytes}}) {
+  for (const auto& [suffix, part] : {std::pair{"/steps", &Outcome::solving}, {"/memory", &Outcome::mebibytes}, {"/errors", &Outcome::measuring}}) {
     add("command/" + name + suffix, [=, member = part]() -> Work {
       if (!*latest) *latest = command(arguments);
       return [=] { return (**latest).*member; };

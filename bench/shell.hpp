@@ -12,6 +12,7 @@ struct Outcome {
   double solving;
   double mebibytes;
   double error;
+  double measuring;
 };
 
 /// Runs `kacz run ARGUMENTS`.

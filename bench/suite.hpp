@@ -69,5 +69,6 @@ void add_formulas();
 void add_schedules();
 void add_real_data();
 void add_binding();
+void add_scale();
 
 }  // namespace kacz::bench

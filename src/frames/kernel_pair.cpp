@@ -106,7 +106,7 @@ Vector<double> KernelPair::measure_all(const Vector<double>& x) const {
   return function(x)(t);
 }
 
-Function KernelPair::function(const Vector<double>& x) const {
+Function KernelPair::function(const Vector<double>& x, Index used) const {
   if (x.size() != dimension()) {
     throw InputError(fmt::format("the iterate has {} coordinates, not {}", x.size(), dimension()));
   }
@@ -114,8 +114,9 @@ Function KernelPair::function(const Vector<double>& x) const {
     return Function::from_coefficients(detail::two_sided(detail::unpack_modes(x, degree)));
   }
   std::vector<detail::Shift> shifts;
-  shifts.reserve((x.array() != 0).count());
-  for (Index k = 0; k < size(); ++k) {
+  used = std::clamp<Index>(used, 0, size());
+  shifts.reserve((x.head(used).array() != 0).count());
+  for (Index k = 0; k < used; ++k) {
     if (x[k] != 0) shifts.push_back({detail::to_phase(points_[k]), x[k]});
   }
   const auto& spline = detail::KernelData::of(kernel_).spline;

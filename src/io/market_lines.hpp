@@ -1,8 +1,6 @@
 #pragma once
 
-#include <optional>
 #include <string_view>
-#include <vector>
 
 #include <kacz/core/types.hpp>
 
@@ -14,12 +12,12 @@ struct PlainLines {
   Index columns;
   Index count;
   bool has_value;
-  bool is_whole;  ///< the value
+  bool is_whole;   ///< the value
+  bool symmetric;  ///< of which the lower triangle is listed
 };
 
-/// The entries, if every line is just that: two indices in range and perhaps a finite number. Otherwise nothing, and
-/// the careful reader takes over.
-std::optional<std::vector<Eigen::Triplet<double>>> plain_entries(std::string_view text, const PlainLines& lines,
-                                                                 int threads);
+/// Reads the entries, if every line is just that: two indices in range, and perhaps a finite number. Otherwise it
+/// returns false, and the careful reader takes over.
+bool read_plain_lines(std::string_view text, const PlainLines& lines, int threads, SparseRows<double>& matrix);
 
 }  // namespace kacz::detail

@@ -28,14 +28,17 @@ Result converted(const MatrixFile& file, const Make& make) {
       file.entries);
 }
 
-MatrixFile matrix_of(detail::Contents contents, const std::string& file, const ReadOptions& options) {
-  if (auto* array = std::get_if<MatrixFile>(&contents)) return std::move(*array);
-  auto& text = std::get<std::string>(contents);
+MatrixFile matrix_in(std::string& text, const std::string& file, const ReadOptions& options) {
   MatrixFile result = detail::is_matrix_market(text) ? detail::parse_matrix_market(text, file, {}, options.threads)
                                                      : detail::parse_text_matrix(text, file, options);
   if (options.keep_text)
     result.text = std::make_shared<detail::MatrixText>(detail::MatrixText{std::move(text), file, options});
   return result;
+}
+
+MatrixFile matrix_of(detail::Contents contents, const std::string& file, const ReadOptions& options) {
+  if (auto* array = std::get_if<MatrixFile>(&contents)) return std::move(*array);
+  return matrix_in(std::get<std::string>(contents), file, options);
 }
 
 }  // namespace

@@ -138,21 +138,6 @@ class MarketReader {
     if (i != j && !general_) sink_(j, i, negated(parts[0], skew_), negated(parts[1], skew_ || hermitian_));
   }
 
-  // Most large files are general or symmetric, with nothing unusual in them.
-  bool read_plainly(std::vector<Eigen::Triplet<double>>& triplets) const {
-    if (sink_ || vector_ || skew_) return false;
-    auto entries =
-        plain_entries(records_.rest(), {rows_, columns_, count_, numbers_ == 1, field_.ends_with("integer")}, threads_);
-    const auto is_above = [](const Eigen::Triplet<double>& entry) { return entry.row() < entry.col(); };
-    if (!entries || (!general_ && std::ranges::any_of(*entries, is_above))) return false;
-    triplets = std::move(*entries);
-    for (Index i = 0; !general_ && i < count_; ++i) {
-      const Eigen::Triplet<double> entry = triplets[i];
-      if (entry.row() != entry.col()) triplets.emplace_back(entry.col(), entry.row(), entry.value());
-    }
-    return true;
-  }
-
   template <Scalar S>
   void read_entries(MatrixFile& result) {
     require_memory(static_cast<double>(count_) * (general_ ? 1 : 2) * (coordinate_ ? 3 * sizeof(S) + 16 : sizeof(S)),
@@ -166,11 +151,23 @@ class MarketReader {
       }
       return;
     }
+    SparseRows<S>& sparse = result.entries.emplace<SparseRows<S>>(rows_, columns_);
+    if constexpr (!is_complex<S>) {
+      is_plain_ = !sink_ && !vector_ && !skew_ &&
+                  read_plain_lines(records_.rest(),
+                                   {rows_, columns_, count_, numbers_ == 1, field_.ends_with("integer"), !general_},
+                                   threads_, sparse);
+    }
+    if (!is_plain_) read_coordinates(sparse);
+    if (!sparse.coeffs().allFinite()) refuse("duplicate entries sum to infinity");
+  }
+
+  template <Scalar S>
+  void read_coordinates(SparseRows<S>& sparse) {
     std::vector<Eigen::Triplet<S>> triplets;
-    if constexpr (!is_complex<S>) is_plain_ = read_plainly(triplets);
     triplets.reserve(count_ * (general_ ? 1 : 2));
     bool above = false, below = false;
-    for (Index index = 0; index < count_ && !is_plain_; ++index) {
+    for (Index index = 0; index < count_; ++index) {
       const S entry = next_value<S>(index);
       const Index i = whole(0, "a row", 1, rows_) - 1, j = vector_ ? 0 : whole(1, "a column", 1, columns_) - 1;
       above = above || i < j;
@@ -180,9 +177,7 @@ class MarketReader {
       }
       place(i, j, entry, [&](Index row, Index column, S value) { triplets.emplace_back(row, column, value); });
     }
-    SparseRows<S>& sparse = result.entries.emplace<SparseRows<S>>(rows_, columns_);
     sparse.setFromTriplets(triplets.begin(), triplets.end());  // sums duplicates
-    if (!sparse.coeffs().allFinite()) refuse("duplicate entries sum to infinity");
   }
 
   const std::string& file_;

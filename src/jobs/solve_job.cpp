@@ -27,7 +27,9 @@ struct SystemFiles {
 template <Scalar S>
 SystemMatrix<S> taken_matrix(MatrixFile& file) {
   SystemMatrix<S> matrix;
-  if (file.is_sparse()) {
+  if (auto* stored = std::get_if<SparseRows<S>>(&file.entries)) {
+    matrix.template emplace<SparseRows<S>>().swap(*stored);
+  } else if (file.is_sparse()) {
     SparseRows<S> sparse = file.sparse<S>();
     matrix.template emplace<SparseRows<S>>().swap(sparse);
   } else if (auto* dense = std::get_if<Rows<S>>(&file.entries)) {
@@ -146,27 +148,24 @@ SolveOutcome solve_job(const Job& job) {
   if (settings.is("method", "augmented")) require_one_sweep(solver_options(request));
   job.once_checked();
 
-  std::vector<std::string> warnings;
-  bool complex = false;
-  const auto noted = [&](MatrixFile file) {
-    warnings.insert(warnings.end(), file.warnings.begin(), file.warnings.end());
-    complex = complex || file.is_complex();
-    return file;
-  };
   const auto read = [&](const std::string& name) {
-    if (find_input<MatrixFile>(job.inputs, name) == nullptr) return noted(read_matrix(name, read_options(settings)));
-    return noted(std::move(std::get<MatrixFile>(job.inputs->named.at(name))));
+    if (find_input<MatrixFile>(job.inputs, name) == nullptr) return read_matrix(name, read_options(settings));
+    return std::move(std::get<MatrixFile>(job.inputs->named.at(name)));
   };
   const auto read_both = [&] {
     auto [a, b] = read_system(job.arguments[0], read_options(settings));
-    return SystemFiles{noted(std::move(a)), noted(std::move(b))};
+    return SystemFiles{std::move(a), std::move(b)};
   };
   SystemFiles files =
       job.arguments.size() == 1 ? read_both() : SystemFiles{read(job.arguments[0]), read(job.arguments[1])};
+  std::vector<const MatrixFile*> all{&files.a, &files.b};
   for (const auto& [option, file] :
        {std::pair{"synthesis", &files.synthesis}, {"x0", &files.x0}, {"weights", &files.weights}}) {
-    if (settings.has(option)) *file = read(settings.text(option));
+    if (settings.has(option)) all.push_back(&file->emplace(read(settings.text(option))));
   }
+  std::vector<std::string> warnings;
+  for (const MatrixFile* file : all) warnings.insert(warnings.end(), file->warnings.begin(), file->warnings.end());
+  const bool complex = std::ranges::any_of(all, &MatrixFile::is_complex);
   if (!complex) return solve_files<double, double>(files, request, job, stopwatch, warnings);
   return (settings.flag("real") ? solve_files<Complex, double> : solve_files<Complex, Complex>)(files, request, job,
                                                                                                 stopwatch, warnings);

@@ -65,8 +65,9 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
   const std::optional<Learning> learning = task.points ? learning_at(system, *task.points) : std::nullopt;
   if (!learning) return std::nullopt;
   const auto pair = std::make_shared<KernelPair>(learning->kernel, *task.points);
-  AnyRealization run = structured_run<double>(
-      task, system, {pair, [pair](const Vector<double>& iterate, Index) { return pair->function(iterate); }});
+  AnyRealization run = structured_run<double>(task, system, {pair, [pair](const Vector<double>& iterate, Index used) {
+                                                               return pair->function(iterate, used);
+                                                             }});
   // The quadrature for a sum of shifts, one by one, leaves out the finest features of each.
   if (pair->modes().size() == 0 && !KernelData::of(learning->kernel).spline)
     std::visit([](auto& typed) { typed.relative_doubt = 1e-3; }, run);

@@ -75,35 +75,37 @@ double integrate_cells(const Representation<S>& f, const Representation<S>& g, P
   Walker<S> first(f), second(g);
   const double frequency = 2 * std::max(f.smoothness.bandwidth, g.smoothness.bandwidth);
   const int degree = std::max(first.exact_degree(), second.exact_degree());
-  std::vector<double> u, weights;
+  constexpr std::size_t batch = 512;
+  std::array<double, batch + detail::panel_nodes + 2> u, weights;
+  std::size_t held = 0;
   Eigen::Array<S, Eigen::Dynamic, 1> f_values, g_values;
   double total = 0;
   const auto flush = [&] {
-    first.sample(u, f_values);
-    second.sample(u, g_values);
+    first.sample({u.data(), held}, f_values);
+    second.sample({u.data(), held}, g_values);
     f_values -= g_values;
     total += (f_values.abs2() * Eigen::Map<const Eigen::ArrayXd>(weights.data(), f_values.size())).sum();
-    for (Index i = 0; peaks != nullptr && i < f_values.size(); ++i) peaks->add(u[i], std::abs(f_values[i]));
-    u.clear();
-    weights.clear();
+    if (peaks != nullptr) peaks->add({u.data(), held}, f_values.abs());
+    held = 0;
   };
   const auto add = [&](double point, double weight) {
-    u.push_back(point);
-    weights.push_back(weight);
+    u[held] = point;
+    weights[held++] = weight;
   };
   constexpr double last = 0.5 - 0x1p-54;
+  const Quadrature* rule = &detail::gauss_rule(detail::panel_nodes);
   for (double left = -0.5; left < 0.5;) {
     const double right = std::min(first.panel_end(left), second.panel_end(left));
-    const Index count = detail::panel_count(right - left, frequency);
-    const double width = (right - left) / static_cast<double>(count);
-    const Quadrature& rule =
-        detail::gauss_rule(nodes_needed(std::max(first.phase(width), second.phase(width)), degree));
+    const Index count =  detail::panel_count(right - left, frequency);
+    const double width = count == 1 ? right - left : (right - left) / static_cast<double>(count);
+    const int nodes = nodes_needed(std::max(first.phase(width), second.phase(width)), degree);
+    if (nodes != std::ssize(rule->nodes)) rule = &detail::gauss_rule(nodes);
     if (peaks != nullptr) add(left, 0);
     for (Index cell = 0; cell < count; ++cell) {
-      if (u.size() >= 512) flush();
-      for (std::size_t j = 0; j < rule.nodes.size(); ++j) {
-        add(std::min(last, left + width * (static_cast<double>(cell) + 0.5 + rule.nodes[j])), width * rule.weights[j]);
-      }
+      if (held >= batch) flush();
+      for (int j = 0; j < nodes; ++j)
+        add(std::min(last, left + width * (static_cast<double>(cell) + 0.5 + rule->nodes[j])),
+            width * rule->weights[j]);
     }
     left = right;
   }

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <vector>
+
+#include <kacz/core/types.hpp>
 
 namespace kacz::detail {
 
@@ -23,6 +26,13 @@ class PeakFinder {
     left_ = middle_;
     middle_ = next;
     ++count_;
+  }
+
+  /// Many samples. Where all lie well below the highest so far, only those at their ends can matter.
+  void add(std::span<const double> u, const Eigen::ArrayXd& values) {
+    const bool low = values.maxCoeff() <= 0.75 * highest_.value;
+    for (Index i = 0; i < values.size(); i = low && i == 1 ? std::max<Index>(values.size() - 2, 2) : i + 1)
+      add(u[i], values[i]);
   }
 
   /// Call after the last sample.

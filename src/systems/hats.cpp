@@ -11,6 +11,7 @@
 #include "core/numbers.hpp"
 #include "expression/affine.hpp"
 #include "frames/pair_types.hpp"
+#include "spaces/piecewise.hpp"
 
 namespace kacz {
 namespace detail {
@@ -43,26 +44,34 @@ class Hats final : public Pair<double>, public LinearSteps {
   Index size_;
 };
 
-// The polygon of the first `count` hats, by walking their tree from left to right.
-PeriodicFunction<double> polygon(const Vector<double>& x, Index count) {
-  std::vector<double> t, values;
-  const std::function<void(Index, double, double)> walk = [&](Index n, double left, double right) {
-    if (n >= count) return;
+// The sides of the polygon of the first hats, by walking their tree from left to right.
+struct HatWalk {
+  const Vector<double>& x;
+  Index count;
+  std::vector<double> edges;
+  Rows<double> sides;
+
+  void walk(Index n, double from, double width, double left, double right) {
+    if (n >= count) {
+      sides.row(std::ssize(edges)) << left, (right - left) / width;
+      return edges.push_back(from);
+    }
     const double middle = (left + right) / 2 + x[n];
-    walk(2 * n, left, middle);
-    t.push_back(fold(hat_node(n)));
-    values.push_back(middle);
-    walk(2 * n + 1, middle, right);
-  };
-  t.reserve(count + 1);
-  values.reserve(count + 1);
-  t.push_back(0);
-  values.push_back(x[0]);
-  walk(1, x[0], x[0]);
-  const auto negative = std::ranges::find_if(t, [](double point) { return point < 0; }) - t.begin();
-  std::ranges::rotate(t, t.begin() + negative);
-  std::ranges::rotate(values, values.begin() + negative);
-  return PeriodicFunction<double>::from_polygon(t, Eigen::Map<Vector<double>>(values.data(), std::ssize(values)));
+    walk(2 * n, from, width / 2, left, middle);
+    walk(2 * n + 1, from + width / 2, width / 2, middle, right);
+  }
+};
+
+// The right half of [0, 1) is the left half of the period.
+PeriodicFunction<double> polygon(const Vector<double>& x, Index count) {
+  HatWalk hats{x, count, {}, Rows<double>(std::max<Index>(count, 2), 2)};
+  hats.edges.reserve(count + 2);
+  const double opposite = x[0] + (count > 1 ? x[1] : 0);
+  hats.walk(3, -0.5, 0.5, opposite, x[0]);
+  hats.walk(2, 0, 0.5, x[0], opposite);
+  hats.edges.push_back(0.5);
+  return Representation<double>::wrap(
+      std::make_shared<Piecewise<double>>(std::move(hats.edges), std::move(hats.sides)));
 }
 
 PeriodicFunction<double> hat(Index n) {

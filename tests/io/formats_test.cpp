@@ -1,5 +1,7 @@
 #include "io/formats.hpp"
 
+#include <fmt/format.h>
+
 #include "support/support.hpp"
 
 namespace kacz::test {
@@ -83,6 +85,24 @@ TYPED_TEST(Writing, EveryFormatReadsBackExactly) {
       EXPECT_TRUE(file.dense<S>() == matrix) << name;
       EXPECT_EQ(file.is_complex(), (std::same_as<S, Complex>));
     }
+  }
+}
+
+// A remark among the entries makes the careful reader take over.
+TEST(MatrixMarket, ALargePlainFileReadsAsOneWithARemark) {
+  const Random random(1, "entries");
+  for (const auto& [symmetry, count] : {std::pair{"general", 350'000}, {"symmetric", 9000}}) {
+    std::string entries;
+    for (int n = 0; n < count; ++n) {
+      const auto i = random.bits(Index{2} * n) % 700 + 1, j = random.bits(Index{2} * n + 1) % i + 1;
+      entries += fmt::format("{} {}\t{:.12e} \n", i, j, n % 17 / 8.0 - 1);
+    }
+    const std::string head = fmt::format("%%MatrixMarket matrix coordinate real {}\n700 700 {}\n", symmetry, count);
+    const Folder folder;
+    const auto plain = read_matrix(folder.write("a.mtx", head + entries), {.threads = 2}).sparse<double>();
+    const auto careful = read_matrix(folder.write("b.mtx", head + "% a remark\n" + entries)).sparse<double>();
+    EXPECT_EQ(plain.nonZeros(), careful.nonZeros());
+    EXPECT_EQ((plain - careful).norm(), 0);
   }
 }
 

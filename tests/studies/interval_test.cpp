@@ -50,8 +50,7 @@ TEST(Intervals, OfAGeometricRateAreWithheldWhereRareTrialsCarryTheMean) {
 TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
   const Folder folder;
   write_matrix<double>(folder.path() / "i.csv", Matrix<double>::Identity(20, 20));
-  for (const auto& [steps, relax, trials] :
-       {std::tuple{200, 0.5, 10}, {150, 0.5, 10}, {150, 0.1, 10}, {100, 0.5, 60}}) {
+  for (const auto& [steps, relax, trials] : {std::tuple{200, 0.5, 10}, {150, 0.5, 10}, {600, 0.1, 40}}) {
     Coverage coverage;
     Study study{.model = find_model("matrix"),
                 .trials = trials,
@@ -63,8 +62,8 @@ TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
       if (rate.interval && rate.kind == Rate::Kind::geometric)
         ++(rate.interval->lower <= truth && truth <= rate.interval->upper ? coverage.held : coverage.missed);
     }
-    std::cout << "held " << coverage.held << ", missed " << coverage.missed << '\n';
     EXPECT_LE(coverage.missed, 1 + coverage.held / 9) << steps;
+    EXPECT_GE(coverage.held, trials > 10 ? 30 : 0);
   }
 }
 

@@ -21,7 +21,9 @@ class KernelPair : public Pair<double> {
   Vector<double> measure_all(const Vector<double>& x) const override;
 
   /// The function of period 1 that an iterate stands for.
-  PeriodicFunction<double> function(const Vector<double>& x) const;
+  PeriodicFunction<double> function(const Vector<double>& x) const { return function(x, size()); }
+  /// The same, more quickly, where only the first `used` pairs have taken a step.
+  PeriodicFunction<double> function(const Vector<double>& x, Index used) const;
 
   const Kernel& kernel() const { return kernel_; }
   const Points& points() const { return points_; }
