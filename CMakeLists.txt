@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(kacz VERSION 1.0.0 DESCRIPTION "The dual Kaczmarz algorithm in function spaces" LANGUAGES CXX)
+project(kacz VERSION 1.1.0 DESCRIPTION "The dual Kaczmarz algorithm in function spaces" LANGUAGES CXX)
 
 option(KACZ_TESTS "Build the tests and examples" OFF)
 option(KACZ_BENCHMARKS "Build the benchmarks" OFF)

@@ -24,19 +24,19 @@ ModelSystem build_babenko(Request& request) {
                          std::abs(x(0)) > 1e-6;
     return applies ? Prediction{Rate{Rate::Kind::algebraic, 0.5}} : Prediction{};
   };
-  return {.system = System<PeriodicL2<Complex>>(weighted(alpha), weighted(-alpha)),
-          .theorems =
-              {"For |alpha| < 1/2, phi and psi are Schauder bases of L2 (Babenko), and so a symmetric effective pair.",
-               "For alpha other than 0 they are no Riesz bases: one bound of the sections tends to 0 or to infinity."},
-          .riesz_bounds = alpha == 0 ? std::optional(Bounds{1, 1}) : std::nullopt,
-          .prediction = prediction};
+  return {
+      .system = System<PeriodicL2<Complex>>(weighted(alpha), weighted(-alpha)),
+      .theorems = {"For |α| < 1/2, φ and ψ are Schauder bases of L2 (Babenko), and so a symmetric effective pair.",
+                   "For α other than 0 they are no Riesz bases: one bound of the sections tends to 0 or to infinity."},
+      .riesz_bounds = alpha == 0 ? std::optional(Bounds{1, 1}) : std::nullopt,
+      .prediction = prediction};
 }
 
 }  // namespace
 
 Model babenko_model() {
   return system_model(
-      "babenko", "|t|^alpha e_k: a Schauder basis of L2 that is no Riesz basis", Model::Space::l2,
+      "babenko", "|t|^α e_k: a Schauder basis of L2 that is no Riesz basis", Model::Space::l2,
       {{.name = "alpha", .help = "The power of the weight", .preset = 0.25, .range = {-0.5, 0.5, true, true}},
        modes_option(64)},
       build_babenko);

@@ -10,7 +10,7 @@ namespace {
 
 VectorSystem build_gaussian(Request& request) {
   const Index rows = request.settings().integer("rows"), columns = request.settings().integer("columns");
-  require_memory(48.0 * static_cast<double>(rows) * static_cast<double>(columns),
+  require_memory(6 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns),
                  fmt::format("a pair of {} x {}", rows, columns));
   const Random random(request.seed(), "phi");
   Rows<double> a =

@@ -19,7 +19,8 @@ using KadecVectors = Sequence<PeriodicL2<Complex>>;
 
 Eigen::ArrayXd requested_shifts(const Request& request, Index count) {
   const Settings& settings = request.settings();
-  require_memory(750.0 * static_cast<double>(count), fmt::format("a family of {} modes", count / 2));
+  constexpr double bytes_a_pair = 750;  // its frequency, and its share of the FFT grids of a run
+  require_memory(bytes_a_pair * static_cast<double>(count), fmt::format("a family of {} modes", count / 2));
   const Random random(request.seed(), "shifts");
   const bool alternating = settings.is("shifts", "alternating"), inward = settings.is("shifts", "inward");
   return settings.real("epsilon") * Eigen::ArrayXd::NullaryExpr(count, [&](Index n) {
@@ -61,16 +62,15 @@ void add_kadec_theory(const Settings& settings, ModelSystem& system) {
   const bool all = settings.is("shifted", "all");
   if (all && settings.is("shifts", "alternating") && epsilon != 0.5) {
     system.riesz_bounds = {1 - sine, 1 + sine};
-    system.theorems = {
-        "With alternating shifts, phi is a Riesz basis with the bounds 1 - sin(pi epsilon) and 1 + sin(pi epsilon)."};
+    system.theorems = {"With alternating shifts, φ is a Riesz basis with the bounds 1 - sin(πε) and 1 + sin(πε)."};
   } else if (epsilon < 0.25) {
     const double d = std::cos(pi * epsilon) - sine;
     system.riesz_bounds = {d * d, (2 - d) * (2 - d)};
     system.theorems = {
-        "For epsilon < 1/4, phi is a Riesz basis with bounds in [d^2, (2 - d)^2], d = cos(pi epsilon) - sin(pi "
-        "epsilon), however many modes are shifted (Kadec)."};
+        "For ε < 1/4, φ is a Riesz basis with bounds in [d^2, (2 - d)^2], d = cos(πε) - sin(πε), "
+        "however many modes are shifted (Kadec)."};
   } else {
-    system.theorems = {"From epsilon = 1/4 on, Kadec's theorem gives no bounds."};
+    system.theorems = {"From ε = 1/4 on, Kadec's theorem gives no bounds."};
     if (!all) {
       system.theorems[0] +=
           " Finitely many distinct shifted frequencies still leave a Riesz basis, but its lower bound may fall to 0 as "
@@ -90,7 +90,7 @@ ModelSystem build_kadec(Request& request) {
   add_kadec_theory(settings, system);
   request.describe(
       all ? "every frequency is shifted"
-          : fmt::format("only |k| <= K = {} is shifted, so psi depends on K; --shifted all shifts every frequency",
+          : fmt::format("only |k| <= K = {} is shifted, so ψ depends on K; --shifted all shifts every frequency",
                         settings.integer("modes")));
   return system;
 }

@@ -29,7 +29,9 @@ Points greedy_points(Request& request, const Kernel& kernel) {
   const Schedule schedule = request.schedule();
   const Measurements<Complex> noise =
       x.is_real() ? Measurements<Complex>(request.noise<double>()) : request.noise<Complex>();
-  require_memory(200.0 * static_cast<double>(request.steps()), fmt::format("a list of {} points", request.steps()));
+  constexpr double bytes_a_point = 200;  // the point, and its share of the iterate whose supremum is searched
+  require_memory(bytes_a_point * static_cast<double>(request.steps()),
+                 fmt::format("a list of {} points", request.steps()));
   std::vector<double> points;
   std::vector<Complex> steps;
   std::array<Vector<double>, 2> parts;
@@ -71,7 +73,7 @@ Points requested_points(Request& request, const Kernel& kernel) {
   }
   if (is_finite_list(settings)) {
     const Index count = settings.integer("samples");
-    require_memory(40.0 * static_cast<double>(count), fmt::format("a list of {} points", count));
+    require_memory(5 * sizeof(double) * static_cast<double>(count), fmt::format("a list of {} points", count));
     const Points random = Points::random(request.seed(), count);
     const bool grid = settings.is("points", "grid");
     std::vector<double> t(count);

@@ -27,7 +27,9 @@ Riesz by_multiplier(const PeriodicFunction<double>& g, double epsilon, Index cou
 
 // P acts within the modes, so the columns of T = I + ε P and of T⁻* are the vectors.
 Riesz by_random_matrix(const Random& random, double epsilon, Index m) {
-  require_memory(80 * std::pow(m, 2), fmt::format("a random operator on {} modes", m / 2));
+  constexpr double bytes_an_entry =
+      80;  // five complex matrices: the operator, its inverse, both families and work space
+  require_memory(bytes_an_entry * std::pow(m, 2), fmt::format("a random operator on {} modes", m / 2));
   const Matrix<double> p = random.matrix(m, m);
   const auto t = dense_operator<double>(Matrix<double>::Identity(m, m) + epsilon / dense_operator(p).norm().lower * p);
   const auto columns = [m](const std::function<Matrix<double>()>& matrix) {
@@ -46,7 +48,7 @@ ModelSystem build_paley_wiener(Request& request) {
                          : by_multiplier(request.function("multiplier"), epsilon, count)};
   system.riesz_bounds = {std::pow(1 - epsilon, 2), std::pow(1 + epsilon, 2)};
   system.theorems = {
-      "For epsilon < 1, phi is a Riesz basis with bounds in [(1 - epsilon)^2, (1 + epsilon)^2] (Paley and Wiener).",
+      "For ε < 1, φ is a Riesz basis with bounds in [(1 - ε)^2, (1 + ε)^2] (Paley and Wiener).",
       "With its dual basis it is a symmetric effective pair.",
       "A Riesz basis of unit vectors is effective by itself only if it is orthonormal (Czaja and Tanis)."};
   return system;
@@ -57,7 +59,7 @@ ModelSystem build_paley_wiener(Request& request) {
 Model paley_wiener_model() {
   using enum Option::Type;
   return system_model(
-      "paley-wiener", "The Fourier basis of L2 under I + epsilon P, with its dual basis", Model::Space::l2,
+      "paley-wiener", "The Fourier basis of L2 under I + εP, with its dual basis", Model::Space::l2,
       {{.name = "operator",
         .type = choice,
         .help = "P: multiplication by a function, or a Gaussian matrix on the modes",

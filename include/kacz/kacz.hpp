@@ -62,3 +62,6 @@
 #include <kacz/systems/family.hpp>
 #include <kacz/systems/sequence.hpp>
 #include <kacz/systems/system.hpp>
+
+/// The whole API. Start from `run`, `analyze`, `run_study`, `solve_system` and `learn`, which are the five commands.
+namespace kacz {}

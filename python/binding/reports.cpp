@@ -1,7 +1,7 @@
 #include "binding/work.hpp"
 #include "core/numbers.hpp"
 #include "jobs/help.hpp"
-#include "report/document.hpp"
+#include "report/layout.hpp"
 
 // Reports and declarations as Python's dictionaries and arrays.
 namespace kacz::python {
@@ -52,11 +52,13 @@ py::dict tables_of(const Report& report) {
 
 py::dict figure_of(const detail::Figure& figure) {
   constexpr std::array styles{"line", "dashed", "points", "line-points"};
+  const std::vector<int> depths = covered_depths(figure);
   py::list all;
   for (const detail::Series& series : figure.series) {
     all.append(py::dict("label"_a = to_text(series.label), "x"_a = to_array(series.x), "y"_a = to_array(series.y),
                         "low"_a = to_array(series.low), "high"_a = to_array(series.high),
-                        "colour"_a = series.hex_colour(), "order"_a = std::max(series.colour, 0),
+                        "colour"_a = series.hex_colour(), "depth"_a = depths[all.size()],
+                        "order"_a = std::max(series.colour, 0),
                         "style"_a = styles.at(static_cast<std::size_t>(series.style))));
   }
   py::object heat = py::none();
@@ -76,6 +78,7 @@ py::dict figure_of(const detail::Figure& figure) {
 void bind_reports(py::module_& module) {
   py::class_<Report>(module, "Report")
       .def("data", [](const Report& report) { return from_json(complete_json(report.document())); })
+      .def("repeated_by", &Report::repeated_by)
       .def("json", &Report::json)
       .def("summary", [](const Report& report) { return to_text(report.summary()); })
       .def("html", [](const Report& report) { return patiently([=] { return report.html(); }); })

@@ -16,6 +16,7 @@ from ._functions import Function
 from ._keywords import Keywords, is_path
 from ._messages import InputError, with_keywords
 from ._models import ModelLike, model_of
+from ._repeat import repeatable
 from ._results import Learned, Result
 from ._samples import columns_of, sample_table
 
@@ -41,6 +42,7 @@ def prepared(model: ModelLike, options: dict[str, Any],
     return core.with_inputs(keywords.inputs), settings
 
 
+@repeatable
 def run(model: ModelLike, *, progress: Progress = True,
         **options: Any) -> Result:
     """Recover a known signal x, and measure the error on the way.
@@ -69,6 +71,7 @@ def run(model: ModelLike, *, progress: Progress = True,
         _core.run(*prepared(model, options, _core.run_options), progress))
 
 
+@repeatable
 def analyze(model: ModelLike, *, progress: Progress = True,
             **options: Any) -> Result:
     """Tell whether a pair recovers every x, and what it survives.
@@ -88,6 +91,7 @@ def analyze(model: ModelLike, *, progress: Progress = True,
         *prepared(model, options, _core.analyze_options), progress))
 
 
+@repeatable
 def solve(A: Any, b: Any = None, *, progress: Progress = True,
           **options: Any) -> Result:
     """Solve A x = b, row by row.
@@ -114,6 +118,7 @@ def solve(A: Any, b: Any = None, *, progress: Progress = True,
     return Result(report, x=x if x.shape[1] > 1 or is_column else x[:, 0])
 
 
+@repeatable
 def learn(t: Any, y: Any = None, *, progress: Progress = True,
           **options: Any) -> Learned:
     """Learn a periodic function from scattered samples y_n = x(t_n) + noise.

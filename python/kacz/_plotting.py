@@ -37,7 +37,8 @@ def _draw_series(ax: Any, figure: dict[str, Any]) -> None:
         line, = ax.plot(
             x, y, color=series["colour"], linestyle=_STYLES[series["style"]],
             marker=_MARKERS[series["order"] % len(_MARKERS)] if marked else "",
-            markersize=2 if len(x) > 400 else 4, label=label)
+            markersize=(2 if len(x) > 400 else 4) * (1 + series["depth"] / 2),
+            linewidth=1.5 + 2 * series["depth"], label=label)
         if label:
             lines.append(line)
             labels.append(" " + label if label.startswith("_") else label)

@@ -11,6 +11,7 @@ from ._commands import Progress, with_own_period
 from ._keywords import Keywords, is_path
 from ._messages import InputError
 from ._models import ModelLike, model_of
+from ._repeat import repeatable
 from ._results import Result
 from ._values import expression_of
 
@@ -98,6 +99,7 @@ def _described(model: ModelLike, keys: dict[str, Any],
     return text, core.with_inputs(keywords.inputs)
 
 
+@repeatable
 def study(file: str | os.PathLike[str] | None = None, *,
           model: ModelLike | None = None, task: str | None = None,
           vary: Mapping[str, Any] | None = None, trials: int | None = None,

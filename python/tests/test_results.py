@@ -94,6 +94,12 @@ def test_the_examples_in_the_help_run():
     assert names["solver"].x == pytest.approx([3, 4], abs=1e-4)
 
 
+def test_the_page_names_the_call_that_repeats_it():
+    result = kacz.run("kadec", modes=np.int64(3), signal=np.abs)
+    assert ("kacz.run(&#39;kadec&#39;, modes=3, signal=&lt;your absolute&gt;)"
+            in result._repr_html_())
+
+
 @pytest.mark.filterwarnings("ignore::kacz.KaczWarning")
 def test_the_code_in_the_docs_runs(root, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(root / "examples")

@@ -237,7 +237,9 @@ class Judge {
 template <Scalar S>
 Judgement<S> judge(const DensePair<S>& pair, const ExactPair& exact, double effort) {
   const Index d = pair.dimension();
-  require_memory(14 * sizeof(Complex) * std::pow(d, 2), fmt::format("the spectrum of a sweep in dimension {}", d));
+  constexpr double matrices = 14;  // the sweep, its eigenvectors, their inverse, and the error bounds of each
+  require_memory(matrices * sizeof(Complex) * std::pow(d, 2),
+                 fmt::format("the spectrum of a sweep in dimension {}", d));
   return Judge<S>(pair, exact, effort).finish();
 }
 

@@ -11,6 +11,7 @@ struct Invocation {
   std::optional<std::filesystem::path> out;
   bool json = false;
   bool overwrite = false;
+  std::string line;  ///< for a shell, without the options that only say where the result goes
 
   /// The options as values. Throws for one that is not among those declared for `subject`.
   Settings settings(const std::vector<Option>& declared, std::string_view subject) const;
@@ -37,6 +38,9 @@ Command study_command();
 Command solve_command();
 Command learn_command();
 Command list_command();
+
+/// A word as a shell must be given it.
+std::string shell_word(std::string_view word);
 
 /// Writes to standard output, and throws where that fails.
 void print(std::string_view text);

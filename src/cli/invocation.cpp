@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cctype>
 #include <cstdio>
 #include <system_error>
 
@@ -27,6 +28,17 @@ ProgressBar& bar() {
 void clear_bar() { std::fputs(bar().clear().c_str(), stderr); }
 
 }  // namespace
+
+std::string shell_word(std::string_view word) {
+  const auto plain = [](char c) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
+           std::string_view("+,-./:=_").find(c) != std::string_view::npos;
+  };
+  if (!word.empty() && std::ranges::all_of(word, plain)) return std::string(word);
+  std::string quoted = "'";
+  for (const char c : word) quoted += c == '\'' ? R"('\'')" : std::string(1, c);
+  return quoted + "'";
+}
 
 void print(std::string_view text) {
   clear_bar();
@@ -68,7 +80,7 @@ void Invocation::deliver(const Report& report) const {
   for (const std::string& warning : report.warnings()) tell("warning", warning);
   print(json ? report.json() + '\n' : report.summary());
   if (!out) return;
-  for (const std::string& problem : report.write(*out, overwrite)) tell("warning", problem);
+  for (const std::string& problem : report.repeated_by(line).write(*out, overwrite)) tell("warning", problem);
   if (!json) print(fmt::format("Report: {}\n", detail::printable((*out / "report.html").string())));
 }
 

@@ -63,6 +63,21 @@ std::string help(const Command& command, const std::vector<std::string>& argumen
   return text + "Options:\n" + detail::options_help(options) + detail::options_help(output_options(command));
 }
 
+std::string shell_line(const Command& command, const Invocation& invocation, const std::vector<Option>& declared) {
+  std::string line = "kacz " + command.name;
+  for (const std::string& word : invocation.arguments)
+    line += ' ' + shell_word(word.starts_with('-') ? "./" + word : word);
+  for (const Option& option : declared) {
+    const auto given = invocation.options.find(option.name);
+    if (given == invocation.options.end()) continue;
+    line += " --" + option.name;
+    if (option.type != Option::Type::flag)
+      line += (given->second.starts_with("--") ? '=' : ' ') + shell_word(given->second);
+  }
+  // Its format is an error without a folder.
+  return invocation.options.contains("x-format") ? line + " --out results/again" : line;
+}
+
 // CLI11 only splits the line. Values stay text, since its conversions read 010 as octal and let nan pass.
 std::optional<Invocation> parse(const Command& command, std::vector<std::string> words) {
   std::vector<Option> options = command.options({});
@@ -124,6 +139,7 @@ std::optional<Invocation> parse(const Command& command, std::vector<std::string>
   invocation.json = invocation.options.erase("json") > 0;
   invocation.overwrite = invocation.options.erase("overwrite") > 0;
   if (const auto out = invocation.options.extract("out")) invocation.out = out.mapped();
+  invocation.line = shell_line(command, invocation, options);
   return invocation;
 }
 

@@ -53,7 +53,7 @@ int list_models(const Invocation& invocation) {
             {"command", "list"},
             {"options", detail::to_json(settings)},
             {"models", Json::array()}};
-  std::string text;
+  std::string text = invocation.arguments.empty() ? detail::models_help() + '\n' : "";
   for (const Model& model : models) {
     std::vector<std::string_view> methods;
     for (const Method method : model.methods) methods.push_back(name(method));

@@ -60,7 +60,8 @@ double correction(double frequency) {
 }  // namespace
 
 Nufft::Nufft(Index degree) : cells_(fft_size(std::max<Index>(4 * degree, 64))) {
-  require_memory(19.0 * static_cast<double>(cells_), fmt::format("a Fourier grid of degree {}", degree));
+  constexpr double bytes_a_cell = 19;  // a complex value, and its share of the corrections
+  require_memory(bytes_a_cell * static_cast<double>(cells_), fmt::format("a Fourier grid of degree {}", degree));
   correction_ = Vector<double>::NullaryExpr(
       degree + 1, [&](Index k) { return correction(static_cast<double>(k) / static_cast<double>(cells_)); });
 }

@@ -14,7 +14,8 @@ namespace {
 // The rows ψ_n / ‖φ_n‖, the condition number of S^(1/2), and its rank. Zero vectors take no part.
 template <Scalar S>
 std::tuple<Rows<S>, double, Index> augmented_synthesis(const Rows<S>& phi) {
-  require_memory(12.0 * sizeof(S) * static_cast<double>(phi.size()), "the augmented method's dense set-up");
+  constexpr double copies = 12;  // the auxiliary sequences, the frame operator's decomposition and their work space
+  require_memory(copies * sizeof(S) * static_cast<double>(phi.size()), "the augmented method's dense set-up");
   const Vector<double> norms = phi.rowwise().norm();
   std::vector<Index> kept;
   for (Index n = 0; n < phi.rows(); ++n) {

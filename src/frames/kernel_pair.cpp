@@ -17,16 +17,27 @@ using detail::pi;
 using Function = PeriodicFunction<double>;
 using Representation = detail::Representation<double>;
 
+// Up to this degree an expansion always costs little. Beyond, n shifts are summed term by term where their n² kernel
+// values, at about 15 modes' work each, cost less than the modes.
+constexpr Index cheap_degree = 65536;
+constexpr double modes_a_value = 15;
+// What a run holds at its peak, the FFT grids and quadrature rules of its errors included.
+constexpr double run_bytes_a_mode = 600, run_bytes_a_shift = 200;
+// A feature is narrow where it spans fewer than this many gaps between the points.
+constexpr double resolving_gaps = 8;
+// What such a feature may add to an integral unseen. Towards a cusp the panels never end, so they are cut off earlier.
+constexpr double negligible_if_smooth = 1e-13, negligible_at_cusp = 1e-6;
+
 // Where n shifts of the kernel need edges for quadrature, as offsets from each centre: its singularities, and the
 // features that are too narrow for the gaps between the points to resolve but not too narrow to matter.
 std::vector<double> knot_offsets(const Function& h, double n) {
   const detail::Smoothness& smoothness = Representation::of(h)->smoothness;
-  const double negligible = smoothness.singularities.empty() ? 1e-13 : 1e-6;  // towards a cusp, panels never end
+  const double negligible = smoothness.singularities.empty() ? negligible_if_smooth : negligible_at_cusp;
   std::vector<double> offsets = detail::merged(smoothness.singularities, std::array{0.0});
   for (std::size_t e = 2; e + 1 < smoothness.edges.size(); e += 2) {
     const double width = smoothness.edges[e + 1] - smoothness.edges[e];
     const double change = std::abs(h(smoothness.edges[e + 1]) - h(smoothness.edges[e]));
-    if (width * n < 8 && width * n * change > negligible) offsets.push_back(smoothness.edges[e]);
+    if (width * n < resolving_gaps && width * n * change > negligible) offsets.push_back(smoothness.edges[e]);
   }
   return offsets;
 }
@@ -39,6 +50,7 @@ Function direct_sum(const Kernel& kernel, std::vector<detail::Shift> shifts) {
     for (const detail::Shift& shift : shifts) knots.push_back(fold(detail::to_point(shift.position) + offset));
   }
   std::ranges::sort(knots);
+  // Between the knots the sum is taken for a polynomial of low degree, times slow waves.
   const detail::Smoothness smoothness{
       .edges = detail::merged(knots, std::array{-0.5, 0.5}), .degree = 6, .bandwidth = 64};
   const auto value = [kernel, shifts = std::move(shifts)](double u) {
@@ -56,11 +68,12 @@ KernelPair::KernelPair(Kernel kernel, Points points) : kernel_(std::move(kernel)
   const std::optional<Index> degree = kernel_.degree();
   const auto& form = detail::KernelData::of(kernel_).sine_form;
   const bool bump = form && form->shape >= detail::simd::SineForm::Shape::lorentzian;
-  if (degree && (!bump || *degree <= 65536 || 15 * std::pow(points_.size(), 2) > static_cast<double>(*degree))) {
-    require_memory(600.0 * static_cast<double>(*degree), fmt::format("a kernel of {} modes", *degree));
+  if (degree && (!bump || *degree <= cheap_degree ||
+                 modes_a_value * std::pow(points_.size(), 2) > static_cast<double>(*degree))) {
+    require_memory(run_bytes_a_mode * static_cast<double>(*degree), fmt::format("a kernel of {} modes", *degree));
     modes_ = kernel_.spectrum(*degree);
   } else {
-    require_memory(200.0 * static_cast<double>(points_.size()),
+    require_memory(run_bytes_a_shift * static_cast<double>(points_.size()),
                    fmt::format("a sum of {} shifted kernels", points_.size()));
   }
 }

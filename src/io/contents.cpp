@@ -97,7 +97,8 @@ void require_sparse_shape(double rows, double columns, double entries, const std
                     "rows or columns",
                     file, rows, columns, entries, most_empty));
   }
-  require_memory(64 * entries, "the matrix in " + file);
+  constexpr double bytes_an_entry = 64;  // a complex triplet, and two copies while it is compressed
+  require_memory(bytes_an_entry * entries, "the matrix in " + file);
 }
 
 MatrixFile assembled(Index rows, Index columns, const std::vector<Eigen::Triplet<Complex>>& entries, bool complex,

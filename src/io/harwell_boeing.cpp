@@ -168,7 +168,8 @@ class BoeingReader {
   }
 
   std::vector<std::string> decimals(Index count) {
-    require_memory(100.0 * static_cast<double>(count), "the matrix in " + file_);
+    constexpr double bytes_a_number = 100;  // its text, its value and its entry of the matrix
+    require_memory(bytes_a_number * static_cast<double>(count), "the matrix in " + file_);
     std::vector<std::string> numbers;
     for_fields(count, [&](std::string_view field, const FortranFormat& format) {
       std::optional<std::string> number = plain_decimal(field, format.scale);

@@ -191,7 +191,7 @@ void list_arrays(matvar_t& variable, const std::vector<std::string>& names, std:
 MatrixFile read_array(const MatFile& mat, const MatPlace& place, const std::string& file, bool allow_nan) {
   if (place.sizes.size() > 2)
     throw InputError(fmt::format("{} has {} dimensions, and a matrix has two", file, place.sizes.size()));
-  if (!place.sparse) require_memory(32 * place.sizes[0] * place.sizes[1], "the matrix in " + file);
+  if (!place.sparse) require_memory(2 * sizeof(Complex) * place.sizes[0] * place.sizes[1], "the matrix in " + file);
   MatrixFile result;
   mat.with_open([&](mat_t* open) {
     const MatVariable variable(matio().var_read(open, place.names[0].c_str()), matio().var_free);

@@ -34,7 +34,7 @@ MatrixFile parse_text_matrix(std::string_view text, const std::string& file, con
   // A cell takes a byte at least, so a long first row above many short ones reserves little.
   const Index most_rows =
       std::min<Index>(std::ranges::count(text, '\n') + (text.ends_with('\n') ? 0 : 1), std::ssize(text) / width + 1);
-  require_memory(8.0 * static_cast<double>(most_rows * width), "the matrix in " + file);
+  require_memory(sizeof(double) * static_cast<double>(most_rows * width), "the matrix in " + file);
   Rows<double> real(most_rows, width), imaginary;
   prefer_huge_pages(real.data(), real.size() * sizeof(double));
   Index rows = 0;
@@ -52,7 +52,8 @@ MatrixFile parse_text_matrix(std::string_view text, const std::string& file, con
       real(rows, j) = value->real();
       if (imaginary.size() == 0 &&
           (value->imag() != 0 || cells[j].ends_with('j') || cells[j].ends_with('i') || cells[j].ends_with(')'))) {
-        require_memory(24.0 * static_cast<double>(real.size()), "the complex matrix in " + file);
+        require_memory((sizeof(double) + sizeof(Complex)) * static_cast<double>(real.size()),
+                       "the complex matrix in " + file);
         imaginary.setZero(most_rows, width);
       }
       if (imaginary.size() > 0) imaginary(rows, j) = value->imag();

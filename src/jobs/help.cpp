@@ -62,7 +62,7 @@ Json options_json(const std::vector<Option>& options) {
 
 std::string models_help() {
   std::string help;
-  for (const Model& model : built_in_models()) help += entry(model.name, model.summary);
+  for (const Model& model : built_in_models()) help += fmt::format("  {:<14}{}\n", model.name, model.summary);
   return help;
 }
 

@@ -36,7 +36,8 @@ double squared_norm(const Matrix<S>& inverse, const Matrix<S>& phi_gram, const M
 HilbertSections::HilbertSections(const Oriented& given, double relax, const FamilyPointer& phi,
                                  const std::optional<GramPair<Complex>::Entry>& products) {
   const auto& [system, context, count] = given;
-  require_memory(9 * sizeof(Complex) * std::pow(count, 2), "the partial sums of that many functions");
+  constexpr double matrices = 9;  // the Gram matrices, their factors, and the products of those
+  require_memory(matrices * sizeof(Complex) * std::pow(count, 2), "the partial sums of that many functions");
   const bool classical = system.classical && !system.transform;
   psi_ = classical ? phi : any_family(context, system.spelt_out().psi, count);
   if (phi) phi_gram_ = gram_matrix(*phi);

@@ -35,7 +35,7 @@ template <Scalar S>
 std::shared_ptr<const Pair<S>> mismatched(const Task& task, std::shared_ptr<const Pair<S>> pair) {
   const Index m = task.count;
   if (task.mismatch == 0 || m == 1) return pair ? pair : std::make_shared<GramPair<S>>(GramPair<S>::biorthogonal(m));
-  require_memory(56 * std::pow(m, 2), fmt::format("a mismatch of {} vectors", m));
+  require_memory((sizeof(double) + 3 * sizeof(Complex)) * std::pow(m, 2), fmt::format("a mismatch of {} vectors", m));
   Matrix<double> e = Random(task.request.seed(), "mismatch").matrix(m, m);
   e.diagonal().setZero();
   e *= task.mismatch / dense_operator(e).norm().lower;

@@ -23,7 +23,8 @@ double number_or(const Settings& settings, const std::string& option, double abs
 
 // Gaussian coefficients that fall like (1 + |k|)^−smoothness, scaled to norm 1.
 PeriodicFunction<double> random_signal(const Random& random, Index degree, double smoothness) {
-  require_memory(600.0 * static_cast<double>(degree), fmt::format("a run on a signal of degree {}", degree));
+  constexpr double bytes_a_mode = 600;  // the coefficients, and the FFT grids on which errors are measured
+  require_memory(bytes_a_mode * static_cast<double>(degree), fmt::format("a run on a signal of degree {}", degree));
   Vector<Complex> c(2 * degree + 1);
   for (Index k = 0; k <= degree; ++k) {
     const Complex draw = k == 0 ? random.normal(0) : random.normal<Complex>(k);

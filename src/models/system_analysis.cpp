@@ -143,6 +143,8 @@ void restate(std::string& theorem, const Request& request) {
     const std::string word = theorem.substr(at, 3);
     if ((word == "phi" || word == "psi") && !is_letter(at - 1) && !is_letter(at + 3))
       theorem[at + 1] = word == "phi" ? 's' : 'h';
+    // In UTF-8, the two letters differ in their second byte.
+    if (word.starts_with("φ") || word.starts_with("ψ")) theorem[at + 1] = word.starts_with("φ") ? "ψ"[1] : "φ"[1];
   }
   if (request.relax() == 1 && request.method() == Method::dual) return;
   if (theorem.ends_with('.')) theorem.pop_back();

@@ -12,6 +12,13 @@ namespace {
 
 using namespace detail;
 
+// Under these sizes, a figure of order 1 and the square of one are rounding errors.
+constexpr double rounding = 1e-13, squared_rounding = rounding * rounding;
+
+std::string bounds_text(const Bounds& bounds) {
+  return fmt::format("[{}, {}]", rounded_text(bounds.lower, rounding / 100 * bounds.upper), figure_text(bounds.upper));
+}
+
 std::string yes_no(bool value) { return value ? "yes" : "no"; }
 
 void add_heat_map(Document& document, std::string name, const std::string& what, const Matrix<double>& sizes) {
@@ -33,12 +40,12 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
   document.json["auxiliary_frame_bounds"] = to_json(last.auxiliary_frame_bounds);
   document.json["classical_partial_isometry_defect"] = to_json(last.classical_defect);
   document.facts.emplace_back(kind == "riesz" ? "Riesz bounds" : "frame bounds",
-                              figure_text(last.bounds) + (theory ? "; theory: " + figure_text(*theory) : ""));
-  const bool clear = last.auxiliary_frame_bounds.lower > 1e-13;
+                              bounds_text(last.bounds) + (theory ? "; theory: " + figure_text(*theory) : ""));
+  const bool clear = last.auxiliary_frame_bounds.lower > rounding;
   document.facts.emplace_back(
       kind == "riesz" ? "section almost effective" : "almost effective",
       fmt::format("{}: one classical sweep has B = {}", clear ? "yes" : "no, or too close to tell",
-                  figure_text(last.almost_effective_bound)));
+                  rounded_text(last.almost_effective_bound, squared_rounding)));
   if (last.bounds.lower < 1e-12 * last.bounds.upper && kind == "riesz") {
     document.warnings.emplace_back(
         "the section is dependent to rounding: lower bounds below about 1e-14 mean zero or too small to compute");
@@ -57,7 +64,13 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
     table.add("almost_effective_bound", section.almost_effective_bound);
     table.add("classical_partial_isometry_defect", section.classical_defect);
   }
-  const auto column = [&](std::size_t i) { return std::get<std::vector<double>>(table.columns[i].cells); };
+  table.columns[3].rounding = squared_rounding;
+  table.columns[4].rounding = rounding;
+  const auto column = [&](std::size_t i) {
+    std::vector<double> values = std::get<std::vector<double>>(table.columns[i].cells);
+    for (double& value : values) value = std::abs(value) < table.columns[i].rounding ? 0 : value;
+    return values;
+  };
   const std::string label = kind == "riesz" ? "Riesz" : "frame";
   Figure figure{.name = "bounds",
                 .title = "Bounds against the size of the section",
@@ -99,7 +112,7 @@ void add_verdict(Document& document, const Verdict<S>& verdict, const std::strin
     spectrum.caption += fmt::format(" Those of the {} pair cannot be computed in doubles, and are left out.",
                                     prefix.empty() ? "given" : "swapped");
   if (verdict.witness) document.facts.emplace_back("  witness", values_text(*verdict.witness));
-  const std::string label = prefix.empty() ? "(phi, psi)" : "(psi, phi)";
+  const std::string label = prefix.empty() ? "(φ, ψ)" : "(ψ, φ)";
   spectrum.series.push_back(
       {label, parts(verdict.spectrum), parts(verdict.spectrum, true), Series::Style::points, prefix.empty() ? 0 : 4});
   for (const Complex value : verdict.spectrum) {
@@ -156,14 +169,14 @@ void add_findings(Document& document, const PairFindings<S>& found) {
       document.facts.end(),
       {{"rank", fmt::format("{} of {}", found.rank, found.dimension)},
        {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
-       {"T", found.t ? "a positive invertible T maps each phi_n to psi_n"
-                     : "no positive invertible T maps each phi_n to psi_n"},
+       {"T",
+        found.t ? "a positive invertible T maps each φ_n to ψ_n" : "no positive invertible T maps each φ_n to ψ_n"},
        {"main theorem",
         fmt::format(
             "its hypotheses {}; V a partial isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
             conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
             yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
-       {"defect of one sweep's V", figure_text(found.partial_isometry_defect)}});
+       {"defect of one sweep's V", rounded_text(found.partial_isometry_defect, rounding)}});
   if (!found.tests_reliable) {
     document.warnings.emplace_back(
         "the lines on the mixed Gramian, T and the main theorem are tests in doubles, and this pair is too badly "
@@ -177,28 +190,28 @@ void add_findings(Document& document, const PairFindings<S>& found) {
 
 void add_findings(Document& document, const SequenceFindings& found) {
   const Section& last = found.sections.back();
-  document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   document.json["riesz_bounds_theory"] = to_json(found.riesz_bounds_theory);
   document.json["biorthogonal"] = found.biorthogonal;
   const double defect = found.defect();
   document.json["partial_isometry_defect"] = to_json(defect);
-  document.facts.emplace_back("biorthogonal", std::isnan(defect)
-                                                  ? "no: there is no psi"
-                                                  : yes_no(found.biorthogonal) + ", as measured on the section");
   add_sections(document, found.sections, "riesz", found.riesz_bounds_theory);
+  document.facts.emplace_back("biorthogonal", std::isnan(defect)
+                                                  ? "no: there is no ψ"
+                                                  : yes_no(found.biorthogonal) + ", as measured on the section");
   const bool has_dual = (found.biorthogonal || found.dual_defect) && !std::isnan(defect);
-  document.facts.emplace_back(
-      "partial isometry defect",
-      (has_dual ? figure_text(defect) + " for the dual pair; classical: " : "") + figure_text(last.classical_defect));
+  document.facts.emplace_back("partial isometry defect",
+                              (has_dual ? rounded_text(defect, rounding) + " for the dual pair; classical: " : "") +
+                                  rounded_text(last.classical_defect, rounding));
+  document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   for (std::size_t back = 1; back < std::min<std::size_t>(found.sections.size(), 4); ++back) {
     const Section& section = found.sections[found.sections.size() - 1 - back];
-    document.facts.emplace_back(
-        fmt::format("with {} vectors", section.size),
-        fmt::format("bounds {}, B = {}", figure_text(section.bounds), figure_text(section.almost_effective_bound)));
+    document.facts.emplace_back(fmt::format("with {} vectors", section.size),
+                                fmt::format("bounds {}, B = {}", bounds_text(section.bounds),
+                                            rounded_text(section.almost_effective_bound, squared_rounding)));
   }
   document.notes.emplace_back(
       "These figures come from finite sections: evidence about the infinite sequence, never proof.");
-  add_heat_map(document, "gram", "The Gram matrix of phi", found.gram);
+  add_heat_map(document, "gram", "The Gram matrix of φ", found.gram);
   add_heat_map(document, "v", "The matrix V = U of the classical algorithm", found.u);
 }
 
@@ -231,7 +244,6 @@ void add_findings(Document& document, const KernelAnalysis& found) {
   if (found.unlearned_from) lost.push_back(fmt::format("{} and above", *found.unlearned_from));
   const bool real = found.spectrum.imag().isZero(0);
   document.facts = {
-      {"spectrum, from k = 0", real ? values_text(Vector<double>(found.spectrum.real())) : values_text(found.spectrum)},
       {"never learned", lost.empty() ? fmt::format("no mode up to {}{}", found.spectrum.size() - 1,
                                                    found.examined_to ? " that stands clear of rounding" : "")
                                      : fmt::format("|k| = {}", fmt::join(lost, ", "))},
@@ -241,7 +253,9 @@ void add_findings(Document& document, const KernelAnalysis& found) {
                    qualified(found.mean_square_stable,
                              found.mean_square_stable ? "stable in mean square" : "not stable in mean square"),
                    std::isfinite(found.mean_square_gain) ? figure_text(found.mean_square_gain)
-                                                         : "infinite: a mode has no positive real part")}};
+                                                         : "infinite: a mode has no positive real part")},
+      {"spectrum, from k = 0",
+       real ? values_text(Vector<double>(found.spectrum.real())) : values_text(found.spectrum)}};
   const std::vector<double> k = doubles(
       Vector<double>::LinSpaced(found.spectrum.size(), 0, static_cast<double>(found.spectrum.size() - 1)).eval());
   document.tables.push_back(
@@ -274,7 +288,7 @@ void add_findings(Document& document, const KernelAnalysis& found) {
 
 Report report(const Analysis& analysis) {
   const bool is_swapped = analysis.options.has("swap") && analysis.options.values().at("swap") == Value(true);
-  Document document{"analyze", "Analysis of " + analysis.model + (is_swapped ? ", with phi and psi exchanged" : ""),
+  Document document{"analyze", "Analysis of " + analysis.model + (is_swapped ? ", with φ and ψ exchanged" : ""),
                     analysis.options, analysis.warnings, analysis.seconds};
   document.json["model"] = analysis.model;
   std::visit([&](const auto& found) { add_findings(document, found); }, analysis.findings.measured);

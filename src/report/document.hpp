@@ -19,6 +19,7 @@ namespace kacz::detail {
 struct TableColumn {
   std::string name;
   std::variant<std::vector<double>, std::vector<std::string>> cells;
+  double rounding = 0;  ///< the page shows smaller numbers as 0
 };
 
 /// Written as NAME.csv, and shown in the page where it has a caption.
@@ -115,7 +116,8 @@ Json complete_json(const Document& document);
 std::vector<Figure> all_figures(const Document& document);
 
 /// The report, with each figure's SVG embedded; one that could not be drawn has an empty one. It is a whole page where
-/// it is `stored` beside its files, and else a part of a page.
-std::string to_html(const Document& document, const std::vector<std::string>& svgs, bool stored);
+/// it is `stored` beside its files, and else a part of a page. `command` repeats the result, and may be empty.
+std::string to_html(const Document& document, const std::vector<std::string>& svgs, const std::string& command,
+                    bool stored);
 
 }  // namespace kacz::detail

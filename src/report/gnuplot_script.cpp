@@ -6,6 +6,7 @@
 #include "core/numbers.hpp"
 #include "io/encoding.hpp"
 #include "report/gnuplot.hpp"
+#include "report/layout.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -21,27 +22,8 @@ std::string literal(std::string_view text, std::size_t most = 100) {
   return result + "'";
 }
 
-bool is_drawable(double value, bool logarithmic) { return std::abs(value) < 1e150 && (!logarithmic || value > 1e-300); }
-
 std::string datum(double value, bool logarithmic) {
   return is_drawable(value, logarithmic) ? fmt::format("{:.10g}", value) : "NaN";
-}
-
-Bounds extent(const Figure& figure, bool vertical) {
-  Bounds bounds{infinity, -infinity};
-  for (const Series& series : figure.series) {
-    for (std::size_t i = 0; i < series.x.size(); ++i) {
-      if (!is_drawable(series.x[i], figure.log_x) || !is_drawable(series.y[i], figure.log_y)) continue;
-      const auto include = [&](double value) {
-        bounds = {std::min(bounds.lower, value), std::max(bounds.upper, value)};
-      };
-      include(vertical ? series.y[i] : series.x[i]);
-      for (const std::vector<double>* band : {&series.low, &series.high}) {
-        if (vertical && !band->empty() && is_drawable((*band)[i], figure.log_y)) include((*band)[i]);
-      }
-    }
-  }
-  return bounds;
 }
 
 // Every label is spelt out, since gnuplot 6 labels ticks between the decades as if they were decades.
@@ -83,6 +65,7 @@ std::string axis(std::string_view name, Bounds range, bool logarithmic) {
 std::string plot(const Figure& figure, const std::string& ground = "") {
   std::string script;
   std::vector<std::string> bands, lines;
+  const std::vector<int> depths = covered_depths(figure);
   if (!ground.empty()) bands.push_back(ground);
   for (std::size_t s = 0; s < figure.series.size(); ++s) {
     const Series& series = figure.series[s];
@@ -102,10 +85,13 @@ std::string plot(const Figure& figure, const std::string& ground = "") {
       bands.push_back(fmt::format(
           "$series{} using 1:3:4 with filledcurves {} fillstyle transparent solid 0.18 noborder notitle", s, colour));
     }
+    const double scale = 1 + depths[s];
     const std::array<std::string, 4> styles{
-        "lines linewidth 2", "lines linewidth 1.6 dashtype 2",
-        fmt::format("points pointtype {} pointsize {}", marker, series.x.size() > 400 ? 0.25 : 0.5),
-        fmt::format("linespoints linewidth 2 pointtype {} pointsize 0.45", marker)};
+        fmt::format("lines linewidth {:g}", 2.4 * scale - 0.4),
+        fmt::format("lines linewidth {:g} dashtype 2", 1.6 * scale),
+        fmt::format("points pointtype {} pointsize {:g}", marker, (series.x.size() > 400 ? 0.25 : 0.5) * scale),
+        fmt::format("linespoints linewidth {:g} pointtype {} pointsize {:g}", 3 * scale - 1, marker,
+                    0.15 + 0.3 * scale)};
     lines.push_back(fmt::format("$series{} using 1:2 with {} {} title {}", s,
                                 styles.at(static_cast<std::size_t>(series.style)), colour, literal(series.label, 40)));
   }

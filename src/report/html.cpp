@@ -5,6 +5,7 @@
 #include "core/resolve.hpp"
 #include "io/encoding.hpp"
 #include "report/document.hpp"
+#include "report/labels.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -21,6 +22,7 @@ constexpr std::string_view style = R"(
 .kacz > table th { white-space: nowrap; }
 .kacz .wide { overflow-x: auto; font-size: .9em; }
 .kacz .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .4em .8em; }
+.kacz pre { background: #f4f4f4; padding: .6em .8em; white-space: pre-wrap; overflow-wrap: anywhere; }
 .kacz figure { margin: 1.5em 0; }
 .kacz img { max-width: 100%; }
 .kacz figcaption, .kacz footer { color: #555; font-size: .9em; }
@@ -49,9 +51,10 @@ std::string base64(const std::string& bytes) {
       .append((3 - bytes.size() % 3) % 3, '=');
 }
 
-std::string cell_text(const std::string& text) { return escaped(text); }
-std::string cell_text(double value) {
+std::string cell_text(const std::string& text, double /*rounding*/) { return escaped(text); }
+std::string cell_text(double value, double rounding) {
   if (std::isnan(value)) return "";
+  if (std::abs(value) < rounding) return "0";
   return value == std::round(value) && std::abs(value) < 1e15 ? fmt::format("{}", value) : fmt::format("{:.4g}", value);
 }
 
@@ -61,12 +64,13 @@ std::string pair_row(std::string_view label, std::string_view text) {
 
 std::string table_html(const ReportTable& table) {
   std::string html = fmt::format("<h2>{}</h2>\n<div class=\"wide\"><table>\n<tr>", escaped(table.caption));
-  for (const TableColumn& column : table.columns) html += fmt::format("<th>{}</th>", escaped(column.name));
+  for (const TableColumn& column : table.columns) html += fmt::format("<th>{}</th>", escaped(label_of(column.name)));
   for (std::size_t row = 0; row < std::min(table.rows(), most_rows); ++row) {
     html += "</tr>\n<tr>";
     for (const TableColumn& column : table.columns) {
-      html += fmt::format("<td>{}</td>",
-                          std::visit([&](const auto& cells) { return cell_text(cells[row]); }, column.cells));
+      html += fmt::format(
+          "<td>{}</td>",
+          std::visit([&](const auto& cells) { return cell_text(cells[row], column.rounding); }, column.cells));
     }
   }
   html += "</tr>\n</table></div>\n";
@@ -90,7 +94,8 @@ std::string figure_html(const Figure& figure, const std::string& svg, bool store
 
 }  // namespace
 
-std::string to_html(const Document& document, const std::vector<std::string>& svgs, bool stored) {
+std::string to_html(const Document& document, const std::vector<std::string>& svgs, const std::string& command,
+                    bool stored) {
   // The further classes keep a notebook from reading dollar signs as mathematics.
   std::string html = fmt::format("<div class=\"kacz tex2jax_ignore mathjax_ignore\">\n<h1>{}</h1>\n<table>\n",
                                  escaped(document.title));
@@ -101,6 +106,9 @@ std::string to_html(const Document& document, const std::vector<std::string>& sv
     html += fmt::format("<p class=\"warning\">Warning: {}</p>\n", escaped(warning));
   }
   for (std::size_t i = 0; i < svgs.size(); ++i) html += figure_html(document.figures[i], svgs[i], stored);
+  if (!command.empty()) {
+    html += fmt::format("<h2>To repeat this</h2>\n<pre>{}</pre>\n", escaped(command));
+  }
   if (!stored) return fmt::format("<style>{}</style>\n{}</div>\n", style, html);
 
   for (const ReportTable& table : document.tables) html += table.caption.empty() ? "" : table_html(table);

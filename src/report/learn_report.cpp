@@ -104,8 +104,6 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
     for (const Index n : learned.outliers) document.json["outlier_lines"].push_back(samples.lines.at(n));
   }
   document.facts = {
-      {"samples", fmt::format("{}{}", samples.times.size(),
-                              samples.missing > 0 ? fmt::format(", and {} skipped as missing", samples.missing) : "")},
       {"residual rms", figure_text(learned.residual_rms) + (samples.errors.empty() ? "" : ", weighted by the errors")},
       {"prediction rms",
        figure_text(learned.prediction_rms) + ", in the first sweep alone, on each sample before its step"}};
@@ -121,7 +119,10 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
             options.has("average-from") ? fmt::format(" --average-from {}", options.integer("average-from")) : "",
             figure_text(tuning->rms)));
   }
-  if (!at.empty()) document.facts.emplace_back("values", values_text(values));
+  if (!at.empty()) document.facts.emplace(document.facts.begin(), "values", values_text(values));
+  document.facts.emplace_back(
+      "samples", fmt::format("{}{}", samples.times.size(),
+                             samples.missing > 0 ? fmt::format(", and {} skipped as missing", samples.missing) : ""));
   if (samples.dates) {
     document.notes.push_back(fmt::format("Times are {} since 1970-01-01 00:00.",
                                          options.has("time-unit") ? options.text("time-unit") : "days"));

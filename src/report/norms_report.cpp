@@ -106,7 +106,7 @@ void add_norms(Document& document, const OperatorNorms& norms) {
                                          {"slope", to_json(growth.slope)}};
   const double last = norms.partial_sums.back();
   document.facts.emplace_back(
-      "norm of x -> x_n",
+      "norm of x ↦ x_n",
       std::isnan(last) ? "lost to rounding"
                        : fmt::format("{} at n = {}{}", figure_text(last), norms.sizes.back(),
                                      std::isnan(growth.slope) ? "" : "; over these sections: " + growth_text(growth)));

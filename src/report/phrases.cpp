@@ -40,6 +40,10 @@ std::string figure_text(const Bounds& bounds) {
   return fmt::format("[{}, {}]", figure_text(bounds.lower), figure_text(bounds.upper));
 }
 
+std::string rounded_text(double value, double rounding) {
+  return value != 0 && std::abs(value) < rounding ? "0 (to rounding)" : figure_text(value);
+}
+
 std::string values_text(const Values& values) {
   return std::visit(
       [](const auto& vector) {

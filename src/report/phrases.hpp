@@ -4,6 +4,7 @@
 #include <kacz/studies/study.hpp>
 
 #include "report/document.hpp"
+#include "report/labels.hpp"
 
 // What several reports say and draw alike.
 namespace kacz::detail {
@@ -12,6 +13,8 @@ namespace kacz::detail {
 std::string figure_text(double value);
 std::string figure_text(Complex value);
 std::string figure_text(const Bounds& bounds);
+/// The same, or "0 (to rounding)" for a value under that size.
+std::string rounded_text(double value, double rounding);
 /// The first few entries.
 std::string values_text(const Values& values);
 

@@ -84,9 +84,17 @@ std::vector<detail::Figure> detail::all_figures(const Document& document) {
 
 Report::Report(Document document) : document_(std::make_shared<const Document>(std::move(document))) {}
 
+Report Report::repeated_by(std::string command) const {
+  Report same = *this;
+  same.command_ = std::move(command);
+  return same;
+}
+
 std::string Report::summary() const {
-  std::size_t width = 0;
-  for (const auto& [label, text] : document_->facts) width = std::max(width, label.size());
+  const auto starts_character = [](char c) { return (c & 0xC0) != 0x80; };
+  std::ptrdiff_t width = 0;
+  for (const auto& [label, text] : document_->facts)
+    width = std::max(width, std::ranges::count_if(label, starts_character));
   std::string summary = printable(document_->title) + '\n';
   for (const auto& [label, text] : document_->facts) {
     summary += fmt::format("  {:<{}}  {}\n", printable(label), width, printable(text));
@@ -104,7 +112,7 @@ std::string Report::html() const {
   detail::parallel_for(std::ssize(svgs), drawing_threads, [&](Index i) {
     svgs[i] = detail::draw(document.figures[i].name, gnuplot_script(document.figures[i])).svg;
   });
-  return to_html(document, svgs, false);
+  return to_html(document, svgs, command_, false);
 }
 
 const std::vector<std::string>& Report::warnings() const { return document_->warnings; }
@@ -136,7 +144,7 @@ std::vector<std::string> Report::write(const fs::path& folder, bool overwrite) c
     svgs[i] = drawing.svg;
     problems[i] = drawing.problem;
   });
-  detail::write_file(folder / "report.html", to_html(document, svgs, true));
+  detail::write_file(folder / "report.html", to_html(document, svgs, command_, true));
 
   for (const std::string& name : earlier) {
     if (std::ranges::count(names, name) == 0) remove_file(name);

@@ -38,8 +38,12 @@ Json method_json(const MethodResult& method, const RunResult& result) {
   return json;
 }
 
-void add_facts(Document& document, const MethodResult& method, const RunResult& result) {
-  const std::string prefix = result.compared.empty() ? "" : fmt::format("{}: ", name(method.method));
+std::string method_prefix(const MethodResult& method, const RunResult& result) {
+  return result.compared.empty() ? "" : fmt::format("{}: ", name(method.method));
+}
+
+void add_answer(Document& document, const MethodResult& method, const RunResult& result) {
+  const std::string prefix = method_prefix(method, result);
   const auto fact = [&](const std::string& label, const std::string& text) {
     document.facts.emplace_back(prefix + label, text);
   };
@@ -57,11 +61,17 @@ void add_facts(Document& document, const MethodResult& method, const RunResult& 
   if (run_settings(result).has("target")) {
     fact("steps to target", method.steps_to_target ? std::to_string(*method.steps_to_target) : "not reached");
   }
-  for (const auto& [quantity, value] : method.quantities) fact(quantity, figure_text(value));
   if (!parts(method.values).empty()) {
     fact(result.space == Model::Space::vectors ? "x" : "values", values_text(method.values));
   }
-  fact("engine", method.engine);
+}
+
+void add_details(Document& document, const MethodResult& method, const RunResult& result) {
+  const std::string prefix = method_prefix(method, result);
+  for (const auto& [quantity, value] : method.quantities) {
+    document.facts.emplace_back(prefix + label_of(quantity), figure_text(value));
+  }
+  document.facts.emplace_back(prefix + "engine", method.engine);
 }
 
 ReportTable curve_table(const RunResult& result) {
@@ -162,12 +172,13 @@ Report report(const RunResult& result) {
                     result.warnings, result.seconds};
   document.json = {{"model", result.model}, {"signal_norm", to_json(result.signal_norm)}};
   document.json.update(method_json(result, result));
+  for (const MethodResult* each : methods_of(result)) add_answer(document, *each, result);
   if (!result.system.empty()) {
     document.json["system"] = result.system;
     document.facts.emplace_back("system", result.system);
   }
   document.facts.emplace_back("signal norm", figure_text(result.signal_norm));
-  for (const MethodResult* each : methods_of(result)) add_facts(document, *each, result);
+  for (const MethodResult* each : methods_of(result)) add_details(document, *each, result);
   if (run_settings(result).flag("compare")) document.json["compare"] = Json::object();
   for (const MethodResult& other : result.compared) {
     document.json["compare"][std::string(name(other.method))] = method_json(other, result);

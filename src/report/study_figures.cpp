@@ -207,7 +207,7 @@ class StudyDrawer {
     const Study::Axis& axis = study_.vary[x_axis];
     const auto [least, most] =
         std::ranges::minmax(axis.values, {}, [](const Value& value) { return *number_in(value); });
-    blank.x_label = axis.name;
+    blank.x_label = label_of(axis.name);
     blank.log_x = *number_in(least) > 0 && *number_in(most) > 30 * *number_in(least);
     if (study_.marks.has(axis.name)) blank.x_mark = study_.marks.real(axis.name);
     if (study_.trials > 1 && blank.caption.empty()) blank.caption = "Lines are medians." + spread();
@@ -268,7 +268,7 @@ class StudyDrawer {
     draw_against(
         x_axis, runs,
         {.name = fmt::format("quantity{}", ++quantities_),
-         .title = find ? fmt::format("Where {} crosses {:g}", find->quantity, find->crosses) : label,
+         .title = find ? fmt::format("Where the {} crosses {:g}", label_of(find->quantity), find->crosses) : label,
          .y_label = label,
          .log_y = study_.task == Study::Task::analyze && !share && range.lower > 0 && range.upper > 100 * range.lower,
          .caption = share ? fmt::format("Each point is the share of {}.", counted(study_.trials, "trial")) : ""},
@@ -350,8 +350,8 @@ class StudyDrawer {
   void draw_heat_maps(std::size_t x_axis, std::size_t y_axis) {
     const Figure blank{.name = "heat-map",
                        .title = "Error after the last step",
-                       .x_label = study_.vary[x_axis].name,
-                       .y_label = study_.vary[y_axis].name,
+                       .x_label = label_of(study_.vary[x_axis].name),
+                       .y_label = label_of(study_.vary[y_axis].name),
                        .caption = "Medians, shown no lower than the error floor. A blank cell failed or overflowed."};
     for_each_panel(runs_, without(axes_, {x_axis, y_axis}), blank, 3, [&](const Group& panel, Figure& figure) {
       const std::vector<Group> rows = grouped(panel, {y_axis});

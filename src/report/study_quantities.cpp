@@ -1,4 +1,3 @@
-
 #include "core/numbers.hpp"
 #include "report/study_parts.hpp"
 
@@ -6,19 +5,9 @@ namespace kacz::detail {
 namespace {
 
 // The chief quantities of an analysis, in the order in which a report gives them.
-const std::vector<std::pair<std::string, std::string>>& chief_quantities() {
-  static const std::vector<std::pair<std::string, std::string>> all{
-      {"spectral_radius", "spectral radius of a sweep"},
-      {"effective", "share of effective pairs"},
-      {"stability_radius", "stability radius"},
-      {"random_radius", "mean-square factor in random order"},
-      {"worst_error", "worst L2 error"},
-      {"riesz_lower", "lower Riesz bound"},
-      {"riesz_upper", "upper Riesz bound"},
-      {"partial_sum_norm", "norm of x -> x_n"},
-      {"mean_square_gain", "mean-square gain"}};
-  return all;
-}
+constexpr std::array chief_quantities{"spectral_radius", "effective",        "stability_radius",
+                                      "random_radius",   "worst_error",      "riesz_lower",
+                                      "riesz_upper",     "partial_sum_norm", "mean_square_gain"};
 
 }  // namespace
 
@@ -26,7 +15,7 @@ std::vector<std::string> leading_quantities(const StudyResult& result) {
   std::vector<std::string> names = result.study.show;
   if (names.empty()) {
     names = {"found"};
-    for (const auto& [name, label] : chief_quantities()) names.push_back(name);
+    names.insert(names.end(), chief_quantities.begin(), chief_quantities.end());
   }
   std::erase_if(names, [&](const std::string& name) {
     return std::ranges::none_of(result.runs, [&](const StudyRun& run) { return run.quantities.contains(name); });
@@ -35,11 +24,8 @@ std::vector<std::string> leading_quantities(const StudyResult& result) {
 }
 
 std::string quantity_label(const Study& study, const std::string& quantity) {
-  if (study.find && quantity == "found") return study.find->option + " at the crossing";
-  for (const auto& [name, label] : chief_quantities()) {
-    if (name == quantity && study.task == Study::Task::analyze) return label;
-  }
-  return quantity;
+  if (study.find && quantity == "found") return label_of(study.find->option) + " at the crossing";
+  return quantity == "effective" && is_share(study, quantity) ? "share of effective pairs" : label_of(quantity);
 }
 
 bool is_share(const Study& study, const std::string& quantity) {

@@ -21,7 +21,7 @@ std::string point_text(const Study& study, const StudyRun& run, const std::vecto
   std::vector<std::string> words;
   for (const std::size_t a : axes) {
     const bool speaks_for_itself = std::holds_alternative<std::string>(run.point[a]);
-    words.push_back((speaks_for_itself ? "" : study.vary[a].name + " = ") + short_text(run.point[a]));
+    words.push_back((speaks_for_itself ? "" : label_of(study.vary[a].name) + " = ") + short_text(run.point[a]));
   }
   return fmt::format("{}", fmt::join(words, ", "));
 }
@@ -31,6 +31,8 @@ std::string point_text(const Study& study, const StudyRun& run, const std::vecto
 namespace {
 
 using namespace detail;
+
+constexpr std::size_t most_results = 8;  // lines of a summary
 
 Json statistics_json(const Statistics& s) {
   return {{"mean", to_json(s.mean)},
@@ -83,47 +85,96 @@ std::string quantities_text(const StudyResult& result, const StudyRun& run) {
   return fmt::format("{}", fmt::join(parts, "; "));
 }
 
-void add_facts(Document& document, const StudyResult& result, const ReportTable* published) {
+// The errors in L² where theory speaks of those alone.
+const StudyErrors& leading_errors(const StudyRun& run) {
+  const bool l2 = run.error_l2 && (run.error_l2->theory || !run.predicted_l2.empty()) && !run.error.theory;
+  return l2 ? *run.error_l2 : run.error;
+}
+
+std::string leading_error_name(const Study& study, const StudyRun& run) {
+  return &leading_errors(run) == &run.error ? error_name(space_of(study.model, run.options)) : "L2 error";
+}
+
+void add_each_result(Document& document, const StudyResult& result) {
   const Study& study = result.study;
-  document.facts = {
-      {"model", study.model.name},
-      {"runs", fmt::format("{} x {}{}", counted(std::ssize(result.runs), "grid point"), counted(study.trials, "trial"),
-                           result.resumed > 0 ? fmt::format(", {} of them from the journal", result.resumed) : "")}};
-  if (const auto& find = study.find) {
-    document.facts.emplace_back(
-        "search", fmt::format("for the {} between {:g} and {:g} at which {} crosses {:g}", find->option, find->from,
-                              find->to, find->quantity, find->crosses));
-  }
-  for (const Study::Axis& axis : study.vary) {
-    std::vector<std::string> values(axis.values.size());
-    std::ranges::transform(axis.values, values.begin(), short_text);
-    document.facts.emplace_back(axis.name, values.size() <= 6 ? fmt::format("{}", fmt::join(values, ", "))
-                                                              : fmt::format("{} values, {} to {}", values.size(),
-                                                                            values.front(), values.back()));
-  }
   std::vector<std::size_t> axes(study.vary.size());
   std::iota(axes.begin(), axes.end(), 0);
   for (const StudyRun& run : result.runs) {
-    if (result.runs.size() > 8 || run.trials.empty()) continue;
-    if (!study.has_errors()) {
-      document.facts.emplace_back(axes.empty() ? "result" : point_text(study, run, axes), quantities_text(result, run));
-      continue;
-    }
-    const StudyErrors& errors = run.error_l2 && (run.error_l2->theory || !run.predicted_l2.empty()) && !run.error.theory
-                                    ? *run.error_l2
-                                    : run.error;
-    document.facts.emplace_back(
-        axes.empty() ? "result" : point_text(study, run, axes),
-        fmt::format("median {} {}; {}",
-                    &errors == &run.error ? error_name(space_of(study.model, run.options)) : "L2 error",
-                    figure_text(errors.last.median), study_rate_text(errors)));
+    if (run.trials.empty()) continue;
+    const StudyErrors& errors = leading_errors(run);
+    document.facts.emplace_back(axes.empty() ? "result" : point_text(study, run, axes),
+                                study.has_errors()
+                                    ? fmt::format("median {} {}; {}", leading_error_name(study, run),
+                                                  figure_text(errors.last.median), study_rate_text(errors))
+                                    : quantities_text(result, run));
   }
+}
+
+// For a larger grid: the least and the largest result, for each combination of the options that are not numbers.
+void add_extremes(Document& document, const StudyResult& result) {
+  const Study& study = result.study;
+  const std::vector<std::string> quantities =
+      study.has_errors() ? std::vector<std::string>{""} : leading_quantities(result);
+  if (quantities.empty()) return;
+  const std::string& quantity = quantities.front();
+  std::vector<std::size_t> named, others;
+  for (std::size_t a = 0, lines = 1; a < study.vary.size(); ++a) {
+    const std::vector<Value>& values = study.vary[a].values;
+    const bool splits = !number_in(values.front()) && lines * values.size() <= most_results;
+    lines *= splits ? values.size() : 1;
+    (splits ? named : others).push_back(a);
+  }
+  const auto value = [&](const StudyRun* run) {
+    return study.has_errors() ? leading_errors(*run).last.median : typical_value(study, *run, quantity);
+  };
+  const auto lost = [&](const StudyRun* run) { return study.has_errors() && value(run) < run->error_floor; };
+  const auto text = [&](const StudyRun* run) {
+    return fmt::format("{} ({})", lost(run) ? "under the floor" : figure_text(value(run)),
+                       point_text(study, *run, others));
+  };
+  std::map<std::pair<std::string, std::string>, std::vector<const StudyRun*>> groups;
+  for (const StudyRun& run : result.runs) {
+    if (run.trials.empty() || std::isnan(value(&run))) continue;
+    const std::string what = study.has_errors() ? leading_error_name(study, run) : quantity_label(study, quantity);
+    groups[{named.empty() ? "result" : point_text(study, run, named), what}].push_back(&run);
+  }
+  for (const auto& [key, runs] : groups) {
+    const auto [least, largest] = std::ranges::minmax(runs, {}, value);
+    const std::string range = std::ranges::all_of(runs, lost)
+                                  ? "under the floor throughout"
+                                  : fmt::format("least {}, largest {}", text(least), text(largest));
+    document.facts.emplace_back(
+        key.first,
+        fmt::format("{}{}: {}", study.trials > 1 && !is_share(study, quantity) ? "median " : "", key.second, range));
+  }
+}
+
+void add_facts(Document& document, const StudyResult& result, const ReportTable* published) {
+  const Study& study = result.study;
+  result.runs.size() <= most_results ? add_each_result(document, result) : add_extremes(document, result);
   for (std::size_t row = 0; published != nullptr && row < published->rows(); ++row) {
     const auto cell = [&](std::size_t column) {
       return std::get<std::vector<std::string>>(published->columns[column].cells)[row];
     };
     document.facts.emplace_back(cell(0), fmt::format("here: {}; {}: {}", cell(1), cell(3), cell(2)));
   }
+  if (const auto& find = study.find) {
+    document.facts.emplace_back(
+        "search", fmt::format("for the {} between {:g} and {:g} at which the {} crosses {:g}", label_of(find->option),
+                              find->from, find->to, label_of(find->quantity), find->crosses));
+  }
+  document.facts.emplace_back("model", study.model.name);
+  for (const Study::Axis& axis : study.vary) {
+    std::vector<std::string> values(axis.values.size());
+    std::ranges::transform(axis.values, values.begin(), short_text);
+    document.facts.emplace_back(label_of(axis.name),
+                                values.size() <= 6
+                                    ? fmt::format("{}", fmt::join(values, ", "))
+                                    : fmt::format("{} values, {} to {}", values.size(), values.front(), values.back()));
+  }
+  document.facts.emplace_back(
+      "runs", fmt::format("{} x {}{}", counted(std::ssize(result.runs), "grid point"), counted(study.trials, "trial"),
+                          result.resumed > 0 ? fmt::format(", {} of them from the journal", result.resumed) : ""));
 }
 
 }  // namespace

@@ -98,7 +98,9 @@ class ToeplitzStepper final : public Stepper<S> {
 
 template <Scalar S>
 std::unique_ptr<Stepper<S>> toeplitz_stepper(const Pair<S>& pair, std::function<S(Index)> entry) {
-  require_memory(6.5 * sizeof(S) * static_cast<double>(pair.size()), fmt::format("a run of {} steps", pair.size()));
+  constexpr double scalars_a_step = 6.5;  // coefficients, sums, and the transforms of the blocks
+  require_memory(scalars_a_step * sizeof(S) * static_cast<double>(pair.size()),
+                 fmt::format("a run of {} steps", pair.size()));
   return std::make_unique<ToeplitzStepper<S>>(pair, std::move(entry));
 }
 

@@ -125,7 +125,9 @@ class WaveStepper final : public Stepper<S> {
 
 template <Scalar S>
 std::unique_ptr<Stepper<S>> wave_stepper(const WavePair<S>& pair) {
-  require_memory(14.0 * sizeof(S) * static_cast<double>(pair.size()), fmt::format("a run on {} pairs", pair.size()));
+  constexpr double scalars_a_pair = 14;  // coefficients, sums, and the grids of the transforms
+  require_memory(scalars_a_pair * sizeof(S) * static_cast<double>(pair.size()),
+                 fmt::format("a run on {} pairs", pair.size()));
   return std::make_unique<WaveStepper<S>>(pair);
 }
 

@@ -69,6 +69,28 @@ void add_tip(const CarefulValues& f, const Survey& found, std::size_t which, Bre
   insert_once(breaks.cusps, at);
 }
 
+// A break whose sides meet is a kink. Breaks that are too close to be told apart count as one, and the values between
+// them are then only known to about their spread.
+void add_corner(const CarefulValues& f, const Survey::Break& point, Breaks& breaks) {
+  constexpr double step = 0x1p-45, misplaced = 0x1p-51;
+  const double at = point.at, reach = step + point.blur;
+  if (std::abs(at) + 2 * reach >= 0.5) return;
+  const Complex left = f(at - reach), right = f(at + reach);
+  const double change = std::max(std::abs(f(at - 2 * reach) - left), std::abs(f(at + 2 * reach) - right));
+  const double smooth = 4 * change + 16 * epsilon * std::abs(left);
+  double excess = 0;
+  for (const double share : {-0.5, -0.25, -0.0625, -0.015625, 0.015625, 0.0625, 0.25, 0.5}) {
+    const Complex value = f(at + share * reach);
+    excess = std::max(excess, std::abs(value - left) + std::abs(value - right) - std::abs(right - left));
+  }
+  if (!std::isfinite(excess + smooth)) return;
+  if (excess > 4 * smooth) breaks.hidden += excess;
+  if (std::abs(right - left) > smooth || excess > 4 * smooth) return;
+  insert_once(breaks.kinks, at);
+  const double miss = at == 0 ? 0 : change * (misplaced + point.blur) / reach;
+  if (miss > 16 * epsilon * std::abs(left)) breaks.corners = std::max(breaks.corners, miss);
+}
+
 // By how much the function towers over its neighbours within the last few doubles, where it is known to be bounded.
 std::optional<double> hidden_height(const CarefulValues& f, const Survey::Break& point) {
   if ((point.hazards & (hazard::steep | hazard::singular)) == 0 || point.blur > 0 || std::abs(point.at) == 0.5)
@@ -115,6 +137,8 @@ std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& f
   if (singular) {
     insert_once(cusps, point.at);
     add_tip(f, found, which, *this);
+  } else {
+    add_corner(f, point, *this);
   }
   const std::optional<double> height = hidden_height(f, point);
   if (height && !has_tip_near(point.at, 1e-3)) hidden += *height;

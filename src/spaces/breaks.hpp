@@ -19,8 +19,10 @@ struct Tip {
 struct Breaks {
   std::vector<double> places;
   std::vector<double> cusps;  ///< and poles
+  std::vector<double> kinks;  ///< where it has finite slopes, and does not jump
   std::vector<Tip> tips;
   double flattening = 0;  ///< the most by which a tip at a mere corner changes values that doubles could follow
+  double corners = 0;     ///< the most by which the value at a kink may be missed, since it lies between doubles
   double hidden = 0;      ///< the summed height of the peaks that lie within a few doubles, and cannot be sampled
   double towers = 0;      ///< the squared L² norm of what is left unresolved of bounded, pole-like peaks
 

@@ -197,7 +197,7 @@ double Kernel::operator()(double t) const { return data_->value(fold(t)); }
 
 Vector<Complex> Kernel::spectrum(Index degree) const {
   if (degree < 0) throw InputError(fmt::format("a degree cannot be negative, as {} is", degree));
-  require_memory(24.0 * static_cast<double>(degree), "the kernel's spectrum");
+  require_memory((sizeof(Complex) + sizeof(double)) * static_cast<double>(degree), "the kernel's spectrum");
   return data_->spectrum(degree);
 }
 

@@ -258,7 +258,7 @@ Measure Measure::with_lebesgue(double share) const {
 
 Vector<Complex> Measure::moments(Index count) const {
   if (count < 1) throw InputError(fmt::format("expected at least one moment, not {}", count));
-  require_memory(16.0 * static_cast<double>(count), fmt::format("a list of {} moments", count));
+  require_memory(sizeof(Complex) * static_cast<double>(count), fmt::format("a list of {} moments", count));
   return data_->moments(count);
 }
 

@@ -71,11 +71,14 @@ class PanelFinder {
     for (const double point : result.singularities) {
       if (hints_.tip_doubt) result.roughness = std::max(result.roughness, hints_.tip_doubt(point));
       if (!std::isfinite(swing(point))) require_bounded(point);
-      if (swing(point) <= 1e-9 * scale_ || !jumps_at<S>([this](double u) { return f_.at(u); }, point, scale_)) continue;
+      if (is_kink(point) || swing(point) <= 1e-9 * scale_ ||
+          !jumps_at<S>([this](double u) { return f_.at(u); }, point, scale_))
+        continue;
       result.jumps.push_back(point);
       if (std::abs(point) < 0.5 - point_like) sides.insert(sides.end(), {point - narrowest, point + narrowest});
     }
     std::ranges::copy_if(hints_.cusps, std::back_inserter(sides), [](double u) { return std::abs(u) < 0.5; });
+    sides.insert(sides.end(), hints_.kinks.begin(), hints_.kinks.end());
     std::ranges::sort(sides);
     result.edges = merged(result.edges, sides);
     return result;
@@ -84,6 +87,15 @@ class PanelFinder {
  private:
   S value(double u) const { return f_.at(fold(u)); }
   double swing(double u) const { return hints_.swing ? hints_.swing(u) : infinity; }
+
+  // Whether the only break that the expression has there is a kink.
+  bool is_kink(double u) const {
+    const auto near = [u](const std::vector<double>& points) {
+      return std::ranges::upper_bound(points, u + 20 * point_like) -
+             std::ranges::lower_bound(points, u - 20 * point_like);
+    };
+    return near(hints_.kinks) > 0 && near(hints_.kinks) >= near(hints_.edges);
+  }
 
   // The interpolant at Chebyshev points, with the ends moved just inside. It must also reproduce f at the probes.
   Panel fit(double left, double right, std::initializer_list<double> probes = {}) const {

@@ -28,7 +28,8 @@ double folded(double t, double period) {
 
 void require_degree(Index degree) {
   if (degree < 0) throw InputError(fmt::format("a degree cannot be negative, as {} is", degree));
-  require_memory(32.0 * static_cast<double>(degree), fmt::format("a Fourier series of degree {}", degree));
+  require_memory(2 * sizeof(Complex) * static_cast<double>(degree),
+                 fmt::format("a Fourier series of degree {}", degree));
 }
 
 template <Scalar S>

@@ -63,7 +63,9 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
     }
     Pole root = found->pole;
     if (!squared) root.powers = {0};  // its own integral counts, not that of its square
-    const double error = pole_error(f, root, 4 * found->doubt / margin);
+    // A logarithm, or a power too faint to tell from one, counts as constant within the reach.
+    const double unfollowed = found->pole.powers.size() == 1 ? 0.3 : 0;
+    const double error = pole_error(f, root, 4 * found->doubt / margin + unfollowed);
     f.smoothness.error += squared ? error : error * std::sqrt(root.reach) / margin;
     f.smoothness.poles.push_back(found->pole);
   }

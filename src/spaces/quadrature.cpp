@@ -101,7 +101,7 @@ Quadrature collected(const std::function<void(const RuleSink&)>& rule) {
   Quadrature whole;
   rule([&](const Quadrature& piece) {
     if (const std::size_t size = whole.nodes.size() + piece.nodes.size(); size > whole.nodes.capacity()) {
-      require_memory(48.0 * static_cast<double>(size), "the quadrature");
+      require_memory(6 * sizeof(double) * static_cast<double>(size), "the quadrature");
     }
     whole.nodes.insert(whole.nodes.end(), piece.nodes.begin(), piece.nodes.end());
     whole.weights.insert(whole.weights.end(), piece.weights.begin(), piece.weights.end());
@@ -130,7 +130,7 @@ Quadrature gauss_panels(std::span<const double> edges, double frequency) {
   }
   const double panels =
       static_cast<double>(edges.size()) + detail::pi * frequency * (edges.back() - edges.front()) / detail::panel_phase;
-  require_memory(24 * panels * detail::panel_nodes, "the quadrature");
+  require_memory(3 * sizeof(double) * panels * detail::panel_nodes, "the quadrature");
   return detail::collected([&](const detail::RuleSink& sink) { detail::stream_panels(edges, frequency, sink); });
 }
 

@@ -122,6 +122,7 @@ struct Hints {
   /// How far the tip of a cusp near a point may be from the value there, where it is not among `cusps`.
   std::function<double(double u)> tip_doubt{};
   std::vector<double> cusps{};  ///< ascending points whose values no neighbour comes close to
+  std::vector<double> kinks{};  ///< ascending: breaks at which it is continuous, with finite slopes
 };
 
 /// The Fourier series of equally spaced samples.

@@ -34,6 +34,9 @@ std::optional<SampledSeries> resolved_series(const std::function<S(double)>& f, 
     const double u = std::midpoint(edges[i - 1], edges[i]);
     if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
   }
+  for (const double cusp : hints.cusps) {  // nor a spike that ends within the doubles around it
+    if (std::abs(cusp) < 0.5 && std::abs(series->at(cusp) - f(cusp)) > 200 * noise) return std::nullopt;
+  }
   return found;
 }
 
@@ -92,7 +95,7 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
     if (auto series = resolved_series(finite, samples, hints)) {
       const Index degree = series->coefficients.size() / 2;
       const Smoothness smoothness{.bandwidth = static_cast<double>(degree),
-                                  .error = std::max(series->dropped, hints.noise)};
+                                  .error = std::max(series->dropped, series->noise)};
       return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->coefficients), batch);
     }
   }

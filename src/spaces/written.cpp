@@ -31,7 +31,7 @@ class Written final : public Representation<Complex> {
       if (add_bridge(found, i)) continue;
       if (const auto point = breaks_.add(values_, found, i)) add_poles(*point, growth, period);
     }
-    smoothness.error += breaks_.flattening + std::sqrt(breaks_.towers) +
+    smoothness.error += breaks_.flattening + breaks_.corners + std::sqrt(breaks_.towers) +
                         breaks_.hidden * (growth == Growth::bounded ? 1 : std::sqrt(8 * tip_reach));
 
     std::vector<double> edges = found.features;
@@ -65,7 +65,8 @@ class Written final : public Representation<Complex> {
             noise(),
             [this](double u) { return swing(u); },
             [this](double u) { return tip_doubt(u); },
-            breaks_.cusps};
+            breaks_.cusps,
+            breaks_.kinks};
   }
 
   // The most by which doubles miss the precise values, between the edges and where the function is largest.

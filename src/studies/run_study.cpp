@@ -62,7 +62,8 @@ class StudyRunner {
 
  private:
   std::vector<Index> resume() {
-    require_memory(2000.0 * static_cast<double>(tasks_), fmt::format("keeping the curves of {} runs", tasks_));
+    constexpr double bytes_a_trial = 2000;  // two error curves of about 80 points, and their steps
+    require_memory(bytes_a_trial * static_cast<double>(tasks_), fmt::format("keeping the curves of {} runs", tasks_));
     trials_.resize(tasks_);
     if (!control_.journal_folder.empty()) {
       journal_.emplace(control_.journal_folder, result_.fingerprint, control_.overwrite);

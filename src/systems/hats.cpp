@@ -110,7 +110,8 @@ bool is_hat(AffinePieces& formula, Index n, double blur) {
 }  // namespace
 
 StructuredPair<double> hat_pair(Index count) {
-  require_memory(100.0 * static_cast<double>(count), fmt::format("a run of {} steps", count));
+  constexpr double bytes_a_hat = 100;  // its coefficient, its corner of the polygon, and the cell that is integrated
+  require_memory(bytes_a_hat * static_cast<double>(count), fmt::format("a run of {} steps", count));
   return {std::make_shared<Hats>(count), polygon};
 }
 

@@ -26,7 +26,8 @@ class InwardDual final : public OwnFamily {
       : count_(count),
         top_(count / 2),
         weight_(PeriodicFunction<double>::square_integrable(fmt::format("abs(2*sin(pi*t))^(-2*{})", shift))) {
-    require_memory(24 * std::pow(count, 2), fmt::format("the dual of {} exponentials", count));
+    require_memory((sizeof(Complex) + sizeof(double)) * std::pow(count, 2),
+                   fmt::format("the dual of {} exponentials", count));
     const Vector<double> means = cosine_power_coefficients(shift, top_ + 1);
     Vector<double> binomials = Vector<double>::Ones(top_ + 1);
     for (Index j = 1; j <= top_; ++j)

@@ -59,7 +59,8 @@ class SectionDual final : public OwnFamily {
   Complex gram(Index n, Index k) const override {
     if (n == k) return squares_[place(n)];
     std::call_once(stored_, [this] {
-      require_memory(32 * std::pow(size(), 2), fmt::format("the Gram matrix of {} dual vectors", size()));
+      require_memory(2 * sizeof(Complex) * std::pow(size(), 2),
+                     fmt::format("the Gram matrix of {} dual vectors", size()));
       matrix_ = trigonometric_family(Matrix<Complex>::NullaryExpr(
           size(), size(), [this](Index i, Index j) { return Complex(entry(place(i), place(j))); }));
     });

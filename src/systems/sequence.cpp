@@ -37,7 +37,8 @@ template <Scalar S>
 Functionals<PeriodicC<S>> unending_evaluations(const PeriodicC<S>& space, std::function<Complex(Index)> point,
                                                std::function<Vector<Complex>(Index)> first) {
   const auto points = [first = std::move(first), period = space.period](Index count) {
-    require_memory(24.0 * static_cast<double>(count), fmt::format("a list of {} points", count));
+    require_memory((sizeof(Complex) + sizeof(double)) * static_cast<double>(count),
+                   fmt::format("a list of {} points", count));
     const Vector<Complex> given = first(count);
     std::vector<double> t(count);
     for (Index n = 0; n < count; ++n) t[n] = checked_point(given[n], n, period);

@@ -104,7 +104,7 @@ class WrittenVectors final : public Vectors {
   std::optional<Waves> waves(Index count) const override {
     const std::optional<WaveForm>& form = formula_.waves();
     if (!form || real) return std::nullopt;
-    require_memory(48.0 * static_cast<double>(count), "a list of frequencies");
+    require_memory(3 * sizeof(Complex) * static_cast<double>(count), "a list of frequencies");
     Waves found{count};
     if (!set_frequencies(form->rate.tabulate(0, count), found)) return std::nullopt;
     const Complex factor = form->weight.uses() == 0 ? form->weight(0) : 1;

@@ -1,6 +1,7 @@
 # Every ```cpp block of the README and of docs/ becomes a test. One with a main() is run as it is, and any other as
-# the body of a function.
-file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
+# the body of a function. Each must assert something. The blocks of released manuals are run as they were.
+file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md
+  ${PROJECT_SOURCE_DIR}/tests/releases/*/programs.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages})
 set(code "#include <iostream>\n#include \"docs/sandbox.hpp\"\n")
 set(count 0)
@@ -11,6 +12,10 @@ foreach(page IN LISTS pages)
     string(FIND "${text}" "\n```" end)
     string(SUBSTRING "${text}" 0 ${end} block)
     string(REGEX REPLACE "#include [^\n]*" "" block "${block}")
+    if(NOT block MATCHES "assert\\(" AND NOT page MATCHES "programs.md$")
+      message(FATAL_ERROR "A C++ block of ${page} asserts nothing.")
+    endif()
+    string(REPLACE "assert(" "EXPECT_TRUE(" block "${block}")
     if(block MATCHES "int main\\(\\)")
       string(REGEX REPLACE "int main\\(\\)(.*)}" "void snippet()\\1}" block "${block}")
     else()

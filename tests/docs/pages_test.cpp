@@ -40,6 +40,42 @@ TEST_P(Page, ItsCommandsAndStudyFilesRun) {
   }
 }
 
+// Word by word. Numbers may differ in their last digits, and freely at the level of rounding.
+testing::AssertionResult reads_alike(const std::string& shown, const std::string& printed) {
+  const std::regex number(R"(-?\d+(\.\d+)?(e[-+]\d+)?)");
+  const auto failure = [&] {
+    return testing::AssertionFailure() << "The page shows\n" << shown << "but it prints\n" << printed;
+  };
+  if (std::regex_replace(shown, number, "#") != std::regex_replace(printed, number, "#")) return failure();
+  std::sregex_iterator theirs(printed.begin(), printed.end(), number);
+  for (std::sregex_iterator ours(shown.begin(), shown.end(), number); ours != std::sregex_iterator();
+       ++ours, ++theirs) {
+    const double expected = std::stod(ours->str());
+    if (std::abs(std::stod(theirs->str()) - expected) > 1e-4 * std::abs(expected) + 1e-11) return failure();
+  }
+  return testing::AssertionSuccess();
+}
+
+// A console block is a command and its output, of which a last line "..." leaves out the rest.
+TEST(Docs, TheTutorialShowsWhatIsPrinted) {
+  const Sandbox sandbox;
+  const std::vector<std::string> shown_runs = blocks(page_text("docs/tutorial.md"), "console");
+  EXPECT_GE(shown_runs.size(), 5);
+  for (const std::string& block : shown_runs) {
+    const std::size_t end = block.find('\n');
+    const Exit exit = shell(sandbox.folder(), block.substr(2, end - 2));
+    EXPECT_EQ(exit.status, 0) << exit.errors;
+    std::string shown = block.substr(end + 1) + '\n', printed = exit.out;
+    if (shown.ends_with("...\n")) {
+      shown.erase(shown.rfind('\n', shown.size() - 2) + 1);
+      std::size_t length = 0;
+      for (auto lines = std::ranges::count(shown, '\n'); lines > 0; --lines) length = printed.find('\n', length) + 1;
+      printed.resize(length);
+    }
+    EXPECT_TRUE(reads_alike(shown, printed));
+  }
+}
+
 TEST_P(Page, ItsLinksLeadSomewhere) {
   const std::string text = page_text(GetParam());
   const std::regex link(R"(\]\(([^)#:\s]+)[)#])");
@@ -52,7 +88,8 @@ INSTANTIATE_TEST_SUITE_P(Docs, Page,
                          testing::Values("README.md", "docs/mathematics.md", "docs/models.md", "docs/formulas.md",
                                          "docs/accuracy.md", "docs/instruments.md", "docs/command-line.md",
                                          "docs/studies-and-files.md", "docs/library.md", "docs/architecture.md",
-                                         "docs/performance.md"),
+                                         "docs/performance.md", "docs/python.md", "docs/tutorial.md",
+                                         "docs/upgrading.md"),
                          [](const auto& page) {
                            return std::regex_replace(fs::path(page.param).stem().string(), std::regex("-"), "_");
                          });

@@ -12,7 +12,7 @@ RunResult run_of(const std::string& model, const Settings& settings) { return ru
 TEST(WholeKadec, TheDualOfAlternatingShiftsIsThatOfTheInfiniteSequence) {
   const RunResult all = run_of("kadec", {{"shifted", "all"}, {"signal", "abs(t)"}, {"at", std::vector{9.0, 65.0}}});
   EXPECT_THAT(all.curve.error, is_near(std::vector{0.06290492623429911, 0.023345654317152253}, 1e-12));
-  EXPECT_THAT(run_of("kadec", {}).system, HasSubstr("psi depends on K"));
+  EXPECT_THAT(run_of("kadec", {}).system, HasSubstr("ψ depends on K"));
 }
 
 // A biorthogonal pair reproduces its own vectors, and a finite section's dual tends to the true one.
@@ -40,6 +40,27 @@ TEST(WholeKadec, TheDualOfInwardShiftsIsBiorthogonalAndTheLimitOfTheSections) {
   EXPECT_NEAR(nearer - whole, (near - whole) * std::pow(8, -0.8), 0.1 * std::abs(nearer - whole));
 }
 
+// The first two hats see only zeros, so the error is the peak's height.
+TEST(NarrowPeaks, HaveTheirWholeHeightOrAFloorThatCoversIt) {
+  for (const char* signal : {"max(0,1-abs(t-0.3)/1e-14)", "max(0,1-abs(t+0.41)/2e-15)", "abs(t-0.01)<3e-15",
+                             "max(0,1-30*abs(t-0.3)^0.1)", "max(0,1-1000*abs(t^2-0.1)^0.2)", "exp(-abs(t-0.3)/1e-6)",
+                             "exp(-abs(7*t-1)/1e-7)", "max(0,1-abs(t-0.2047)/0.01)"}) {
+    const RunResult result = run_of("faber", {{"steps", 2}, {"signal", signal}});
+    EXPECT_NEAR(result.error, 1, result.error_floor) << signal;
+  }
+  const RunResult corner = run_of("faber", {{"steps", 2}, {"signal", "exp(-abs(t-0.3)/1e-7)"}});
+  EXPECT_NEAR(corner.error, 1, 1e-8);
+  EXPECT_THAT(corner.warnings, testing::Each(testing::Not(HasSubstr("discontinuous"))));
+  const RunResult bell = run_of("fourier", {{"modes", 2}, {"signal", "cos(2*pi*t)+exp(-((t-0.3)/1e-4)^2)"}});
+  EXPECT_NEAR(bell.error, 0.9991137732494814, std::min(bell.error_floor, 1e-11));
+}
+
+// The variance of log|t − a| is 1 + 4a², up to a⁴.
+TEST(Logarithms, NearZeroAreCoveredByTheFloor) {
+  const RunResult result = run_of("formula", {{"steps", 1}, {"signal", "log(abs(t-0.00001))"}});
+  EXPECT_NEAR(result.error, 1 + 2e-10, std::min(result.error_floor, 1e-9));
+}
+
 TEST(WholeKadec, WithoutADualOnlyTheOtherMethodsRun) {
   for (const auto& [shifts, epsilon] : {std::pair{"inward", 0.25}, {"alternating", 0.5}, {"random", 0.1}}) {
     Settings settings{{"shifted", "all"}, {"shifts", shifts}, {"epsilon", epsilon}, {"steps", 9}};
@@ -53,8 +74,8 @@ TEST(Theorems, NameTheSequenceAndTheStepsThatTheyAreAbout) {
   const auto first = [](const Settings& settings) {
     return analyze(find_model("paley-wiener"), settings).findings.theorems[0];
   };
-  EXPECT_THAT(first({{"modes", 2}}), testing::HasSubstr("epsilon < 1, phi is a Riesz basis"));
-  EXPECT_THAT(first({{"modes", 2}, {"swap", true}}), testing::HasSubstr("epsilon < 1, psi is a Riesz basis"));
+  EXPECT_THAT(first({{"modes", 2}}), testing::HasSubstr("ε < 1, φ is a Riesz basis"));
+  EXPECT_THAT(first({{"modes", 2}, {"swap", true}}), testing::HasSubstr("ε < 1, ψ is a Riesz basis"));
   EXPECT_THAT(first({{"modes", 2}, {"relax", 0.5}}), testing::HasSubstr("for the relaxation 1"));
   const RunResult rough =
       run_of("learning", {{"kernel", "spline"}, {"points", "random"}, {"signal", "random"}, {"smoothness", 1}});

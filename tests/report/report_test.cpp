@@ -1,4 +1,7 @@
+#include <regex>
+
 #include "report/gnuplot.hpp"
+#include "report/layout.hpp"
 #include "support/shell.hpp"
 #include "support/support.hpp"
 
@@ -6,6 +9,40 @@ namespace kacz::test {
 namespace {
 
 namespace fs = std::filesystem;
+
+TEST(Report, CurvesThatCoincideAreDrawnWider) {
+  using Style = detail::Series::Style;
+  const std::vector<double> x{1, 10, 100}, falling{1, 0.1, 0.01};
+  const detail::Figure figure{.name = "error",
+                              .log_x = true,
+                              .log_y = true,
+                              .series = {{"first", x, falling},
+                                         {"apart", x, {1, 0.5, 0.4}},
+                                         {"second", {1, 100}, {1.001, 0.01}},
+                                         {"third", x, falling, Style::line_points},
+                                         {"theory", x, falling, Style::dashed}}};
+  EXPECT_THAT(detail::covered_depths(figure), ElementsAre(2, 0, 1, 0, 0));
+}
+
+TEST(Report, ItsCommandRepeatsIt) {
+  const Folder folder;
+  const Exit first = shell(
+      folder, R"(kacz run formula --let 'a=0.3' --let b=2 --signal 'abs(t - a)*b' --steps 9 --swap --out a --json)");
+  const std::string page = contents(folder.path() / "a" / "report.html");
+  const std::size_t start = page.find("<pre>") + 5;
+  const std::string line =
+      std::regex_replace(page.substr(start, page.find("</pre>") - start), std::regex("&#39;"), "'");
+  EXPECT_THAT(line, testing::StartsWith("kacz run formula "));
+  EXPECT_EQ(shell(folder, line + " --json").json()["options"], first.json()["options"]);
+}
+
+TEST(Report, SpeaksToAPerson) {
+  const std::string analysis = report(analyze(find_model("paley-wiener"), {{"epsilon", 0.0}, {"modes", 4}})).summary();
+  EXPECT_FALSE(std::regex_search(analysis, std::regex("e-[123][0-9]"))) << analysis;
+  const std::string summary = report(run(find_model("paley-wiener"), {{"noise", 0.1}})).summary();
+  EXPECT_THAT(summary, HasSubstr("steps\n  L2 error"));
+  EXPECT_THAT(summary, HasSubstr("Largest ‖ψ‖"));
+}
 
 TEST(Report, UsersTextStaysTextEverywhere) {
   const Folder folder;

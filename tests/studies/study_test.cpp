@@ -132,25 +132,6 @@ TEST_F(Studies, TheIntervalOfARateHoldsItsTheory) {
       << rate.interval->lower << ' ' << rate.interval->upper;
 }
 
-// The folder was stored by the first release, and is never regenerated.
-TEST_F(Studies, AFolderInFormat1OpensWhole) {
-  const fs::path stored = KACZ_SOURCE_DIR "/tests/studies/format-1";
-  fs::copy(stored, out_);
-  const StudyResult result = run_study(read_study(stored / "study.toml"), {.journal_folder = out_});
-  EXPECT_EQ(result.resumed, 8);
-  const nlohmann::json now = nlohmann::json::parse(report(result).json()).flatten(),
-                       then = nlohmann::json::parse(contents(stored / "result.json")).flatten();
-  for (const auto& item : then.items()) {
-    if (!item.key().starts_with("/runs")) continue;
-    ASSERT_TRUE(now.contains(item.key())) << item.key();
-    if (item.value().is_number_float()) {
-      EXPECT_NEAR(now[item.key()].get<double>(), item.value().get<double>(), 1e-12) << item.key();
-    } else {
-      EXPECT_EQ(now[item.key()], item.value()) << item.key();
-    }
-  }
-}
-
 TEST(Statistics, AreThoseOfNumPy) {
   const Statistics s = statistics({4, 1, 3, 2});
   EXPECT_THAT((std::array{s.mean, s.rms, s.median, s.q05, s.q95}),

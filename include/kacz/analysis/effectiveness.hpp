@@ -15,12 +15,12 @@ struct Verdict {
   bool marginal = false;       ///< rounding errors in the numbers or in the sweep could change the verdict
   double spectral_radius = 0;  ///< the best estimate within `radius_bounds`, or their upper end where there is none
   double rate = 0;             ///< the factor a step, in the long run: the radius to the power 1/m
-  std::string reason;
+  std::string reason;          ///< why, in a sentence
   std::optional<Vector<S>> witness;  ///< for a negative verdict, a unit vector that is not recovered
   Vector<Complex> spectrum;          ///< of R, in doubles; empty where those contradict what is proved
   bool certified = false;            ///< whether the verdict, yes or no, is proved
   Bounds radius_bounds{};            ///< proved
-  Bounds rate_bounds{};
+  Bounds rate_bounds{};              ///< those on the radius, to the power 1/m
 };
 
 /// The verdict in cyclic order, for these very doubles; a ψ that the pair has rescaled counts as rescaled exactly.

@@ -14,18 +14,18 @@ namespace kacz {
 /// A pair of matrices.
 template <Scalar S>
 struct PairFindings {
-  Verdict<S> verdict;
-  Verdict<S> swapped;
-  Index dimension = 0;
-  Index rank = 0;  ///< of φ
-  bool gramian_positive = false;
-  std::optional<Matrix<S>> t;  ///< the positive invertible T with Tφ_n = ψ_n
-  double random_contraction = 1;
-  double partial_isometry_defect = 0;
-  Conditions conditions;
-  std::vector<Section> sections;  ///< growing, up to the whole list
-  Matrix<double> gram;            ///< the sizes of the leading entries of the mixed Gramian
-  Matrix<double> v;               ///< and of V
+  Verdict<S> verdict;                  ///< on (φ, ψ)
+  Verdict<S> swapped;                  ///< on (ψ, φ)
+  Index dimension = 0;                 ///< of the space
+  Index rank = 0;                      ///< of φ
+  bool gramian_positive = false;       ///< whether the mixed Gramian is positive semidefinite
+  std::optional<Matrix<S>> t;          ///< the positive invertible T with Tφ_n = ψ_n
+  double random_contraction = 1;       ///< see the function of that name
+  double partial_isometry_defect = 0;  ///< ‖VV*V − V‖₂ for one sweep
+  Conditions conditions;               ///< those of the main theorem
+  std::vector<Section> sections;       ///< growing, up to the whole list
+  Matrix<double> gram;                 ///< the sizes of the leading entries of the mixed Gramian
+  Matrix<double> v;                    ///< and of V
   /// `gramian_positive`, `t` and `conditions` are tests in doubles. This is false where the pair is too badly scaled or
   /// conditioned for them, or where they contradict the theorems.
   bool tests_reliable = true;
@@ -56,14 +56,15 @@ SequenceFindings analyze_sequence(Index size, const GramPair<Complex>::Entry& gr
 
 /// A system in C: the norms of the maps x ↦ x_n, which stay bounded where the pair is effective.
 struct BasisFindings {
-  std::vector<Index> sizes;
-  std::vector<double> partial_sum_norms;
-  bool biorthogonal = false;  ///< whether f_n(ψ_k) = δ_nk was measured
-  bool searched = false;      ///< whether each norm is the largest value that a search found, and no closed form
+  std::vector<Index> sizes;               ///< the numbers of steps, ascending
+  std::vector<double> partial_sum_norms;  ///< one a size
+  bool biorthogonal = false;              ///< whether f_n(ψ_k) = δ_nk was measured
+  bool searched = false;  ///< whether each norm is the largest value that a search found, and no closed form
 };
 
 /// What a model's analysis returns.
 struct Findings {
+  /// What was computed, which depends on the kind of model.
   std::variant<PairFindings<double>, PairFindings<Complex>, SequenceFindings, BasisFindings, KernelAnalysis> measured;
   std::vector<std::string> theorems{};   ///< what is proved of the infinite sequence
   std::optional<OperatorNorms> norms{};  ///< of a function model

@@ -17,10 +17,10 @@ std::vector<double> predicted_l2(const Kernel& kernel, const PeriodicFunction<do
 
 /// How the process takes its steps: see SolverOptions.
 struct LearningProcess {
-  double relax = 1;
-  double noise = 0;  ///< the root mean square of what is added to each measurement
-  Schedule schedule{};
-  std::optional<Index> average_from{};
+  double relax = 1;                     ///< the factor ω on every step
+  double noise = 0;                     ///< the root mean square of what is added to each measurement
+  Schedule schedule{};                  ///< a further factor for each step
+  std::optional<Index> average_from{};  ///< the step after which the iterates are averaged
 };
 
 /// The same for any signal, under a schedule, and for the mean of the iterates.

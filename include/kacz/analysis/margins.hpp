@@ -10,15 +10,16 @@ namespace kacz {
 
 /// A figure, with bounds that allow for rounding. They are estimates, not proofs.
 struct Estimate {
-  double value = std::numeric_limits<double>::quiet_NaN();  ///< NaN where the bounds leave fewer than three digits
-  Bounds bounds{0, std::numeric_limits<double>::infinity()};
+  double value = std::numeric_limits<double>::quiet_NaN();    ///< NaN where the bounds leave fewer than three digits
+  Bounds bounds{0, std::numeric_limits<double>::infinity()};  ///< between which the true value should lie
 };
 
 /// The margins of one pair.
 struct Margins {
+  /// A relaxation, and what it achieves.
   struct Relaxation {
-    double relax = 1;
-    Estimate spectral_radius{};
+    double relax = 1;            ///< ω
+    Estimate spectral_radius{};  ///< of R at that ω
   };
 
   Estimate stability_radius{};  ///< the least ‖E‖₂ for which R + E is not convergent; 0 where R is not

@@ -9,21 +9,22 @@ namespace kacz {
 
 /// How an error falls with the number of steps n.
 struct Rate {
+  /// The laws that are told apart.
   enum class Kind {
-    geometric,  ///< like value^n
-    algebraic,  ///< like n^−value
-    stalled,    ///< not at all: it stays at `value`
-    diverging,
+    geometric,       ///< like value^n
+    algebraic,       ///< like n^−value
+    stalled,         ///< not at all: it stays at `value`
+    diverging,       ///< it grows to above its start, or overflows
     exact,           ///< to rounding, at once, at step `to`
     unclear,         ///< in none of these ways, as far as the curve shows
     supergeometric,  ///< by a factor a step that itself keeps falling
     logarithmic      ///< more slowly than any power that fits
   };
 
-  Kind kind = Kind::unclear;
-  double value = std::numeric_limits<double>::quiet_NaN();
+  Kind kind = Kind::unclear;                                ///< which law fits
+  double value = std::numeric_limits<double>::quiet_NaN();  ///< NaN where the kind has none
   Index from = 0;  ///< the range of steps that was fitted; 0 for a rate from theory
-  Index to = 0;
+  Index to = 0;    ///< the end of that range
   /// Of log error against log steps, over the last decade above the floor; NaN where fewer than two errors are.
   double slope = std::numeric_limits<double>::quiet_NaN();
 };

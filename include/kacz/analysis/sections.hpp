@@ -9,7 +9,7 @@ namespace kacz {
 
 /// What the first `size` vectors φ_n of a sequence do. About an infinite sequence this is evidence, never proof.
 struct Section {
-  Index size = 0;
+  Index size = 0;  ///< how many vectors
   /// Riesz bounds for a Gram matrix; frame bounds for vectors in Cᵈ.
   Bounds bounds{};
   /// The least B with ‖x − x_n‖² ≤ B ‖x‖² after one classical sweep. Almost effective means B < 1.

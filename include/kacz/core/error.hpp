@@ -14,6 +14,7 @@ class InputError : public std::invalid_argument {
 /// Bad input in a named option. The message reads "--option: problem".
 class OptionError : public InputError {
  public:
+  /// The option is named without its dashes.
   OptionError(const std::string& option, const std::string& problem) : InputError("--" + option + ": " + problem) {}
 
   /// The option's name, without dashes.

@@ -21,7 +21,8 @@ inline constexpr Index threads = 1024;                  ///< threads of one proc
 }  // namespace limits
 
 /// Call before a large allocation. Throws an InputError that names `purpose` and the amount, unless that many bytes
-/// fit in free memory, in the control group's limit and under the address-space cap.
+/// fit in free memory, in the control group's limit and under the address-space cap. The library passes allowances
+/// for the peak of a job, not exact counts, so that what cannot fit is refused before the work starts.
 void require_memory(double bytes, std::string_view purpose);
 
 }  // namespace kacz

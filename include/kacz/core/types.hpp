@@ -34,21 +34,21 @@ using SparseRows = Eigen::SparseMatrix<S, Eigen::RowMajor>;
 
 /// A closed interval: frame bounds, Riesz bounds, or what is known of a norm.
 struct Bounds {
-  double lower = 0;
-  double upper = 0;
+  double lower = 0;  ///< the left end
+  double upper = 0;  ///< the right end
 };
 
 /// Wall-clock time of a job: building the problem, the steps, and measuring the errors.
 struct Seconds {
-  double setup = 0;
-  double solve = 0;
-  double measure = 0;
+  double setup = 0;    ///< building the problem
+  double solve = 0;    ///< the steps
+  double measure = 0;  ///< measuring the errors
 };
 
 /// Told now and then what fraction of a long job is done.
 using Progress = std::function<void(double fraction)>;
 
-/// The library's version, such as "1.0.0".
+/// The library's version, such as "1.1.0".
 std::string_view version();
 
 }  // namespace kacz

@@ -26,6 +26,7 @@ class GramPair : public Pair<S> {
 
   /// f_n(v_k).
   S entry(Index n, Index k) const { return entry_(n, k); }
+  /// Whether it was made by `biorthogonal`.
   bool is_biorthogonal() const { return biorthogonal_; }
 
  private:
@@ -39,6 +40,7 @@ class GramPair : public Pair<S> {
 template <Scalar S>
 class ToeplitzPair : public Pair<S> {
  public:
+  /// From ⟨φ_0, φ_n⟩ for n = 0, 1, 2, ….
   explicit ToeplitzPair(Vector<S> column);
 
   Index size() const override { return column_.size(); }

@@ -12,6 +12,7 @@ namespace kacz {
 template <class Storage>
 class MatrixPair : public Pair<typename Storage::Scalar> {
  public:
+  /// `double` or Complex.
   using Field = typename Storage::Scalar;
 
   /// The classical pair ψ_n = φ_n / ‖φ_n‖². A zero φ_n gets ψ_n = 0.
@@ -21,15 +22,20 @@ class MatrixPair : public Pair<typename Storage::Scalar> {
 
   Index size() const override { return phi_->rows(); }
   Index dimension() const override { return phi_->cols(); }
+  /// ⟨x, φ_n⟩.
   Field measure(Index n, const Vector<Field>& x) const override;
+  /// x += c ψ_n.
   void add(Index n, Field c, Vector<Field>& x) const override;
+  /// ⟨x, φ_n⟩ for every n.
   Vector<Field> measure_all(const Vector<Field>& x) const override;
 
   /// The φ_n.
   const Storage& phi() const { return *phi_; }
   /// The ψ_n, computed from the directions and scales.
   Storage psi() const;
+  /// Row n is a multiple of ψ_n.
   const Storage& directions() const { return *directions_; }
+  /// The factors that make the ψ_n of the directions.
   const Vector<Field>& scales() const { return scales_; }
 
   /// ⟨ψ_n, φ_n⟩ for every n. The paper's pairs have 1.

@@ -23,6 +23,7 @@ class Points {
   /// The given ones.
   explicit Points(std::vector<double> points);
 
+  /// How many there are.
   Index size() const { return size_; }
   /// t_n.
   double operator[](Index n) const { return (*point_)(n); }

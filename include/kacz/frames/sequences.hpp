@@ -11,12 +11,12 @@ namespace kacz {
 /// Two finite lists φ_n and ψ_n of elements of a Hilbert space: Euclidean or PeriodicL2.
 template <class Space>
 struct Sequences {
-  using Field = typename Space::Field;
-  using Element = typename Space::Element;
+  using Field = typename Space::Field;      ///< `double` or Complex
+  using Element = typename Space::Element;  ///< a vector or a function
 
-  Space space;
-  std::vector<Element> phi;
-  std::vector<Element> psi;
+  Space space;               ///< where the elements lie
+  std::vector<Element> phi;  ///< those that measure
+  std::vector<Element> psi;  ///< those along which the steps go
 
   /// The pair for the solver. Its iterates are coefficients for `synthesize`.
   GramPair<Field> pair() const;

@@ -19,25 +19,29 @@ struct ReadOptions {
   std::optional<char> delimiter{};  ///< ' ' stands for any run of blanks
   std::optional<char> decimal{};    ///< '.' or ',', for files that leave it open
   std::optional<bool> header{};     ///< whether the first row, after skipped lines and comments, holds names
-  Index skip_lines = 0;
-  bool keep_text = false;  ///< so that verdicts can be proved for the numbers as they are written
-  int threads = 1;         ///< the most that reading a large file may use
+  Index skip_lines = 0;             ///< lines to pass over at the top
+  bool keep_text = false;           ///< so that verdicts can be proved for the numbers as they are written
+  int threads = 1;                  ///< the most that reading a large file may use
 };
 
 /// The contents of a matrix file, kept real and sparse where the file is.
 struct MatrixFile {  // NOLINT(bugprone-exception-escape): Eigen's sparse matrices copy when moved
 
+  /// The numbers.
   std::variant<Rows<double>, Rows<Complex>, SparseRows<double>, SparseRows<Complex>> entries;
-  std::string name{};
-  std::vector<std::string> warnings{};
+  std::string name{};                   ///< what messages call the file
+  std::vector<std::string> warnings{};  ///< what the user should be told about how it was read
   /// Two columns of whole numbers around a comma, which could also be one column with decimal commas.
   bool could_be_one_column = false;
   std::shared_ptr<const detail::MatrixText> text{};  ///< see ReadOptions::keep_text
 
-  /// The shape, and how the entries are kept.
+  /// The number of rows.
   Index rows() const;
+  /// The number of columns.
   Index columns() const;
+  /// Whether the entries are kept as complex numbers.
   bool is_complex() const { return entries.index() % 2 == 1; }
+  /// Whether they are kept without the zeros.
   bool is_sparse() const { return entries.index() >= 2; }
 
   /// The entries in another form. Asking for real numbers from a complex file throws.

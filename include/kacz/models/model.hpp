@@ -34,12 +34,14 @@ class Request {
   explicit Request(Settings settings, const std::vector<std::string>& own = {}, bool finite = true,
                    std::shared_ptr<const detail::Inputs> inputs = {});
 
+  /// Every option under its outward name, the model's own among them.
   const Settings& settings() const { return settings_; }
   /// The options of the run itself, such as "relax" and "noise", whatever the model calls its own.
   const Settings& run_settings() const { return run_settings_; }
 
-  /// The method, and the seed from which every random draw of the model must come.
+  /// The method that the run asks for.
   Method method() const;
+  /// The seed from which every random draw of the model must come.
   std::uint64_t seed() const { return static_cast<std::uint64_t>(run_settings_.integer("seed")); }
   /// The relaxation, without any schedule.
   double relax() const { return run_settings_.has("relax") ? run_settings_.real("relax") : 1; }
@@ -72,17 +74,20 @@ class Request {
   MatrixFile file(const std::string& option);
   /// The file of the run's --signal-file.
   MatrixFile signal_file();
-  /// What the run adds to measurement n, outliers included, and the root mean square of that.
+  /// What the run adds to measurement n, outliers included.
   template <Scalar S>
   Measurements<S> noise() const;
+  /// The root mean square of that.
   double noise_size() const;
 
   /// Says which system the options give, where a reader could take it for another.
   void describe(std::string system) { description_ = std::move(system); }
+  /// What `describe` was given.
   const std::string& description() const { return description_; }
 
   /// Tells the user, once.
   void warn(const std::string& warning);
+  /// What `warn` was given.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
@@ -111,8 +116,8 @@ using Values = std::variant<Vector<double>, Vector<Complex>>;
 /// A pair and a signal. The solver is given `pair` and `measurements`; only `error` knows the signal.
 template <Scalar S>
 struct Problem {
-  std::shared_ptr<const Pair<S>> pair;
-  Measurements<S> measurements;  ///< without noise
+  std::shared_ptr<const Pair<S>> pair;  ///< what the solver steps along
+  Measurements<S> measurements;         ///< without noise
   std::function<Error(const Vector<S>& x, Index step)>
       error;  ///< of the true function, tails included; x = 0 at step 0
   /// For a function model, the iterate at points t. For a model of vectors, the iterate itself, whatever t is.
@@ -123,7 +128,7 @@ struct Problem {
   std::vector<double> support{};                     ///< where to draw them, if not everywhere
   std::vector<double> weights{};                     ///< for the weighted order; equal, if empty
   std::optional<Rate> theory{};                      ///< of Error::norm
-  std::optional<Rate> theory_l2{};
+  std::optional<Rate> theory_l2{};                   ///< of Error::l2
   std::function<std::vector<double>(std::span<const Index> steps)> predicted_l2{};  ///< the exact root mean square
   std::map<std::string, double> quantities{};  ///< further figures to report, and for studies to average
   double threshold = 0;                        ///< the solver's: see StepOptions
@@ -138,25 +143,26 @@ using AnyProblem = std::variant<Problem<double>, Problem<Complex>>;
 ///
 /// Those names are the model's alone. Where a run has an option of the same name, the run's is called "run-NAME".
 struct Model {
+  /// Another name for SignalSpace.
   using Space = SignalSpace;
 
-  std::string name;
-  std::string summary;
-  Space space = Space::l2;
-  std::vector<Option> options{};           ///< those that define the pair
-  std::vector<Option> run_options{};       ///< those that only a run takes
-  std::vector<Option> analysis_options{};  ///< those that only an analysis takes
-  std::vector<Method> methods{Method::dual};
-  bool swappable = false;  ///< whether `problem` honours --swap
+  std::string name;                           ///< as on the command line
+  std::string summary;                        ///< one line, for `kacz list`
+  Space space = Space::l2;                    ///< where the signals lie
+  std::vector<Option> options{};              ///< those that define the pair
+  std::vector<Option> run_options{};          ///< those that only a run takes
+  std::vector<Option> analysis_options{};     ///< those that only an analysis takes
+  std::vector<Method> methods{Method::dual};  ///< those that `problem` honours; the first is the default
+  bool swappable = false;                     ///< whether `problem` honours --swap
   /// When the pairs are a finite list that further steps repeat; always, where empty. Otherwise the list must be
   /// Request::steps() long.
   Condition finite{};
-  Index default_steps = 1000;  ///< of an infinite sequence
-  std::string default_signal = "exp(sin(2*pi*t))";
+  Index default_steps = 1000;                       ///< of an infinite sequence
+  std::string default_signal = "exp(sin(2*pi*t))";  ///< an expression for the period 1
 
-  std::function<AnyProblem(Request&)> problem{};
-  std::function<Findings(Request&)> analyze{};  ///< optional
-  double default_period = 1;
+  std::function<AnyProblem(Request&)> problem{};  ///< builds what a run solves
+  std::function<Findings(Request&)> analyze{};    ///< optional
+  double default_period = 1;                      ///< the preset of --period
   /// Where the space depends on the options, this gives it; `space` is then only the usual one.
   std::function<Space(const Settings&)> space_under{};
   bool analyzes_steps = false;  ///< whether `analyze` honours --relax, --method, --sobolev and --extras

@@ -8,15 +8,15 @@ namespace kacz {
 
 /// What theory says of one run.
 struct Prediction {
-  std::optional<Rate> rate{};  ///< of the error in the system's space
-  std::optional<Rate> rate_l2{};
+  std::optional<Rate> rate{};                                             ///< of the error in the system's space
+  std::optional<Rate> rate_l2{};                                          ///< of the error in L², for a system in C
   std::function<std::vector<double>(std::span<const Index> steps)> l2{};  ///< the exact root mean square
 };
 
 /// A system, and what is proved of it.
 struct ModelSystem {
-  AnySystem system;
-  std::vector<std::string> theorems{};
+  AnySystem system;                      ///< the functionals and vectors
+  std::vector<std::string> theorems{};   ///< what is proved of the infinite sequence, as sentences
   std::optional<Bounds> riesz_bounds{};  ///< of φ
   /// Called while the request still stands. A signal without an imaginary part says so: see is_real.
   std::function<Prediction(const PeriodicFunction<Complex>& signal)> prediction{};

@@ -9,9 +9,9 @@ struct ExactPair;
 
 /// A pair in Rᵈ or Cᵈ.
 struct VectorSystem {
-  std::variant<DensePair<double>, DensePair<Complex>> pair;
-  std::vector<double> weights{};                     ///< for the weighted order; by default ‖φ_n‖²
-  std::shared_ptr<const detail::ExactPair> exact{};  ///< set by from_files
+  std::variant<DensePair<double>, DensePair<Complex>> pair;  ///< real or complex
+  std::vector<double> weights{};                             ///< for the weighted order; by default ‖φ_n‖²
+  std::shared_ptr<const detail::ExactPair> exact{};          ///< set by from_files
 
   /// The pair of two files, or the classical pair of one. Its verdicts are about the numbers as the files write them.
   static VectorSystem from_files(const MatrixFile& phi, const std::optional<MatrixFile>& psi = {},

@@ -9,9 +9,9 @@ namespace kacz {
 template <class Space>
 class Operator {
  public:
-  using Field = typename Space::Field;
-  using Element = typename Space::Element;
-  using Map = std::function<Element(const Element&)>;
+  using Field = typename Space::Field;                 ///< `double` or Complex
+  using Element = typename Space::Element;             ///< a vector or a function
+  using Map = std::function<Element(const Element&)>;  ///< a linear map, as a callable
 
   /// The factors m(k) by which an operator multiplies the Fourier coefficients.
   struct Symbol {
@@ -22,11 +22,11 @@ class Operator {
   /// What is known in closed form. Whatever is left empty is computed from the two maps. The last three are for
   /// function spaces, and pass through sums, products, adjoints and inverses.
   struct Known {
-    std::function<Operator()> inverse{};
+    std::function<Operator()> inverse{};  ///< makes A⁻¹
     std::function<Bounds()> norm{};       ///< of the operator and of its adjoint
     std::optional<Element> multiplier{};  ///< the g of an operator x ↦ g x
-    std::optional<Symbol> symbol{};
-    bool compact = false;
+    std::optional<Symbol> symbol{};       ///< that of a Fourier multiplier
+    bool compact = false;                 ///< whether the operator is known to be compact
   };
 
   /// `adjoint` maps the range to the domain; `adjoint_defect` checks it.
@@ -34,8 +34,11 @@ class Operator {
   /// x ↦ x.
   static Operator identity(const Space& space);
 
+  /// The space on which it acts.
   const Space& domain() const { return domain_; }
+  /// The space into which it maps.
   const Space& range() const { return range_; }
+  /// Its closed forms.
   const Known& known() const { return *known_; }
   /// A x. Throws for an x outside the domain.
   Element operator()(const Element& x) const;
@@ -50,11 +53,13 @@ class Operator {
   /// from a section and the upper one from the triangle inequality.
   Bounds norm() const;
 
-  /// Sums and multiples. The spaces must agree.
+  /// The sum. The spaces must agree.
   Operator operator+(const Operator& other) const;
+  /// The difference.
   Operator operator-(const Operator& other) const { return *this + Field(-1) * other; }
   /// The composition: `other` acts first.
   Operator operator*(const Operator& other) const;
+  /// A multiple.
   friend Operator operator*(Field factor, const Operator& a) { return a.scaled(factor); }
 
   /// The matrix on the first vectors of an orthonormal basis: the standard one, or 1, √2 cos 2πt, √2 sin 2πt, ….

@@ -24,6 +24,9 @@ class Report {
   /// For the Python package.
   const detail::Document& document() const { return *document_; }
 
+  /// The same report, whose page names this command or call as the one that repeats it.
+  Report repeated_by(std::string command) const;
+
   /// A few lines for a person.
   std::string summary() const;
   /// One JSON object.
@@ -42,16 +45,20 @@ class Report {
 
  private:
   std::shared_ptr<const detail::Document> document_;
+  std::string command_;
 };
 
-/// The reports of the five commands. `options` are recorded as the values used.
+/// The report of `kacz run`.
 Report report(const RunResult& result);
+/// The report of `kacz analyze`.
 Report report(const Analysis& analysis);
+/// The report of `kacz study`.
 Report report(const StudyResult& result);
-/// The solution is written as x.csv, or as x.mtx or x.npy where the option "x-format" says so.
+/// The report of `kacz solve`. `options` are recorded as the values used. The solution is written as x.csv, or as x.mtx
+/// or x.npy where the option "x-format" says so.
 template <Scalar S>
 Report report(const SystemSolution<S>& solution, const Settings& options = {});
-/// `at` are times at which to give the learned function's values.
+/// The report of `kacz learn`. `at` are times at which to give the learned function's values.
 Report report(const Learned& learned, const Samples& samples, const std::vector<double>& at = {},
               const Settings& options = {}, const std::optional<Tuning>& tuning = {});
 

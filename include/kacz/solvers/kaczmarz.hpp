@@ -16,10 +16,10 @@ enum class Engine {
 
 /// What one step does with its residual r = b_n − f_n(x): c = relax · sign(r) · max(|r| − threshold, 0).
 struct StepOptions {
-  double relax = 1;
-  double threshold = 0;
-  Engine engine = Engine::automatic;
-  int threads = 1;  ///< the most that a fast path may use
+  double relax = 1;                   ///< the factor ω on every step
+  double threshold = 0;               ///< a residual up to this size is ignored
+  Engine engine = Engine::automatic;  ///< how the steps are computed
+  int threads = 1;                    ///< the most that a fast path may use
 };
 
 namespace detail {
@@ -34,7 +34,9 @@ class Kaczmarz {
  public:
   /// Chooses the fast path for the pair's structure.
   explicit Kaczmarz(std::shared_ptr<const Pair<S>> pair, const StepOptions& options = {});
+  /// A solver can be moved, but not copied.
   Kaczmarz(Kaczmarz&&) noexcept;
+  /// Likewise.
   Kaczmarz& operator=(Kaczmarz&&) noexcept;
   ~Kaczmarz();
 

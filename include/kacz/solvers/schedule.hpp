@@ -20,8 +20,9 @@ class Schedule {
   /// False for the default.
   explicit operator bool() const { return fill_ != nullptr; }
 
-  /// The factor of one step, and those of the steps from `first` on. Throws where one is negative or not finite.
+  /// The factor of one step. Throws where it is negative or not finite.
   double operator()(Index n) const;
+  /// Those of the steps from `first` on.
   void fill(Index first, std::span<double> factors) const;
 
  private:

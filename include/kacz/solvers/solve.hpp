@@ -32,21 +32,22 @@ enum class Status {
 
 /// The enumerator's name, as the command line spells it.
 std::string_view name(Order order);
+/// Likewise.
 std::string_view name(Status status);
 
 /// How to run the algorithm over a list of measurements. The defaults are the paper's: one cyclic sweep at ω = 1.
 struct SolverOptions {
-  StepOptions step{};
-  Order order = Order::cyclic;
-  std::uint64_t seed = 0;
+  StepOptions step{};             ///< what each step does
+  Order order = Order::cyclic;    ///< in which order the pairs are visited
+  std::uint64_t seed = 0;         ///< of the random orders
   std::vector<double> weights{};  ///< one a pair: the odds for Order::weighted, or factors on the residuals for greedy
   Index sweeps = 1;               ///< the most sweeps
   std::optional<Index> steps{};   ///< the most steps; where given, it replaces `sweeps`
   double tolerance = 0;           ///< stop at ‖b − f(x)‖ ≤ tolerance · ‖b‖, checked between sweeps; 0 never stops
   double discrepancy = 0;         ///< stop at ‖b − f(x)‖ ≤ discrepancy, likewise
   std::vector<Index> observe_at{};  ///< ascending steps after which the observer is called; if empty, each sweep
-  Progress progress{};
-  Schedule schedule{};  ///< step n has the relaxation step.relax · schedule(n)
+  Progress progress{};              ///< optional
+  Schedule schedule{};              ///< step n has the relaxation step.relax · schedule(n)
   /// With N, the answer after n > N steps is the mean of the iterates after N + 1, …, n steps. Observers and the
   /// stopping rule see that answer.
   std::optional<Index> average_from{};
@@ -58,10 +59,10 @@ struct SolverOptions {
 /// The last iterate, or the mean of the last ones, and how the solver came to it.
 template <Scalar S>
 struct Solution {
-  Vector<S> x;
-  Status status = Status::limit;
-  Index steps = 0;
-  std::string engine;
+  Vector<S> x;                    ///< in the pair's coordinates
+  Status status = Status::limit;  ///< why the solver stopped
+  Index steps = 0;                ///< how many were taken
+  std::string engine;             ///< the name of the path that computed them
 };
 
 /// The measurement b_n = f_n(signal), given n.

@@ -26,15 +26,16 @@ class Kernel {
   static Kernel spline(int order);
   /// One of the families above.
   struct Kind {
-    std::string name;       ///< as on the command line, such as "von-mises"
-    std::string parameter;  ///< what its shape is
-    double usual_shape;
-    std::vector<double> shapes;  ///< those worth trying on data, from wide to narrow
-    Kernel (*make)(double shape);
+    std::string name;              ///< as on the command line, such as "von-mises"
+    std::string parameter;         ///< what its shape is
+    double usual_shape;            ///< the default of --shape
+    std::vector<double> shapes;    ///< those worth trying on data, from wide to narrow
+    Kernel (*make)(double shape);  ///< builds the kernel of a shape
   };
 
-  /// All of them, and the one of a name.
+  /// All of them.
   static const std::vector<Kind>& kinds();
+  /// The one of that name. Throws an InputError for any other.
   static const Kind& kind(const std::string& name);
 
   /// One of the above by its command-line name, such as "von-mises", and its parameter.

@@ -25,6 +25,7 @@ class Measure {
   /// w(t) dt, scaled to mass 1, for a w that is nowhere negative. An expression may have any pole that can be
   /// integrated.
   static Measure density(const PeriodicFunction<double>& w);
+  /// The same from an expression.
   static Measure density(const std::string& expression, double period = 1, const Definitions& definitions = {});
 
   /// The Poisson kernel as a density: μ̂(n) = r^|n|, for 0 ≤ r < 1.

@@ -30,12 +30,14 @@ class PeriodicFunction {
   explicit PeriodicFunction(std::function<S(double)> f, double period = 1);
   /// A bounded expression in t, with pi, i, ^, abs, sign, sums and the usual functions.
   static PeriodicFunction from_expression(const std::string& expression, double period = 1);
+  /// The same with named numbers and sub-expressions.
   static PeriodicFunction from_expression(const std::string& expression, double period, const Definitions& definitions);
 
   /// An expression or a callable that may grow like a power or a logarithm towards a few points. Throws where it is not
   /// in L².
   static PeriodicFunction square_integrable(const std::string& expression, double period = 1,
                                             const Definitions& definitions = {});
+  /// The same for a callable.
   static PeriodicFunction square_integrable(std::function<S(double)> f, double period = 1);
 
   /// The trigonometric interpolant of N values at t = j · period / N, j = 0, …, N − 1.
@@ -52,6 +54,7 @@ class PeriodicFunction {
   /// The values at many points.
   Vector<S> operator()(std::span<const double> t) const;
 
+  /// T, after which it repeats.
   double period() const { return period_; }
   /// False where the function has a pole.
   bool is_bounded() const;
@@ -81,17 +84,21 @@ class PeriodicFunction {
   PeriodicFunction with_period(double period) const;
   /// t ↦ the complex conjugate of f(t).
   PeriodicFunction conjugate() const;
-  /// The real and the imaginary part.
+  /// The real part.
   PeriodicFunction<double> real() const;
+  /// The imaginary part.
   PeriodicFunction<double> imag() const;
 
   /// The same function with complex values.
   PeriodicFunction<Complex> to_complex() const;
 
-  /// Pointwise arithmetic. The periods must agree.
+  /// The sum. The periods must agree.
   PeriodicFunction operator+(const PeriodicFunction& other) const;
+  /// The difference.
   PeriodicFunction operator-(const PeriodicFunction& other) const { return *this + S(-1) * other; }
+  /// The pointwise product.
   PeriodicFunction operator*(const PeriodicFunction& other) const;
+  /// A multiple.
   friend PeriodicFunction operator*(S factor, const PeriodicFunction& f) { return constant(factor, f.period_) * f; }
 
  private:
@@ -104,8 +111,8 @@ class PeriodicFunction {
 
 /// How far two functions are apart.
 struct Distance {
-  double l2 = 0;
-  double sup = 0;
+  double l2 = 0;     ///< ‖f − g‖ in L²
+  double sup = 0;    ///< the supremum of |f − g|
   double where = 0;  ///< a point at which the supremum is reached or approached
 };
 

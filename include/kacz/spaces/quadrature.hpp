@@ -9,8 +9,8 @@ namespace kacz {
 
 /// A rule Σ weights[i] f(nodes[i]) for an integral over [−1/2, 1/2].
 struct Quadrature {
-  std::vector<double> nodes;
-  std::vector<double> weights;
+  std::vector<double> nodes;    ///< where f is evaluated
+  std::vector<double> weights;  ///< one a node
 };
 
 /// Gauss–Legendre panels between ascending edges, divided so that an integrand which is smooth between the edges may

@@ -6,11 +6,11 @@ namespace kacz {
 
 /// The outcome of `analyze`.
 struct Analysis {
-  std::string model;
-  Settings options;  ///< every value used
-  Findings findings;
-  std::vector<std::string> warnings;
-  Seconds seconds;
+  std::string model;                  ///< its name
+  Settings options;                   ///< every value used
+  Findings findings;                  ///< what was found
+  std::vector<std::string> warnings;  ///< what the user should be told
+  Seconds seconds;                    ///< how long it took
 };
 
 /// Every option that `analyze` takes with this model.

@@ -8,15 +8,17 @@ namespace kacz {
 
 /// What the library assumes of an object, and how well each assumption was met.
 struct Contract {
+  /// One assumption.
   struct Clause {
-    std::string statement;
-    double defect = 0;  ///< relative
-    double tolerance = 0;
+    std::string statement;  ///< what is assumed
+    double defect = 0;      ///< relative
+    double tolerance = 0;   ///< the largest defect that rounding explains
 
+    /// Whether the defect is within the tolerance.
     bool holds() const { return defect <= tolerance; }
   };
 
-  std::vector<Clause> clauses;
+  std::vector<Clause> clauses;  ///< all that were tried
 
   /// Whether every clause does.
   bool holds() const;

@@ -23,9 +23,11 @@ concept LebesgueL2 = std::same_as<Space, PeriodicL2<typename Space::Field>>;
 template <class Space>
 class Sequence {
  public:
-  using Element = typename Space::Element;
+  using Element = typename Space::Element;  ///< a function
 
+  /// From a callable that makes element n.
   Sequence(Space space, std::function<Element(Index n)> element, std::optional<Index> size = {});
+  /// The finite list of these elements.
   Sequence(Space space, const std::vector<Element>& elements);
 
   /// An expression in t, the index n and its frequency k. It is far quicker than a callable.
@@ -36,11 +38,14 @@ class Sequence {
   /// For the functions in this folder.
   Sequence(Space space, std::shared_ptr<const detail::Vectors> vectors)
       : space_(std::move(space)), vectors_(std::move(vectors)) {}
+  /// For the library.
   const std::shared_ptr<const detail::Vectors>& vectors() const { return vectors_; }
 
+  /// Where the elements lie.
   const Space& space() const { return space_; }
   /// Nothing, for an infinite sequence.
   std::optional<Index> size() const;
+  /// Element n.
   Element operator[](Index n) const;
 
   /// The finite list of the first `count` elements.
@@ -63,19 +68,25 @@ class Sequence {
 /// on C alone.
 template <Scalar S>
 struct Functional {
+  /// The term weight · x(point).
   struct Mass {
-    double point = 0;
-    S weight = 1;
+    double point = 0;  ///< in the units of the period
+    S weight = 1;      ///< the factor on the value there
   };
 
-  std::optional<PeriodicFunction<S>> density{};
-  std::vector<Mass> masses{};
+  std::optional<PeriodicFunction<S>> density{};  ///< nothing, for point masses alone
+  std::vector<Mass> masses{};                    ///< none, for an inner product alone
 
+  /// x ↦ ⟨x, φ⟩.
   static Functional inner_product(PeriodicFunction<S> phi) { return {.density = std::move(phi)}; }
+  /// x ↦ x(t).
   static Functional evaluation(double t) { return {.masses = {{t}}}; }
 
+  /// The sum.
   Functional operator+(const Functional& other) const;
+  /// The difference.
   Functional operator-(const Functional& other) const { return *this + other.scaled(-1); }
+  /// A multiple.
   friend Functional operator*(S factor, const Functional& f) { return f.scaled(factor); }
   /// factor · f.
   Functional scaled(S factor) const;
@@ -87,14 +98,17 @@ class Functionals {
  public:
   /// f_n = ⟨·, φ_n⟩.
   Functionals(const Sequence<Space>& phi);
+  /// From a callable that makes f_n.
   Functionals(Space space, const std::function<Functional<typename Space::Field>(Index n)>& functional,
               std::optional<Index> size = {});
 
   /// For the functions in this folder.
   Functionals(Space space, std::shared_ptr<const detail::FunctionalsData> data)
       : space_(std::move(space)), data_(std::move(data)) {}
+  /// For the library.
   const std::shared_ptr<const detail::FunctionalsData>& data() const { return data_; }
 
+  /// On which they act.
   const Space& space() const { return space_; }
 
  private:

@@ -12,7 +12,7 @@ struct SystemData;
 /// The first pairs of a system as a Pair of one's own, whose structure makes the steps quick.
 template <Scalar S>
 struct StructuredPair {
-  std::shared_ptr<const Pair<S>> pair;
+  std::shared_ptr<const Pair<S>> pair;  ///< what the solver steps along
   /// The function of period 1 that an iterate stands for. Only the first `used` vectors have a part in it.
   std::function<PeriodicFunction<S>(const Vector<S>& iterate, Index used)> function;
 };
@@ -22,6 +22,7 @@ class AnySystem {
  public:
   /// For the library.
   explicit AnySystem(std::shared_ptr<const detail::SystemData> data) : data_(std::move(data)) {}
+  /// For the library.
   const detail::SystemData& data() const { return *data_; }
 
   /// The number of pairs; nothing, for an infinite sequence.
@@ -36,8 +37,8 @@ class AnySystem {
 template <class Space>
 class System : public AnySystem {
  public:
-  using Field = typename Space::Field;
-  using Element = typename Space::Element;
+  using Field = typename Space::Field;      ///< `double` or Complex
+  using Element = typename Space::Element;  ///< a function
 
   /// Where one is infinite and the other is not, the system is as long as the finite one.
   System(const Functionals<Space>& functionals, const Sequence<Space>& psi);
@@ -46,6 +47,7 @@ class System : public AnySystem {
          std::optional<Index> size = {})
       : System(Sequence<Space>(space, std::move(phi), size), Sequence<Space>(space, std::move(psi), size)) {}
   template <std::same_as<Space> Same>
+  /// From two finite lists.
   explicit System(const Sequences<Same>& lists)
       : System(Sequence<Space>(lists.space, lists.phi), Sequence<Space>(lists.space, lists.psi)) {}
 
@@ -54,6 +56,7 @@ class System : public AnySystem {
   /// ψ is the dual basis of a finite list, within its span.
   static System with_dual_basis(const Sequence<Space>& phi);
 
+  /// Where the signals and the ψ_n lie.
   const Space& space() const { return space_; }
   /// f_n(x).
   Field measure(Index n, const Element& x) const;

@@ -28,7 +28,8 @@ std::vector<double> default_weights(const ScaledRows<S>& rows, Order order) {
 
 template <Scalar S>
 std::unique_ptr<Pair<S>> augmented_pair(const ScaledRows<S>& rows, std::vector<std::string>& warnings) {
-  require_memory(13.0 * sizeof(S) * static_cast<double>(rows.rows()) * static_cast<double>(rows.columns()),
+  constexpr double copies = 13;  // A as a dense matrix, and what AugmentedPair makes of it
+  require_memory(copies * sizeof(S) * static_cast<double>(rows.rows()) * static_cast<double>(rows.columns()),
                  "the augmented method's dense set-up");
   Rows<S> phi = Rows<S>::Zero(rows.rows(), rows.columns());
   for (Index i = 0; i < phi.rows(); ++i) rows.phi(i).add(1, phi.row(i).data());

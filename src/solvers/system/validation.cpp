@@ -22,7 +22,8 @@ void validate_shapes(const SystemMatrix<S>& a, const Matrix<S>& b, const SystemO
   if (rows < 1 || columns < 1 || b.cols() < 1) throw InputError("the system is empty");
   if (b.rows() != rows) throw InputError(fmt::format("A has {} rows, but b has {}", rows, b.rows()));
   if (!b.allFinite() || !std::isfinite(b.stableNorm())) throw InputError("b, or its norm, is not finite");
-  require_memory(8.0 * sizeof(S) * static_cast<double>(rows + columns) * static_cast<double>(b.cols()),
+  constexpr double vectors = 8;  // iterates, residuals and search directions, in the most demanding method
+  require_memory(vectors * sizeof(S) * static_cast<double>(rows + columns) * static_cast<double>(b.cols()),
                  fmt::format("solving for {} x {} unknowns", columns, b.cols()));
   if (options.synthesis) {
     const auto [other_rows, other_columns] = shape(*options.synthesis);
