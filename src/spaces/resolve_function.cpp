@@ -7,6 +7,7 @@
 #include <kacz/core/random.hpp>
 
 #include "core/numbers.hpp"
+#include "fft/fft.hpp"
 #include "spaces/representation.hpp"
 
 namespace kacz::detail {
@@ -94,8 +95,10 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
       throw InputError("the function stays below 1e-100, where squares underflow");
     if (auto series = resolved_series(finite, samples, hints)) {
       const Index degree = series->coefficients.size() / 2;
+      // At a narrow peak, the coefficients that were dropped add up to far more than their norm.
+      const double miss = (grid_values<S>(series->coefficients, n) - samples).cwiseAbs().maxCoeff();
       const Smoothness smoothness{.bandwidth = static_cast<double>(degree),
-                                  .error = std::max(series->dropped, series->noise)};
+                                  .error = std::max(series->dropped, miss) + series->noise};
       return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->coefficients), batch);
     }
   }

@@ -155,7 +155,7 @@ TEST_F(Command, AJobThatCannotFitIsRefusedWithTheAmount) {
   const std::string cap;  // a sanitizer reserves terabytes of address space
 #else
   const std::string cap = "ulimit -v 4194304; ";
-  for (const std::string line : {"run stationary --steps 1e8", "run kadec --modes 20000",
+  for (const std::string line : {"run stationary --steps 1e8", "run kadec --modes 20000 --method augmented",
                                  "run learning --kernel spline --points random --steps 1e8"}) {
     expect_refusal(cap + "kacz " + line, "GiB of memory");
   }
