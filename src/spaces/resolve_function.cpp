@@ -98,7 +98,8 @@ typename Representation<S>::Pointer resolve_function(std::function<S(double)> f,
       // At a narrow peak, the coefficients that were dropped add up to far more than their norm.
       const double miss = (grid_values<S>(series->coefficients, n) - samples).cwiseAbs().maxCoeff();
       const Smoothness smoothness{.bandwidth = static_cast<double>(degree),
-                                  .error = std::max(series->dropped, miss) + series->noise};
+                                  .error = std::max(series->dropped, series->noise),
+                                  .roughness = miss + series->noise};
       return std::make_shared<Formula<S>>(finite, smoothness, std::move(series->coefficients), batch);
     }
   }
