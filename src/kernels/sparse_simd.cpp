@@ -18,6 +18,11 @@ namespace kacz::detail::simd::HWY_NAMESPACE {
 template <int Size>
 HWY_INLINE double short_step(const int* columns, const double* values, double scale, const Steps& steps, Count i,
                              double* HWY_RESTRICT x) {
+  // The processor's own prefetching falls behind the rows, among so many scattered loads.
+  constexpr int lead = 256;
+  __builtin_prefetch(values + lead);
+  if constexpr (Size > 8) __builtin_prefetch(values + lead + 8);
+  __builtin_prefetch(columns + lead);
   double entries[Size], even = steps.b[i], odd = 0;
 #pragma GCC unroll 16
   for (int j = 0; j < Size; ++j) {
