@@ -47,7 +47,7 @@ void add_commands() {
 
   for (const std::string arguments :
        {"gaussian --rows 5000 --columns 2000 --sweeps 10", "paley-wiener --modes 320 --compare",
-        "kadec --modes 320 --compare", "babenko --modes 640 --compare",  "fourier --modes 1280",
+        "kadec --modes 320 --compare", "babenko --modes 640 --compare", "fourier --modes 1280",
         "learning --points random --steps 1000000",
         "learning --points random --steps 1000000 --kernel fejer --shape 4095"}) {
     add_command(arguments, arguments);

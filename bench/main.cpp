@@ -115,7 +115,7 @@ int main(int argc, char** argv) {
   add_schedules();
   add_real_data();
   add_binding();
-add_scale();
+  add_scale();
   Best best;
   benchmark::RunSpecifiedBenchmarks(&best);
   best.print_table();

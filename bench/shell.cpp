@@ -34,7 +34,8 @@ Outcome command(const std::string& arguments) {
 void add_command(const std::string& name, const std::string& arguments) {
   const auto latest = std::make_shared<std::optional<Outcome>>();
   add("command/" + name, [=]() -> Work { return [=] { return latest->emplace(command(arguments)).seconds; }; });
-  for (const auto& [suffix, part] : {std::pair{"/steps", &Outcome::solving}, {"/memory", &Outcome::mebibytes}, {"/errors", &Outcome::measuring}}) {
+  for (const auto& [suffix, part] :
+       {std::pair{"/steps", &Outcome::solving}, {"/memory", &Outcome::mebibytes}, {"/errors", &Outcome::measuring}}) {
     add("command/" + name + suffix, [=, member = part]() -> Work {
       if (!*latest) *latest = command(arguments);
       return [=] { return (**latest).*member; };

@@ -28,7 +28,7 @@ void add_heat_map(Document& document, std::string name, const std::string& what,
                               .y_label = "row",
                               .square = true,
                               .heat_map = HeatMap{sizes, "size of the entry"},
-                              .caption = fmt::format("The leading {0} x {0} entries.", sizes.rows())});
+                              .caption = fmt::format("{0}, in its leading {1} x {1} entries.", what, sizes.rows())});
 }
 
 // The keys of the last section, and how they move as the section grows.
@@ -39,7 +39,7 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
   document.json["almost_effective_bound"] = to_json(last.almost_effective_bound);
   document.json["auxiliary_frame_bounds"] = to_json(last.auxiliary_frame_bounds);
   document.json["classical_partial_isometry_defect"] = to_json(last.classical_defect);
-  document.facts.emplace_back(kind == "riesz" ? "Riesz bounds" : "frame bounds",
+  document.facts.emplace_back(kind == "riesz" ? "Riesz bounds of φ" : "frame bounds of φ",
                               bounds_text(last.bounds) + (theory ? "; theory: " + figure_text(*theory) : ""));
   const bool clear = last.auxiliary_frame_bounds.lower > rounding;
   document.facts.emplace_back(
@@ -78,7 +78,8 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
                 .y_label = "bound",
                 .log_x = true,
                 .log_y = last.bounds.upper > 30 * std::min(last.bounds.lower, 1.0),
-                .caption = "A finite section is evidence about an infinite sequence, never proof."};
+                .caption = kind == "riesz" ? "A finite section is evidence about an infinite sequence, never proof."
+                                           : "A section is the first so many vectors of the list."};
   figure.series = {{"lower " + label + " bound", column(0), column(1), Series::Style::line_points, 0},
                    {"upper " + label + " bound", column(0), column(2), Series::Style::line_points, 1},
                    {"almost effective bound B", column(0), column(3), Series::Style::line_points, 2}};
@@ -130,7 +131,7 @@ void add_findings(Document& document, const PairFindings<S>& found) {
                   .y_label = "imaginary part",
                   .square = true,
                   .series = {{.label = "unit circle", .colour = -1}},
-                  .caption = "A pair is effective exactly when all of them lie inside the circle."};
+                  .caption = "A pair is effective exactly when all these eigenvalues lie inside the circle."};
   for (int degrees = 0; degrees <= 360; degrees += 2) {
     spectrum.series[0].x.push_back(std::cos(degrees * pi / 180));
     spectrum.series[0].y.push_back(std::sin(degrees * pi / 180));
@@ -171,18 +172,19 @@ void add_findings(Document& document, const PairFindings<S>& found) {
        {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
        {"T",
         found.t ? "a positive invertible T maps each φ_n to ψ_n" : "no positive invertible T maps each φ_n to ψ_n"},
-       {"main theorem",
-        fmt::format(
-            "its hypotheses {}; V a partial isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
-            conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
-            yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
+       {"main theorem", fmt::format("its hypotheses (spanning, ⟨φ_n, ψ_n⟩ = 1, T) {}. Its conditions are V a partial "
+                                    "isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
+                                    conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
+                                    yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
        {"defect of one sweep's V", rounded_text(found.partial_isometry_defect, rounding)}});
   if (!found.tests_reliable) {
     document.warnings.emplace_back(
         "the lines on the mixed Gramian, T and the main theorem are tests in doubles, and this pair is too badly "
         "scaled or conditioned for them: do not rely on them");
   }
-  document.notes.emplace_back("The Gramian, T and the theorem's conditions are tested to rounding.");
+  document.notes.emplace_back(
+      "The Gramian, T and the theorem's conditions are tested to rounding. The manual's page on the mathematics "
+      "defines them.");
   add_sections(document, found.sections, "frame", {});
   add_heat_map(document, "gram", "The mixed Gramian", found.gram);
   add_heat_map(document, "v", "The matrix V", found.v);
@@ -205,12 +207,13 @@ void add_findings(Document& document, const SequenceFindings& found) {
   document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   for (std::size_t back = 1; back < std::min<std::size_t>(found.sections.size(), 4); ++back) {
     const Section& section = found.sections[found.sections.size() - 1 - back];
-    document.facts.emplace_back(fmt::format("with {} vectors", section.size),
+    document.facts.emplace_back("with " + counted(section.size, "vector"),
                                 fmt::format("bounds {}, B = {}", bounds_text(section.bounds),
                                             rounded_text(section.almost_effective_bound, squared_rounding)));
   }
   document.notes.emplace_back(
-      "These figures come from finite sections: evidence about the infinite sequence, never proof.");
+      "These figures come from finite sections: evidence about the infinite sequence, never proof. So they give no "
+      "verdict on whether it is effective.");
   add_heat_map(document, "gram", "The Gram matrix of φ", found.gram);
   add_heat_map(document, "v", "The matrix V = U of the classical algorithm", found.u);
 }

@@ -69,13 +69,22 @@ struct Drawn {
 void add_coefficients(detail::Document& document, const PeriodicFunction<double>& f, Index degree) {
   const Vector<Complex> c = f.coefficients(degree);
   document.json["coefficients"] = detail::to_json(c);
-  document.facts.emplace_back("coefficients from k = 0", detail::values_text(Vector<Complex>(c.tail(degree + 1))));
+  document.facts.emplace_back("c_0, c_1, … (c_-k is the conjugate)",
+                              detail::values_text(Vector<Complex>(c.tail(degree + 1))));
   document.notes.emplace_back("The curve is the sum of c_k exp(2 pi i k t / period), where t is the samples' time.");
   document.tables.push_back({"coefficients",
                              {{"k", detail::doubles(Vector<double>::LinSpaced(c.size(), -static_cast<double>(degree),
                                                                               static_cast<double>(degree)))},
                               {"real", detail::doubles(c.real())},
                               {"imaginary", detail::doubles(c.imag())}}});
+}
+
+// What a constant would leave of the samples that are no outliers.
+double spread_of(const Learned& learned, const Samples& samples) {
+  Eigen::ArrayXd kept = Eigen::ArrayXd::Ones(std::ssize(samples.values));
+  for (const Index n : learned.outliers) kept[n] = 0;
+  const Eigen::Map<const Eigen::ArrayXd> values(samples.values.data(), kept.size());
+  return (kept * (values - (kept * values).sum() / kept.sum())).matrix().stableNorm() / std::sqrt(kept.sum());
 }
 
 }  // namespace
@@ -104,7 +113,9 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
     for (const Index n : learned.outliers) document.json["outlier_lines"].push_back(samples.lines.at(n));
   }
   document.facts = {
-      {"residual rms", figure_text(learned.residual_rms) + (samples.errors.empty() ? "" : ", weighted by the errors")},
+      {"residual rms", figure_text(learned.residual_rms) +
+                           (samples.errors.empty() ? ", of a spread of " + figure_text(spread_of(learned, samples))
+                                                   : ", weighted by the errors")},
       {"prediction rms",
        figure_text(learned.prediction_rms) + ", in the first sweep alone, on each sample before its step"}};
   if (tuning) {
@@ -119,7 +130,7 @@ Report report(const Learned& learned, const Samples& samples, const std::vector<
             options.has("average-from") ? fmt::format(" --average-from {}", options.integer("average-from")) : "",
             figure_text(tuning->rms)));
   }
-  if (!at.empty()) document.facts.emplace(document.facts.begin(), "values", values_text(values));
+  if (!at.empty()) document.facts.emplace(document.facts.begin(), "values at --eval", values_text(values));
   document.facts.emplace_back(
       "samples", fmt::format("{}{}", samples.times.size(),
                              samples.missing > 0 ? fmt::format(", and {} skipped as missing", samples.missing) : ""));

@@ -98,9 +98,10 @@ ReportTable runs_table(const StudyResult& result, const Layout& layout) {
 
 // The same for reading.
 ReportTable overview_table(const StudyResult& result, const Layout& layout) {
-  ReportTable table{
-      .name = "overview",
-      .caption = result.study.has_errors() ? "Last errors and rates" : "Medians over the trials, and shares"};
+  ReportTable table{.name = "overview",
+                    .caption = result.study.has_errors()
+                                   ? "Last errors and rates"
+                                   : (result.study.trials > 1 ? "Medians over the trials, and shares" : "Results")};
   const std::string error = error_name(result);
   const std::vector<std::string> leading =
       result.study.has_errors() ? std::vector<std::string>() : leading_quantities(result);

@@ -96,7 +96,7 @@ double integrate_cells(const Representation<S>& f, const Representation<S>& g, P
   const Quadrature* rule = &detail::gauss_rule(detail::panel_nodes);
   for (double left = -0.5; left < 0.5;) {
     const double right = std::min(first.panel_end(left), second.panel_end(left));
-    const Index count =  detail::panel_count(right - left, frequency);
+    const Index count = detail::panel_count(right - left, frequency);
     const double width = count == 1 ? right - left : (right - left) / static_cast<double>(count);
     const int nodes = nodes_needed(std::max(first.phase(width), second.phase(width)), degree);
     if (nodes != std::ssize(rule->nodes)) rule = &detail::gauss_rule(nodes);
