@@ -55,6 +55,19 @@ TEST(NarrowPeaks, HaveTheirWholeHeightOrAFloorThatCoversIt) {
   EXPECT_NEAR(bell.error, 0.9991137732494814, std::min(bell.error_floor, 1e-11));
 }
 
+// The value is that of the plain recurrence in 40 digits.
+TEST(SplineSums, HaveAFloorThatGrowsWithTheirCoefficients) {
+  const Folder folder;
+  std::string points;
+  for (int n = 0; n < 64; ++n) points += fmt::format("{}\n", (13 * n % 64) / 64.0 - 0.5);
+  const RunResult result = run_of("learning", {{"points-file", folder.write("points.csv", points)},
+                                               {"kernel", "spline"},
+                                               {"shape", 2.0},
+                                               {"signal", "(t>0.2113)*t"},
+                                               {"sweeps", 100}});
+  EXPECT_NEAR(result.error, 0.27517431090083457, std::min(result.error_floor, 1e-12));
+}
+
 // The variance of log|t − a| is 1 + 4a², up to a⁴.
 TEST(Logarithms, NearZeroAreCoveredByTheFloor) {
   const RunResult result = run_of("formula", {{"steps", 1}, {"signal", "log(abs(t-0.00001))"}});
