@@ -1,6 +1,5 @@
 #include <kacz/frames/kernel_pair.hpp>
 
-#include "core/numbers.hpp"
 #include "frames/complexified_pair.hpp"
 #include "models/realization.hpp"
 
