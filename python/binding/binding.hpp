@@ -66,7 +66,8 @@ inline Settings to_settings(const Options& options) {
 
 /// Text that need not be UTF-8, as that from a file.
 inline py::str to_text(std::string_view text) {
-  return py::reinterpret_steal<py::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+  return py::reinterpret_steal<py::str>(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
 }
 
 void bind_work(py::module_& module);

@@ -53,7 +53,7 @@ class ThreadState {
   }
   ThreadState(const ThreadState&) = delete;
   ThreadState& operator=(const ThreadState&) = delete;
-  ~ThreadState() {
+  ~ThreadState() {  // NOLINT(bugprone-exception-escape): pybind11 throws here only where Python is broken
     if (kept_) within_python([] { py::gil_scoped_acquire().dec_ref(); });
   }
 

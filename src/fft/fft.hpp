@@ -12,6 +12,7 @@ Vector<Complex> fft(const Vector<S>& x, Index spare = 0);
 /// x_j = Σ_k X_k exp(2πijk/n), without the factor 1/n. The spectrum is taken by value since FFTW destroys it. Real
 /// output gets the spare entries, unset.
 template <Scalar S>
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
 Vector<S> inverse_fft(Vector<Complex> spectrum, Index n, Index spare = 0);
 
 /// The full linear convolution, of length a.size() + b.size() − 1. The work space follows the shorter one.

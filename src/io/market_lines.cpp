@@ -116,7 +116,8 @@ bool read_plain_lines(std::string_view text, const PlainLines& lines, int thread
     for (LineScanner scanner(texts[p]); !scanner.is_done() && plain.load(std::memory_order_relaxed);) {
       if (!scanner.read(lines, entries.emplace_back())) plain = false;
     }
-    if ((count += std::ssize(entries)) > lines.count) plain = false;
+    count += std::ssize(entries);
+    if (count > lines.count) plain = false;
     pieces[p] = std::move(entries);
   });
   if (!plain || count != lines.count) return false;

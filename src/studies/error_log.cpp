@@ -64,7 +64,8 @@ void ErrorLog::describe(MethodResult& result, Index sweep, double relax) const {
                                    std::min<double>(1 / relax, last_step_));
   if (start_.norm > 0) result.error_floor = std::max(result.error_floor, epsilon * start_.norm * slowness);
   // The floor of an error that has grown large says nothing of the rest of the curve.
-  if (last_.floor > last_.norm / 100 || last_.norm <= 2 * start_.norm) result.error_floor = std::max(result.error_floor, last_.floor);
+  if (last_.floor > last_.norm / 100 || last_.norm <= 2 * start_.norm)
+    result.error_floor = std::max(result.error_floor, last_.floor);
 }
 
 }  // namespace kacz::detail

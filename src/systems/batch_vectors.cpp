@@ -34,7 +34,8 @@ class BatchVectors final : public Vectors {
       const Batch<Complex> f = member_(n);
       std::optional<SampledSeries> found = batch_series(f, grid);
       for (Index finer = 2 * grid; !found && finer <= most_grid; finer *= 2) found = batch_series(f, finer);
-      if (!found || (kept += found->coefficients.size()) > most_coefficients) return std::nullopt;
+      kept += found ? found->coefficients.size() : 0;
+      if (!found || kept > most_coefficients) return std::nullopt;
       const bool is_witness = n == 0 || std::has_single_bit(static_cast<std::size_t>(n)) || n + 1 == count;
       if (is_witness && grid < witness_grid && !is_confirmed(f, *found)) return std::nullopt;
       grid = std::max(grid, grid_for(*found));
