@@ -68,6 +68,19 @@ TEST(SplineSums, HaveAFloorThatGrowsWithTheirCoefficients) {
   EXPECT_NEAR(result.error, 0.27517431090083457, std::min(result.error_floor, 1e-12));
 }
 
+// These pairs are exactly biorthogonal, so one sweep leaves nothing but rounding.
+TEST(ObliquePairs, HaveAFloorThatCoversTheirMagnifiedRounding) {
+  const Folder folder;
+  for (const int n : {10, 100, 10'000, 1'000'000}) {
+    const RunResult result =
+        run_of("matrix", {{"phi", folder.write("phi.csv", fmt::format("{0},{1}\n{2},{0}\n", n, n + 1, n - 1))},
+                          {"psi", folder.write("psi.csv", fmt::format("{0},{1}\n{2},{0}\n", n, 1 - n, -n - 1))},
+                          {"at", std::vector{2.0}}});
+    EXPECT_LE(result.error, result.error_floor) << n;
+    EXPECT_LT(result.error_floor, 1e-13 * std::pow(n, 4)) << n;
+  }
+}
+
 // The variance of log|t − a| is 1 + 4a², up to a⁴.
 TEST(Logarithms, NearZeroAreCoveredByTheFloor) {
   const RunResult result = run_of("formula", {{"steps", 1}, {"signal", "log(abs(t-0.00001))"}});
