@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <kacz/core/limits.hpp>
+#include <kacz/core/random.hpp>
 #include <kacz/frames/frames.hpp>
 
 #include "analysis/exact_sweep.hpp"
@@ -100,8 +101,9 @@ class Judge {
 
     verdict_.certified = proved_.has_value();
     verdict_.effective = proved_.value_or(false);
-    if (!verdict_.witness && !robust) verdict_.marginal = verdict_.marginal || !fits(rounded_) || is_near_circle();
-    verdict_.marginal = verdict_.marginal || !proved_;
+    // Where the spans have given a witness, they have also said how firm it is.
+    if (!proved_ || (!robust && !verdict_.witness && (!fits(rounded_) || is_near_circle() || is_swayed())))
+      verdict_.marginal = true;
     describe_radius();
     if (verdict_.reason.empty()) explain();
     return {verdict_, rank_, radius_.width() <= three_digits};
@@ -177,6 +179,20 @@ class Judge {
       if (gap * std::abs(system_.left.col(i).dot(system_.right.col(i))) > error || costly_tests-- <= 0) return false;
       const Complex nearest = std::polar(circle, std::arg(value));
       return singular_values<Complex>(nearest * Matrix<Complex>::Identity(d, d) - sweep_.matrix).minCoeff() <= error;
+    });
+  }
+
+  // Whether other last digits of the vectors give the other verdict. Whole numbers can hide that, since their sweep is
+  // computed without rounding.
+  bool is_swayed() const {
+    if (exact_.classical) return false;
+    return std::ranges::any_of(std::array{1, 2}, [this](int seed) {
+      const auto disturbed = [seed](const Rows<S>& rows, const char* stream) -> Rows<S> {
+        return rows + 2 * epsilon * rows.cwiseProduct(Random(seed, stream).matrix(rows.rows(), rows.cols()));
+      };
+      const RoundedSweep<S> other =
+          rounded_sweep(DensePair<S>(disturbed(pair_.phi(), "phi"), disturbed(pair_.psi(), "psi")), exact_, false);
+      return (other.log_radius() < 0) != proved_;
     });
   }
 

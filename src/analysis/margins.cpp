@@ -34,9 +34,7 @@ std::optional<Margins::Relaxation> best_relaxation(const DensePair<S>& pair, Exa
   const bool small = pair.dimension() * pair.dimension() * pair.size() < 1'000'000;
   const auto log_radius = [&](double relax) {
     exact.relax = relax;
-    const RoundedSweep<S> sweep = rounded_sweep(pair, exact, false);
-    if (sweep.error == infinity) return 1e300;
-    return std::max(std::log2(eigenvalues(sweep.matrix).cwiseAbs().maxCoeff()) + sweep.exponent, -1e300);
+    return std::clamp(rounded_sweep(pair, exact, false).log_radius(), -1e300, 1e300);
   };
   const std::vector<double> grid = relaxations_to_try(pair, small ? 64 : 10);
   if (grid.empty()) return std::nullopt;

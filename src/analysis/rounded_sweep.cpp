@@ -78,6 +78,11 @@ RoundedSweep<S> rounded_sweep(const DensePair<S>& pair, const ExactPair& exact, 
   return sweep_of<S>(phi, psi, 0, pair.size(), bounded ? std::optional(data_error) : std::nullopt);
 }
 
+template <Scalar S>
+double RoundedSweep<S>::log_radius() const {
+  return error == infinity ? infinity : std::log2(eigenvalues(matrix).cwiseAbs().maxCoeff()) + exponent;
+}
+
 // With V the computed eigenvectors and w_i the rows of its inverse, V⁻¹ R V = Λ + V⁻¹ (R V − V Λ). So no eigenvalue can
 // cross the circle |z| = r on the way from Λ to R if ‖R V − V Λ‖² Σ ‖w_i‖² / (r − |λ_i|)² < 1.
 template <Scalar S>

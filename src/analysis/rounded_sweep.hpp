@@ -23,6 +23,8 @@ struct RoundedSweep {
   double norm = 0;  ///< of the matrix
   double error = 0;
 
+  /// log₂ of the spectral radius that doubles give; infinite where the sweep has overflowed.
+  double log_radius() const;
   /// What the matrix's eigenvalues and vectors prove about R.
   LogRadius radius(const Eigensystem& system) const;
 };

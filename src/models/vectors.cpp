@@ -52,24 +52,6 @@ void warn_of_diagonal(Request& request, const DensePair<S>& pair) {
   }
 }
 
-// A step can magnify the rounding of its iterate by ‖φ_n‖ ‖ψ_n‖, and in such a pair the iterates can pass far beyond
-// the signal and come back. The first sweep shows how far.
-template <Scalar S>
-double magnified_rounding(const DensePair<S>& pair, Vector<S> error, double relax) {
-  constexpr double ordinary = 16;  // every floor allows for this much
-  const double magnification = relax * (pair.phi().rowwise().norm().array() *
-                                        pair.directions().rowwise().norm().array() * pair.scales().array().abs())
-                                           .maxCoeff();
-  if (!(magnification > ordinary)) return 0;
-  double highest = error.norm();
-  for (Index n = 0; n < pair.size(); ++n) {
-    pair.add(n, -relax * pair.measure(n, error), error);
-    highest = std::max(highest, error.norm());
-  }
-  const double floor = 4 * detail::epsilon * magnification * highest;
-  return std::isfinite(floor) ? floor : 0;  // the run then overflows, and says so
-}
-
 // What theory says of the run, where that costs little beside it.
 template <Scalar S>
 void add_theory(const Request& request, const DensePair<S>& pair, const detail::ExactPair& exact, Problem<S>& problem) {
@@ -111,10 +93,7 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, const detail:
   Problem<S> problem{
       .pair = std::make_shared<DensePair<S>>(pair),
       .measurements = [b = pair.measure_all(x)](Index n) { return b[n]; },
-      .error =
-          [x, floor = magnified_rounding(pair, x, request.relax())](const Vector<S>& state, Index step) {
-            return Error{.norm = (x - state.tail(x.size())).stableNorm(), .floor = step > 0 ? floor : 0};
-          },
+      .error = [x](const Vector<S>& state, Index) { return Error{(x - state.tail(x.size())).stableNorm()}; },
       .values = [d](const Vector<S>& state, std::span<const double>) { return Vector<S>(state.tail(d)); },
       .signal_vector = x,
       .weights = std::move(weights)};
@@ -127,7 +106,7 @@ Problem<S> problem_of(Request& request, const DensePair<S>& given, const detail:
       if (!span || span->rank > augmented->rank())
         detail::account_for_dropped_directions(request, problem, augmented->rank());
     }
-  } else {
+  } else if (norm > 0) {
     add_theory(request, pair, exact, problem);
   }
   return problem;

@@ -38,6 +38,22 @@ void ErrorLog::add(Index step, const Error& error) {
   }
 }
 
+// Each step rounds the iterate, and those errors add up like a random walk until later steps remove them. An error that
+// rose before it fell has magnified them as well.
+double ErrorLog::usual_floor(Index step) const {
+  return least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(step));
+}
+
+bool ErrorLog::has_risen(Index step, const Error& error) const {
+  return error.norm > 4 * (std::min(least_.norm, start_.norm) + usual_floor(step));
+}
+
+// An error that has grown large has a large drift as well, which matters only where it reaches the printed digits.
+void ErrorLog::add_drift(Index step, double drift) {
+  if (last_.norm <= 2 * start_.norm || drift > 1e-7 * last_.norm) drift_ = std::max(drift_, drift);
+  if (!lost_at_ && drift > last_.norm && last_.norm > 1000 * usual_floor(step)) lost_at_ = step;
+}
+
 void ErrorLog::overflow() {
   last_ = {infinity, start_.l2 ? std::optional(infinity) : std::nullopt};
   while (curve_.step.size() < curve_steps_.size()) record(curve_steps_[curve_.step.size()], last_);
@@ -54,10 +70,7 @@ void ErrorLog::describe(MethodResult& result, Index sweep, double relax) const {
   result.error = last_.norm;
   result.error_l2 = last_.l2;
   result.steps_to_target = steps_to_target_;
-  // Each step rounds the iterate, and those errors add up like a random walk until later steps remove them. An error
-  // that rose before it fell has magnified them as well.
-  result.error_floor =
-      least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(last_step_));
+  result.error_floor = std::max(usual_floor(last_step_), drift_);
   // A move below the rounding of the iterate is lost, so an error that loses a small share a sweep stops at ε over it.
   const double fall = std::max(1.0, std::log(start_.norm / std::max(halved_.norm, epsilon * start_.norm)));
   const double slowness = std::max(static_cast<double>(halved_at_) / static_cast<double>(sweep) / fall,

@@ -17,6 +17,12 @@ class ErrorLog {
   std::vector<Index> candidates() const;
   bool wants(Index step) const;
   void add(Index step, const Error& error);
+  /// Whether an error lies well above an earlier one, as it does where rounding is being magnified.
+  bool has_risen(Index step, const Error& error) const;
+  /// Lets the floor cover what rounding may have done to the last error that was added.
+  void add_drift(Index step, double drift);
+  /// The first step at which that left the error no digit, although it lay well above the usual floor.
+  std::optional<Index> lost_at() const { return lost_at_; }
   /// Makes all that has yet to be measured infinite.
   void overflow();
 
@@ -26,6 +32,7 @@ class ErrorLog {
 
  private:
   void record(Index step, const Error& error);
+  double usual_floor(Index step) const;
 
   std::vector<Index> curve_steps_;
   Index last_step_;
@@ -39,6 +46,8 @@ class ErrorLog {
   Error halved_{std::numeric_limits<double>::infinity()};  // the last error to halve the one before
   Index halved_at_ = 0;
   double highest_before_least_ = 0;
+  double drift_ = 0;
+  std::optional<Index> lost_at_;
 };
 
 }  // namespace kacz::detail

@@ -17,6 +17,7 @@
 #include "studies/drawing.hpp"
 #include "studies/error_log.hpp"
 #include "studies/job_options.hpp"
+#include "studies/twin_run.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -92,12 +93,19 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   options.observe_at = united(log.candidates(), snapshots.steps);
   shared.seconds.measure += stopwatch.lap();
 
+  const Measurements<S> noise = request.noise<S>(), noisy = [&](Index n) { return problem.measurements(n) + noise(n); };
+  TwinRun<S> twin(problem, noisy, options, 0.7), other_twin(problem, noisy, options, 0.9);
+  const bool noiseless = request.noise_size() == 0;  // noise is magnified as rounding is, and is far larger
+  bool follows = twin.is_oblique();
   const auto observe = [&](Index step, const Vector<S>& x) {
     shared.seconds.solve += stopwatch.lap();
     if (log.wants(step)) {
       const Error error = problem.error(x, step);
       if (!std::isfinite(error.norm)) return false;
       log.add(step, error);
+      follows = follows || (noiseless && log.has_risen(step, error));
+      if (follows)
+        log.add_drift(step, std::max(twin.drift(step, x, error.norm), other_twin.drift(step, x, error.norm)));
     }
     if (std::ranges::binary_search(snapshots.steps, step)) {
       result.snapshots.push_back({step, problem.values(x, snapshots.points)});
@@ -105,7 +113,6 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     shared.seconds.measure += stopwatch.lap();
     return true;
   };
-  const Measurements<S> noise = request.noise<S>(), noisy = [&](Index n) { return problem.measurements(n) + noise(n); };
   const Solution<S> solution = PairCourse<S>(pair, options, observe).solve(noisy);
   shared.seconds.solve += stopwatch.lap();
 
@@ -116,12 +123,18 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     log.overflow();
   }
   log.describe(result, pair.size(), options.step.relax);
-  if (result.error < 10 * result.error_floor && result.error_floor > 1e-10 * start.norm) {
+  if (const auto step = log.lost_at()) {
+    request.warn(
+        fmt::format("these steps magnify rounding: by step {} it makes up the whole error, so from there on "
+                    "the figures are not those of exact arithmetic",
+                    *step));
+  } else if (result.error < 10 * result.error_floor && result.error_floor > 1e-10 * start.norm) {
     request.warn(
         fmt::format("the error is near or below {:.1e}, the least that can be measured here, so its digits mean little",
                     result.error_floor));
   }
   add_rates(problem, result);
+  if (log.lost_at() && result.rate.kind == Rate::Kind::diverging) result.rate = {};
   if (result.error_floor > start.norm / 100) {  // under such a floor, nothing is exact
     if (result.rate.kind == Rate::Kind::exact) result.rate = {};
     if (result.rate_l2 && result.rate_l2->kind == Rate::Kind::exact) result.rate_l2 = Rate();

@@ -1,3 +1,4 @@
+#include <Eigen/QR>
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <fmt/format.h>
 
@@ -68,6 +69,17 @@ TEST(SplineSums, HaveAFloorThatGrowsWithTheirCoefficients) {
   EXPECT_NEAR(result.error, 0.27517431090083457, std::min(result.error_floor, 1e-12));
 }
 
+// The mean square of sign(t − a) about its mean is 1 − 4a².
+TEST(PlainJumps, AreResolvedToRoundingWhereverTheyAre) {
+  for (const double a : {-0.41, 0.123, 0.3, 0.47}) {
+    const RunResult result =
+        run_of("kadec", {{"epsilon", 0.0}, {"modes", 0}, {"signal", fmt::format("sign(t-({}))", a)}});
+    EXPECT_NEAR(result.error, std::sqrt(1 - 4 * a * a), 1e-13) << a;
+    EXPECT_LT(result.error_floor, 1e-12) << a;
+    EXPECT_THAT(result.warnings, testing::IsEmpty()) << a;
+  }
+}
+
 // These pairs are exactly biorthogonal, so one sweep leaves nothing but rounding.
 TEST(ObliquePairs, HaveAFloorThatCoversTheirMagnifiedRounding) {
   const Folder folder;
@@ -78,6 +90,54 @@ TEST(ObliquePairs, HaveAFloorThatCoversTheirMagnifiedRounding) {
                           {"at", std::vector{2.0}}});
     EXPECT_LE(result.error, result.error_floor) << n;
     EXPECT_LT(result.error_floor, 1e-13 * std::pow(n, 4)) << n;
+  }
+}
+
+TEST(ObliquePairs, OfWholeNumbersAreMarginalWhereOtherLastDigitsWouldDiverge) {
+  for (const double n : {10.0, 1e6}) {
+    const DensePair<double> pair(Rows<double>{{n, n + 1}, {n - 1, n}}, Rows<double>{{n, 1 - n}, {-n - 1, n}});
+    const Verdict<double> verdict = effectiveness(pair);
+    EXPECT_TRUE(verdict.effective && verdict.certified);
+    EXPECT_EQ(verdict.marginal, n > 10);
+  }
+}
+
+// The first step recovers x = ψ_0 exactly, and each later one triples what rounding leaves.
+TEST(UnstablePairs, DoNotPassRoundingOffAsDivergence) {
+  const RunResult result = run_of("formula", {{"phi", "exp(2*pi*i*n*t)"},
+                                              {"psi", "exp(2*pi*i*n*t)*(1+3.1*exp(2*pi*i*t))"},
+                                              {"signal", "(1+3.1*exp(2*pi*i*t))/7"},
+                                              {"steps", 60}});
+  EXPECT_LE(result.error, result.error_floor);
+  EXPECT_NE(result.rate.kind, Rate::Kind::diverging);
+  EXPECT_THAT(result.warnings, warns("magnify rounding"));
+}
+
+// The same recurrence in 50 digits, for pairs whose errors swing over many orders.
+TEST(UnstablePairs, HaveFloorsThatCoverTheirCurveAndLittleMore) {
+  using Wide = boost::multiprecision::cpp_bin_float_50;
+  constexpr Index d = 12, sweeps = 40;
+  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+    const Matrix<double> turn = gaussian<double>(d, d, seed).householderQr().householderQ();
+    const Matrix<double> shear =
+        4 * Matrix<double>(gaussian<double>(d, d, seed + 100).triangularView<Eigen::StrictlyLower>());
+    const Rows<double> phi = turn, psi = (shear + Matrix<double>::Identity(d, d)) * turn;
+    const Model model =
+        vector_model("sheared", "", {}, [&](Request&) { return VectorSystem{DensePair<double>(phi, psi)}; });
+    const RunResult result = run(model, {{"sweeps", sweeps}, {"relax", 0.75}});
+    const auto& x = std::get<Vector<double>>(result.drawn_signal);
+    std::vector<Wide> error(x.begin(), x.end());
+    double worst = 0;
+    for (Index step = 0, i = 0; step < sweeps * d; ++step) {
+      const Wide c = std::inner_product(error.begin(), error.end(), &phi(step % d, 0), Wide(0));
+      for (Index j = 0; j < d; ++j) error[j] -= 0.75 * c * psi(step % d, j);
+      if (step + 1 < result.curve.step[i]) continue;
+      const auto exact =
+          static_cast<double>(sqrt(std::inner_product(error.begin(), error.end(), error.begin(), Wide(0))));
+      worst = std::max(worst, std::abs(result.curve.error[i] - exact));
+      EXPECT_NEAR(result.curve.error[i++], exact, result.error_floor + (exact > 2 ? 1e-7 * exact : 0)) << seed;
+    }
+    EXPECT_LT(result.error_floor, 1e4 * worst) << seed;
   }
 }
 
