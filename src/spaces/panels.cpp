@@ -59,7 +59,8 @@ class PanelFinder {
       if (panel.width() > point_like) squared_error += panel.tail * panel.tail * panel.width();
       if (panel.width() > point_like && !panel.resolved) result.roughness = std::max(result.roughness, 4 * panel.tail);
       // A feature only a few million doubles wide is distorted by the rounding of its nodes.
-      if (panel.resolved && panel.width() > 16 * narrowest && panel.width() < 1e-9 && panel.change > scale_ / 10)
+      if (panel.resolved && panel.width() > 16 * narrowest && panel.width() < 1e-9 && panel.change > scale_ / 10 &&
+          !is_plain_jump(panel))
         squared_error += std::pow(epsilon * panel.middle() * panel.change, 2) / panel.width();
       result.edges.push_back(panel.left);
     }
@@ -71,9 +72,7 @@ class PanelFinder {
     for (const double point : result.singularities) {
       if (hints_.tip_doubt) result.roughness = std::max(result.roughness, hints_.tip_doubt(point));
       if (!std::isfinite(swing(point))) require_bounded(point);
-      if (is_kink(point) || swing(point) <= 1e-9 * scale_ ||
-          !jumps_at<S>([this](double u) { return f_.at(u); }, point, scale_))
-        continue;
+      if (is_kink(point) || swing(point) <= 1e-9 * scale_ || !jumps_across(point)) continue;
       result.jumps.push_back(point);
       if (std::abs(point) < 0.5 - point_like) sides.insert(sides.end(), {point - narrowest, point + narrowest});
     }
@@ -88,13 +87,23 @@ class PanelFinder {
   S value(double u) const { return f_.at(fold(u)); }
   double swing(double u) const { return hints_.swing ? hints_.swing(u) : infinity; }
 
+  static Index count_near(const std::vector<double>& points, double u) {
+    return std::ranges::upper_bound(points, u + 20 * point_like) -
+           std::ranges::lower_bound(points, u - 20 * point_like);
+  }
+
   // Whether the only break that the expression has there is a kink.
   bool is_kink(double u) const {
-    const auto near = [u](const std::vector<double>& points) {
-      return std::ranges::upper_bound(points, u + 20 * point_like) -
-             std::ranges::lower_bound(points, u - 20 * point_like);
-    };
-    return near(hints_.kinks) > 0 && near(hints_.kinks) >= near(hints_.edges);
+    return count_near(hints_.kinks, u) >= std::max<Index>(count_near(hints_.edges, u), 1);
+  }
+
+  bool jumps_across(double u) const {
+    return jumps_at<S>([this](double at) { return f_.at(at); }, u, scale_);
+  }
+
+  // The slope of a jump makes a panel that narrow pass for resolved.
+  bool is_plain_jump(const Panel& panel) const {
+    return panel.width() < point_like && count_near(hints_.edges, panel.middle()) <= 1 && jumps_across(panel.middle());
   }
 
   // The interpolant at Chebyshev points, with the ends moved just inside. It must also reproduce f at the probes.
