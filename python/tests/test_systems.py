@@ -25,6 +25,33 @@ def test_the_fourier_tail_of_a_kink():
     assert result.rate.value == pytest.approx(1.5, abs=0.05)
 
 
+def cosine(n, t):
+    return cos(pi * n * (t + 0.5))
+
+
+def test_a_basis_that_is_not_periodic_has_its_own_tail():
+    """The cosine series of t has the terms -4 / (pi n)^2, for odd n."""
+    points = np.array([-0.5, -0.49998, -0.47, 0.1, 0.499999])
+    odd = np.arange(1, 10**6, 2.0)
+    terms = -4 / (pi * odd)**2
+    for t in points, points[1:4]:
+        result = kacz.run(System(cosine), signal="t", steps=300, eval=t)
+        assert abs(result.error - sqrt(sum(terms[:149:-1]**2) / 2)) \
+            <= result.error_floor < 1e-11
+        assert result.values == pytest.approx(
+            terms[:150] @ cosine(odd[:150, None], t), abs=1e-12)
+
+
+@pytest.mark.parametrize("signal", [
+    "sign(t-0.47)", "abs(t+0.4999)^0.3", "exp(-(1e4*(t-0.45))^2)",
+    "sqrt(0.25-t^2)", "abs(t)^-0.2", "exp(900*i*t)"])
+def test_members_that_are_not_periodic_meet_any_signal(signal):
+    agree(kacz.run(System(cosine, lambda n, t: (2 - (n == 0)) * cosine(n, t)),
+                   signal=signal, steps=40),
+          kacz.run("formula", phi="cos(pi*n*(t+0.5))", signal=signal,
+                   steps=40))
+
+
 WAVE = "exp(2*pi*i*k*t)"
 PAIRS = {
     "smooth": (lambda n, t: wave(n, t + 0.05 * sin(2 * pi * t)),
@@ -32,6 +59,9 @@ PAIRS = {
     "not periodic": (lambda n, t: wave(n, t) * exp(0.4j * pi * (-1)**n * t),
                      "exp(2*pi*i*(k+0.2*(-1)^n)*t)"),
     "real": (lambda n, t: cos(2 * pi * n * t + n), "cos(2*pi*n*t+n)"),
+    "powers": (lambda n, t: (t + 0.5)**(n / 2), "(t+0.5)^(n/2)"),
+    "a kink near an end": (lambda n, t: cosine(n, t) + abs(t - 0.4999),
+                           "cos(pi*n*(t+0.5))+abs(t-0.4999)"),
     "moving jumps": (lambda n, t: t < 0.4 * sin(n), "t<0.4*sin(n)"),
     "a jump beside an edge": (lambda n, t: wave(n, t) * (1 + (t > 1e-7)),
                               WAVE + "*(1+(t>1e-7))"),

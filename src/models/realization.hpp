@@ -51,7 +51,7 @@ AnyRealization stationary_run(const Task& task);
 template <Scalar S>
 AnyRealization structured_run(const Task& task, const SystemData& system, const StructuredPair<S>& own);
 
-/// The run on Fourier coefficients, where both sequences give their series.
+/// The run on Fourier coefficients, where both sequences give their series, as they are or after a taper.
 std::optional<AnyRealization> series_run(const Task& task, const SystemData& system);
 
 /// The run on any system, by quadrature.

@@ -3,6 +3,8 @@
 #include "core/numbers.hpp"
 #include "frames/pair_types.hpp"
 #include "models/realization.hpp"
+#include "spaces/taper.hpp"
+#include "systems/sampler.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -74,16 +76,16 @@ class SeriesPair final : public Pair<S>, public LinearSteps {
 };
 
 template <Scalar S>
-Realization<S> run_on_series(const Task& task, SeriesList phi, SeriesList psi) {
+Realization<S> run_on_series(const Task& task, const ComplexFunction& signal, SeriesList phi, SeriesList psi) {
   const bool classical = psi.empty();
   const auto pair = std::make_shared<const SeriesPair<S>>(std::move(phi), std::move(psi));
   if (!classical) warn_of_diagonal(task, [&](Index n) { return pair->diagonal(n); });
-  const Vector<Complex> x = task.x.coefficients(pair->degree());
+  const Vector<Complex> x = signal.coefficients(pair->degree());
   const auto doubt = [pair, norm = task.norm](const Vector<S>& state) { return pair->doubt(state, norm); };
   const auto function = [pair](const Vector<S>& state, Index) {
     return PeriodicFunction<S>::from_coefficients(pair->modes(state)).to_complex();
   };
-  const auto error = [=, tail = task.x.truncation_error(pair->degree()), unresolved = task.x.resolution_error()](
+  const auto error = [=, tail = signal.truncation_error(pair->degree()), unresolved = signal.resolution_error()](
                          const Vector<S>& state, Index) {
     const double norm = std::hypot((x - pair->modes(state)).norm(), tail);
     return Error{.norm = std::isfinite(norm) ? norm : infinity, .floor = doubt(state) + unresolved};
@@ -102,18 +104,43 @@ Realization<S> run_on_series(const Task& task, SeriesList phi, SeriesList psi) {
   return run;
 }
 
+// The run has been on the images under a taper. Where those do not give the iterate, the vectors are sampled again.
+template <Scalar S>
+void undo_taper(const Task& task, const SystemData& system, Realization<S>& run) {
+  const Role& role = system.classical ? system.functionals.densities : system.psi;
+  const auto vectors = [context = task.context, role, count = task.count, kept = std::make_shared<FamilyPointer>()] {
+    return *kept ? *kept : *kept = sampled_family(context, role, count);
+  };
+  const auto coefficients = [count = task.count](const Vector<S>& state) -> Vector<Complex> {
+    return state.tail(count).template cast<Complex>();
+  };
+  run.problem.values = [=, image = run.function](const Vector<S>& state, std::span<const double> t) {
+    const bool blind = std::ranges::any_of(t, [](double u) { return std::abs(fold(u)) > 0.5 - taper_blind_spot; });
+    return in_field<S>(blind ? vectors()->evaluate(coefficients(state), t) : untapered_values(image(state, 0), t));
+  };
+  run.function = [=](const Vector<S>& state, Index) { return synthesize(*vectors(), coefficients(state)); };
+}
+
+std::optional<AnyRealization> run_on_images(const Task& task, const SystemData& system, bool taper) {
+  const Vectors &densities = *system.functionals.densities.vectors, &vectors = *system.psi.vectors;
+  // The first members mostly show where there are no series, before the other sequence is sampled in vain.
+  if (!system.classical && !vectors.series(std::min<Index>(task.count, 2), taper)) return std::nullopt;
+  std::optional<SeriesList> phi = densities.series(task.count, taper);
+  std::optional<SeriesList> psi = phi && !system.classical ? vectors.series(task.count, taper) : SeriesList();
+  if (!phi || !psi) return std::nullopt;
+  const ComplexFunction x = taper ? tapered(task.x) : task.x;
+  AnyRealization run = task.real ? AnyRealization(run_on_series<double>(task, x, std::move(*phi), std::move(*psi)))
+                                 : run_on_series<Complex>(task, x, std::move(*phi), std::move(*psi));
+  if (taper) std::visit([&](auto& typed) { undo_taper(task, system, typed); }, run);
+  return run;
+}
+
 }  // namespace
 
 std::optional<AnyRealization> series_run(const Task& task, const SystemData& system) {
   if (!task.context.ambient.data().is_lebesgue || system.functionals.masses) return std::nullopt;
-  const Vectors &densities = *system.functionals.densities.vectors, &vectors = *system.psi.vectors;
-  // The first members mostly show where there are no series, before the other sequence is sampled in vain.
-  if (!system.classical && !vectors.series(std::min<Index>(task.count, 2))) return std::nullopt;
-  std::optional<SeriesList> phi = densities.series(task.count);
-  std::optional<SeriesList> psi = phi && !system.classical ? vectors.series(task.count) : SeriesList();
-  if (!phi || !psi) return std::nullopt;
-  return task.real ? AnyRealization(run_on_series<double>(task, std::move(*phi), std::move(*psi)))
-                   : run_on_series<Complex>(task, std::move(*phi), std::move(*psi));
+  if (std::optional<AnyRealization> run = run_on_images(task, system, false)) return run;
+  return !task.context.ambient.uniform && task.x.is_bounded() ? run_on_images(task, system, true) : std::nullopt;
 }
 
 }  // namespace kacz::detail

@@ -130,12 +130,12 @@ Eigen::Array4cd series_values(const SampledSeries& series, const Witnesses& u) {
 }
 
 // The middle of the spectrum, given a frequency within it. The samples show it only up to multiples of their number.
-Index spectral_centre(const Vector<Complex>& samples, double within) {
+double spectral_centre(const Vector<Complex>& samples, double within) {
   const Index n = samples.size();
   const auto count = static_cast<double>(n);
   if (!(std::abs(within) >= count / 8)) return 0;
   const double turns = std::arg(samples.head(n - 1).dot(samples.tail(n - 1))) / (2 * pi);
-  return std::llround(count * (turns + std::round(within / count - turns)));
+  return count * (turns + std::round(within / count - turns));
 }
 
 }  // namespace
@@ -160,7 +160,7 @@ Probe batch_probe(const Batch<Complex>& f, double period) {
   return probe;
 }
 
-std::optional<SampledSeries> batch_series(const Batch<Complex>& f, Index n) {
+std::optional<SampledSeries> batch_series(const Batch<Complex>& f, Index n, double centring) {
   constexpr double nudge = 0x1p-21;  // over which the phase shows the local frequency
   // A frequency that the grid mistakes for another does not look like it off the grid.
   Witnesses between{-0.4370160244, -0.2763932023, 0.1458980338, 0.3541019662};
@@ -176,7 +176,8 @@ std::optional<SampledSeries> batch_series(const Batch<Complex>& f, Index n) {
   samples.conservativeResize(n);
   const double squared = samples.squaredNorm() / static_cast<double>(n);
   if (!(squared > 1e-200 && squared < 1e200)) return std::nullopt;
-  std::optional<SampledSeries> series = settled_series(samples, n / 32, 0, spectral_centre(samples, local));
+  std::optional<SampledSeries> series =
+      settled_series(samples, n / 32, 0, std::llround(centring * spectral_centre(samples, local)));
   if (!series) return series;
   if (values.abs2().maxCoeff() < squared / 100) {  // those points missed where the function lives
     Index largest = 0;

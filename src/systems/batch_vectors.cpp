@@ -1,6 +1,7 @@
 #include <bit>
 
 #include "spaces/batch_function.hpp"
+#include "spaces/taper.hpp"
 #include "systems/vectors.hpp"
 
 // A sequence that is known by its values alone.
@@ -27,17 +28,20 @@ class BatchVectors final : public Vectors {
 
   // Each member starts from the grid that those before it needed. A few also get a finer one, on which a narrow
   // feature would show.
-  std::optional<std::vector<SampledSeries>> series(Index count) const override {
+  std::optional<std::vector<SampledSeries>> series(Index count, bool tapered) const override {
+    const double centring = tapered ? 0.5 : 1;  // a taper slows every wave down to the frequency 0
+    Taper taper;
     std::vector<SampledSeries> all;
     Index grid = least_grid, kept = 0;
     for (Index n = 0; n < count; ++n) {
-      const Batch<Complex> f = member_(n);
-      std::optional<SampledSeries> found = batch_series(f, grid);
-      for (Index finer = 2 * grid; !found && finer <= most_grid; finer *= 2) found = batch_series(f, finer);
+      const Batch<Complex> f = tapered ? taper(member_(n)) : member_(n);
+      std::optional<SampledSeries> found = batch_series(f, grid, centring);
+      if (!found && !ends_meet(f)) return std::nullopt;
+      for (Index finer = 2 * grid; !found && finer <= most_grid; finer *= 2) found = batch_series(f, finer, centring);
       kept += found ? found->coefficients.size() : 0;
       if (!found || kept > most_coefficients) return std::nullopt;
       const bool is_witness = n == 0 || std::has_single_bit(static_cast<std::size_t>(n)) || n + 1 == count;
-      if (is_witness && grid < witness_grid && !is_confirmed(f, *found)) return std::nullopt;
+      if (is_witness && grid < witness_grid && !is_confirmed(f, *found, centring)) return std::nullopt;
       grid = std::max(grid, grid_for(*found));
       all.push_back(std::move(*found));
     }
@@ -45,8 +49,17 @@ class BatchVectors final : public Vectors {
   }
 
  private:
-  static bool is_confirmed(const Batch<Complex>& f, const SampledSeries& series) {
-    const std::optional<SampledSeries> finer = batch_series(f, std::max(witness_grid, grid_for(series)));
+  // Where they do not, no finer grid will help.
+  static bool ends_meet(const Batch<Complex>& f) {
+    const std::array t{-0.5, 0.5 - 0x1p-54, -0.3819660113, -0.1458980338, 0.2360679775};
+    std::array<Complex, t.size()> values{};
+    f(t, values);
+    return std::abs(values[0] - values[1]) <=
+           1e-9 * Eigen::Map<Vector<Complex>>(values.data(), t.size()).norm() + 1e-12;
+  }
+
+  static bool is_confirmed(const Batch<Complex>& f, const SampledSeries& series, double centring) {
+    const std::optional<SampledSeries> finer = batch_series(f, std::max(witness_grid, grid_for(series)), centring);
     if (!finer) return false;
     const Index both = std::max(series.degree(), finer->degree());
     Vector<Complex> miss = Vector<Complex>::Zero(2 * both + 1);

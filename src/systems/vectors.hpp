@@ -73,8 +73,11 @@ class Vectors {
 
   virtual std::optional<Waves> waves(Index /*count*/) const { return std::nullopt; }
   virtual std::optional<Shifts> shifts(const Points& /*points*/) const { return std::nullopt; }
-  /// The Fourier series of the first `count`, where finding those is the quickest way to know them.
-  virtual std::optional<std::vector<SampledSeries>> series(Index /*count*/) const { return std::nullopt; }
+  /// The Fourier series of the first `count`, or of their images under a Taper, where finding those is the quickest way
+  /// to know them.
+  virtual std::optional<std::vector<SampledSeries>> series(Index /*count*/, bool /*tapered*/) const {
+    return std::nullopt;
+  }
   /// Whether they are the Faber–Schauder hats, with their peaks at these points.
   virtual bool are_hats(const Points& /*points*/) const { return false; }
   /// Closed forms for the first `count`, or null. By default, those that follow from `waves`.
@@ -128,7 +131,9 @@ class Delegating : public Vectors {
   Probe probe(Index n) const override { return inner_->probe(n); }
   std::optional<Waves> waves(Index count) const override { return inner_->waves(count); }
   std::optional<Shifts> shifts(const Points& points) const override { return inner_->shifts(points); }
-  std::optional<std::vector<SampledSeries>> series(Index count) const override { return inner_->series(count); }
+  std::optional<std::vector<SampledSeries>> series(Index count, bool tapered) const override {
+    return inner_->series(count, tapered);
+  }
   bool are_hats(const Points& points) const override { return inner_->are_hats(points); }
   FamilyPointer family(const Context& context, Index count) const override { return inner_->family(context, count); }
 
