@@ -10,6 +10,12 @@ namespace kacz::detail {
 bool is_npy(std::string_view bytes);
 /// With `allow_nan`, NaN passes as a missing value.
 MatrixFile parse_npy(std::string_view bytes, const std::string& file, bool allow_nan = false);
+/// An array of up to three dimensions, which may be empty, as one column in which the last index moves fastest.
+struct NpyArray {
+  MatrixFile numbers;
+  std::vector<Index> sizes;
+};
+NpyArray parse_npy_array(std::string_view bytes, const std::string& file);
 template <Scalar S>
 std::string format_npy(const Matrix<S>& matrix);
 

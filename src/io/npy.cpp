@@ -58,7 +58,8 @@ constexpr std::array<Type, 14> types{{{"f8", decode<double>, 8},
 
 class NpyReader {
  public:
-  NpyReader(std::string_view bytes, const std::string& file) : file_(file) {
+  // A `flat` array is read as one column, in the order in which it is stored.
+  NpyReader(std::string_view bytes, const std::string& file, bool flat = false) : file_(file) {
     if (bytes.size() < 12) refuse("it ends within its header");
     if (bytes[6] < 1 || bytes[6] > 3) refuse(fmt::format("version {} is unknown", static_cast<int>(bytes[6])));
     const std::size_t start = bytes[6] == 1 ? 10 : 12;
@@ -68,8 +69,11 @@ class NpyReader {
     header_ = bytes.substr(start, length);
     data_ = bytes.substr(start + length);
     read_type();
-    read_shape();
+    read_shape(flat);
   }
+
+  const std::vector<Index>& sizes() const { return sizes_; }
+  bool is_by_columns() const { return by_columns_; }
 
   MatrixFile read(bool allow_nan) const {
     const Index width = type_->size * (complex_ ? 2 : 1);
@@ -108,20 +112,25 @@ class NpyReader {
     if (!by_columns_ && !order.starts_with("False")) refuse("its fortran_order is neither True nor False");
   }
 
-  void read_shape() {
+  void read_shape(bool flat) {
     std::string_view shape = after("shape");
     if (!shape.starts_with('(') || shape.find(')') == std::string_view::npos) refuse("its shape is no tuple");
     std::string list(shape.substr(1, shape.find(')') - 1));
     std::ranges::replace_if(list, [](char c) { return c == ',' || c == 'L'; }, ' ');
     const std::vector<std::string_view> sizes = words(list);
-    if (sizes.size() > 2) refuse(fmt::format("it has {} dimensions, and a matrix has two", sizes.size()));
-    for (std::size_t i = 0; i < sizes.size(); ++i) {
-      const double size = parse_real(sizes[i]).value_or(0);
-      if (!(size >= 1 && size <= limits::dimension) || size != std::round(size)) {
-        refuse(fmt::format("expected sizes from 1 to {}, found {}", limits::dimension, quote(sizes[i])));
+    if (sizes.size() > (flat ? 3 : 2)) refuse(fmt::format("it has {} dimensions, and a matrix has two", sizes.size()));
+    double count = 1;
+    for (const std::string_view text : sizes) {
+      const double size = parse_real(text).value_or(-1), least = flat ? 0 : 1;
+      if (!(size >= least && size <= limits::dimension) || size != std::round(size)) {
+        refuse(fmt::format("expected sizes from {} to {}, found {}", least, limits::dimension, quote(text)));
       }
-      (i == 0 ? rows_ : columns_) = static_cast<Index>(size);
+      sizes_.push_back(static_cast<Index>(size));
+      count *= size;
     }
+    if (flat && count > static_cast<double>(data_.size())) refuse("it holds fewer entries than its header declares");
+    rows_ = flat || sizes_.empty() ? static_cast<Index>(count) : sizes_[0];
+    if (!flat && sizes_.size() == 2) columns_ = sizes_[1];
   }
 
   template <Scalar S>
@@ -149,6 +158,7 @@ class NpyReader {
   std::string_view data_;
   const Type* type_ = nullptr;
   bool complex_ = false, swapped_ = false, by_columns_ = false;
+  std::vector<Index> sizes_;
   Index rows_ = 1, columns_ = 1;
 };
 
@@ -158,6 +168,22 @@ bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
 
 MatrixFile parse_npy(std::string_view bytes, const std::string& file, bool allow_nan) {
   return NpyReader(bytes, file).read(allow_nan);
+}
+
+NpyArray parse_npy_array(std::string_view bytes, const std::string& file) {
+  const NpyReader reader(bytes, file, true);
+  NpyArray array{reader.read(false), reader.sizes()};
+  if (!reader.is_by_columns()) return array;
+  std::array<Index, 3> n{1, 1, 1};
+  std::ranges::copy(array.sizes, n.begin());
+  const auto reordered = [&]<Scalar S>(const Rows<S>& stored) -> Rows<S> {
+    return Rows<S>::NullaryExpr(stored.rows(), 1, [&](Index k, Index) {
+      return stored(k / (n[1] * n[2]) + n[0] * (k / n[2] % n[1] + n[1] * (k % n[2])), 0);
+    });
+  };
+  if (auto* real = std::get_if<Rows<double>>(&array.numbers.entries)) *real = reordered(*real);
+  if (auto* complex = std::get_if<Rows<Complex>>(&array.numbers.entries)) *complex = reordered(*complex);
+  return array;
 }
 
 template <Scalar S>

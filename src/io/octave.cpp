@@ -31,11 +31,21 @@ std::string without_pairs(std::string row, bool split) {
   return row;
 }
 
+// Whole numbers and truth values come as a line of sizes, and then one entry a line, column by column.
+std::string as_market_array(const OctaveVariable& variable) {
+  std::string text = "%%MatrixMarket matrix array real general";
+  text.append(variable.first_line - 1, '\n');
+  for (const std::string& row : variable.rows) text += row + '\n';
+  return text;
+}
+
 std::string as_text(const OctaveVariable& variable, const std::string& file) {
   const auto key = [&](std::string_view name) {
     return variable.keys.contains(name) ? variable.keys.find(name)->second : "";
   };
   std::string type = key("type");
+  const bool whole = type.find("int") != std::string::npos || type.ends_with("bool matrix");
+  if (whole && key("ndims") == "2" && !variable.rows.empty()) return as_market_array(variable);
   for (const std::string_view word : {"global ", "float ", "bool "}) {
     if (const std::size_t at = type.find(word); at != std::string::npos) type.erase(at, word.size());
   }

@@ -12,11 +12,15 @@ Rows<Complex> matrix_in(const std::string& bytes, const std::string& member = {}
 }
 
 TEST(Published, EveryFormatGivesTheSameMatrix) {
-  for (const char* name : {"csr.npz", "csc.npz", "coo.npz", "dia.npz", "system.npz:A", "system.mat:Problem.A",
-                           "version4.mat", "table.csv.gz", "table.csv.bz2", "table.csv.xz"})
+  for (const char* name : {"csr.npz", "csc.npz", "coo.npz", "dia.npz", "bsr.npz", "bsr-by-columns.npz", "system.npz:A",
+                           "system.mat:Problem.A", "version4.mat", "table.csv.gz", "table.csv.bz2", "table.csv.xz"})
     EXPECT_TRUE(are_close(read_matrix(sample(name)).dense<Complex>(), published(), 0)) << name;
   EXPECT_TRUE(are_close(read_matrix(sample("complex.mat")).dense<Complex>(), Complex(1, 2) * published(), 0));
   EXPECT_TRUE(read_matrix(sample("csc.npz")).is_sparse());
+}
+
+TEST(Published, ASparseMatrixMayHaveNoEntries) {
+  EXPECT_TRUE(are_close(read_matrix(sample("zero.npz")).dense<double>(), Rows<double>::Zero(2, 3), 0));
 }
 
 TEST(Published, SeveralArraysAreNamed) {
@@ -73,6 +77,9 @@ TEST(Published, OctaveVectorsSkewDiagonalsAndFractions) {
                 published(), 0));
   EXPECT_TRUE(are_close(matrix_in("# name: A\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n3\n4\n"),
                         Rows<Complex>{{3, 0}, {0, 4}}, 0));
+  EXPECT_TRUE(are_close(
+      matrix_in("# Created by Octave\n# name: A\n# type: int32 matrix\n# ndims: 2\n 2 2\n  1\n  2\n  -3\n  4\n"),
+      Rows<Complex>{{1, -3}, {2, 4}}, 0));
   EXPECT_TRUE(
       are_close(matrix_in("%%MatrixMarket vector coordinate real general\n3 1\n2 5\n"), Vector<Complex>{{0, 5, 0}}, 0));
   EXPECT_TRUE(are_close(matrix_in("%%MatrixMarket matrix array real skew-symmetric\n2 2\n0\n7\n0\n"),
@@ -83,6 +90,15 @@ TEST(Published, OctaveVectorsSkewDiagonalsAndFractions) {
 
 Samples dated(const std::string& text, const SampleColumns& columns = {}) {
   return detail::parse_samples(text, "file", columns, {});
+}
+
+TEST(Published, TheRowOfFieldWidthsInAnRdbTableIsPassedOver) {
+  const Samples samples = dated(
+      "# A gauge\nagency\tsite\tdatetime\tflow\tcode\n5s\t15s\t20d\t14n\t10s\n"
+      "AB\t01234500\t2016-02-15\t310\tA\nAB\t01234500\t2016-02-16\t295\tA\n");
+  EXPECT_THAT(samples.times, ElementsAre(16846, 16847));
+  EXPECT_THAT(samples.values, ElementsAre(310, 295));
+  EXPECT_EQ(samples.value_name, "flow");
 }
 
 // 15 February 2016 is day 16,846.
