@@ -79,6 +79,7 @@ void bind_reports(py::module_& module) {
   py::class_<Report>(module, "Report")
       .def("data", [](const Report& report) { return from_json(complete_json(report.document())); })
       .def("repeated_by", &Report::repeated_by)
+      .def("warnings", [](const Report& report) { return from_json(report.warnings()); })
       .def("json", &Report::json)
       .def("summary", [](const Report& report) { return to_text(report.summary()); })
       .def("html", [](const Report& report) { return patiently([=] { return report.html(); }); })
@@ -96,6 +97,12 @@ void bind_reports(py::module_& module) {
 
   py::class_<Declarations>(module, "Declarations")
       .def("listed", [](const Declarations& declared) { return from_json(detail::options_json(declared.options)); })
+      .def("types",
+           [](const Declarations& declared) {
+             std::map<std::string, std::string_view> types;
+             for (const Option& option : declared.options) types[option.name] = detail::type_name(option.type);
+             return types;
+           })
       .def("help", [](const Declarations& declared) { return detail::options_help(declared.options); });
   module.def("models", [] {
     py::dict summaries;

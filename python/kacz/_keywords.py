@@ -44,15 +44,12 @@ class Keywords:
 
     def __init__(self, declarations: _core.Declarations,
                  given: Mapping[str, Any], stamped: bool = False) -> None:
-        listed = declarations.listed()
-        self._types = {each["name"]: each["type"] for each in listed}
+        self._declarations = declarations
+        self._types = declarations.types()
         self._labels: set[str] = set()
         self._stamped = stamped
         self.inputs = _core.Inputs()
         self._period = given.get("period")
-        self._usual_period = next(
-            (each["default"] for each in listed if each["name"] == "period"),
-            None)
 
     def mark_unrepeatable(self) -> None:
         """Nothing tells whether a callable has changed since the last time."""
@@ -116,7 +113,7 @@ class Keywords:
         if option == "schedule":
             self.inputs.add_schedule(name, of_index(f, option, real=True))
         elif option in _FUNCTIONS:
-            period = self._usual_period if self._period is None \
+            period = self._usual_period() if self._period is None \
                 else self._period
             if period is None:
                 raise InputError("period: it is required")
@@ -126,6 +123,10 @@ class Keywords:
                 f"{option}: expected an expression; callables go into a "
                 "kacz.System or a kacz.Measure")
         return name
+
+    def _usual_period(self) -> Any:
+        return next((each["default"] for each in self._declarations.listed()
+                     if each["name"] == "period"), None)
 
     def _unique(self, name: str) -> str:
         unique, count = name, 1

@@ -84,28 +84,36 @@ class Result:
 
     def __init__(self, report: _core.Report, **replaced: Any) -> None:
         self._report = report
-        data = report.data()
-        for key in replaced:
-            data[key] = None
-        self._data: Record = _converted("", data)
-        self._data.update(replaced)
-        self._data["warnings"] = list(map(with_keywords, data["warnings"]))
-        warn(data["warnings"])
+        self._replaced = {
+            **replaced,
+            "warnings": list(map(with_keywords, report.warnings()))}
+        warn(report.warnings())
+
+    @functools.cached_property
+    def _data(self) -> Record:
+        data: Record = _converted(
+            "", {**self._report.data(), **dict.fromkeys(self._replaced)})
+        data.update(self._replaced)
+        return data
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
+        if name in self._replaced:
+            return self._replaced[name]
         if name not in self._data:
             raise AttributeError(
                 f"this result has no {name!r}, but: {', '.join(self._data)}")
         return self._data[name]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_report": _PickledReport(self._report)}
+        return {**vars(self), "_data": self._data,
+                "_report": _PickledReport(self._report)}
 
     def __deepcopy__(self, memo: Any) -> Result:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _data=copy.deepcopy(self._data, memo))
+        vars(twin).update(vars(self), _data=copy.deepcopy(self._data, memo),
+                          _replaced=copy.deepcopy(self._replaced, memo))
         return twin
 
     def __getitem__(self, key: str) -> Any:

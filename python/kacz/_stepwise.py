@@ -35,7 +35,7 @@ class Kaczmarz:
 
     def __init__(self, model: ModelLike, **options: Any) -> None:
         declared = _core.run_options(model_of(model, dict(options))[0])
-        types = {each["name"]: each["type"] for each in declared.listed()}
+        types = declared.types()
         for keyword in _OF_RUNS:
             own = f"run-{keyword}".replace("_", "-") in types
             if options.get(keyword) is not None and not own:

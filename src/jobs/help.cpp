@@ -45,12 +45,15 @@ std::string options_help(const std::vector<Option>& options) {
   return help;
 }
 
+std::string_view type_name(Option::Type type) {
+  return std::array{"flag", "integer", "real", "choice", "text", "file", "list"}.at(static_cast<std::size_t>(type));
+}
+
 Json options_json(const std::vector<Option>& options) {
-  constexpr std::array types{"flag", "integer", "real", "choice", "text", "file", "list"};
   Json list = Json::array();
   for (const Option& option : options) {
     list.push_back({{"name", option.name},
-                    {"type", types.at(static_cast<std::size_t>(option.type))},
+                    {"type", type_name(option.type)},
                     {"help", option.help},
                     {"expects", expectation(option)},
                     {"default", to_json(option.preset)},

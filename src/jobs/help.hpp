@@ -8,6 +8,8 @@ namespace kacz::detail {
 std::string options_help(const std::vector<Option>& options);
 /// The same for a program.
 Json options_json(const std::vector<Option>& options);
+/// What that calls a type.
+std::string_view type_name(Option::Type type);
 /// The models, a line each.
 std::string models_help();
 
