@@ -44,7 +44,8 @@ class Machine {
     if (node.op == Op::add) return apply(add, b);
     if (node.op == Op::subtract) return apply(subtract, b);
     if (node.op == Op::multiply) return apply(multiply, b);
-    if (node.op == Op::divide) return apply(divide, b);
+    const bool by_number = !b.varies && std::abs(b[0]) > 1e-100 && std::abs(b[0]) < 1e100;
+    if (node.op == Op::divide) return apply(loose_ && by_number ? scale_down : divide, b);
     if (node.op == Op::negate) return apply(multiply, {&minus_one, false});
     if (node.op == Op::abs) return apply(abs, b);
     if (node.op == Op::power && is(b, 2)) return apply(multiply, a);

@@ -22,6 +22,14 @@ void entrywise(Arithmetic op, Operand a, Operand b, Count count, double* out) {
     case Arithmetic::add: return each(a, b, count, out, [](Pack p, Pack q) HWY_ATTR { return hn::Add(p, q); });
     case Arithmetic::subtract: return each(a, b, count, out, [](Pack p, Pack q) HWY_ATTR { return hn::Sub(p, q); });
     case Arithmetic::multiply: return each(a, b, count, out, [](Pack p, Pack q) HWY_ATTR { return hn::Mul(p, q); });
+    case Arithmetic::scale_down:
+#if HWY_NATIVE_FMA
+      // One step of Newton's method on the product with the reciprocal takes a fraction of a division's time.
+      return each(a, b, count, out, [reciprocal = 1 / b[0]](Pack p, Pack q) HWY_ATTR {
+        const Pack guess = hn::Mul(p, splat(reciprocal));
+        return hn::MulAdd(hn::NegMulAdd(guess, q, p), splat(reciprocal), guess);
+      });
+#endif
     case Arithmetic::divide: return each(a, b, count, out, [](Pack p, Pack q) HWY_ATTR { return hn::Div(p, q); });
     case Arithmetic::abs: return each(a, b, count, out, [](Pack p, Pack) HWY_ATTR { return hn::Abs(p); });
     case Arithmetic::wrap:

@@ -124,8 +124,8 @@ struct Operand {
 };
 
 /// Entry by entry, with exactly the results of the scalar operations. `wrap` is a less the nearest whole number, in
-/// [−1/2, 1/2).
-enum class Arithmetic { add, subtract, multiply, divide, abs, wrap };
+/// [−1/2, 1/2). `scale_down` divides finite numbers by one of moderate size, and is exact where the quotient is.
+enum class Arithmetic { add, subtract, multiply, divide, scale_down, abs, wrap };
 void arithmetic(Arithmetic op, Operand a, Operand b, Count count, double* out);
 
 /// Functions of padded arrays. They return false, with no result, where an argument is out of their range.
