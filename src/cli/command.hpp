@@ -39,9 +39,6 @@ Command solve_command();
 Command learn_command();
 Command list_command();
 
-/// A word as a shell must be given it.
-std::string shell_word(std::string_view word);
-
 /// Writes to standard output, and throws where that fails.
 void print(std::string_view text);
 /// Writes "kacz: KIND: text" to standard error.

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cctype>
 #include <cstdio>
 #include <system_error>
 
@@ -28,17 +27,6 @@ ProgressBar& bar() {
 void clear_bar() { std::fputs(bar().clear().c_str(), stderr); }
 
 }  // namespace
-
-std::string shell_word(std::string_view word) {
-  const auto plain = [](char c) {
-    return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
-           std::string_view("+,-./:=_").find(c) != std::string_view::npos;
-  };
-  if (!word.empty() && std::ranges::all_of(word, plain)) return std::string(word);
-  std::string quoted = "'";
-  for (const char c : word) quoted += c == '\'' ? R"('\'')" : std::string(1, c);
-  return quoted + "'";
-}
 
 void print(std::string_view text) {
   clear_bar();

@@ -6,6 +6,8 @@
 #include <malloc.h>
 #endif
 
+#include <cctype>
+
 #include <fmt/ranges.h>
 
 #include <kacz/core/error.hpp>
@@ -61,6 +63,18 @@ std::string help(const Command& command, const std::vector<std::string>& argumen
     }
   }
   return text + "Options:\n" + detail::options_help(options) + detail::options_help(output_options(command));
+}
+
+// A word as a shell must be given it.
+std::string shell_word(std::string_view word) {
+  const auto plain = [](char c) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
+           std::string_view("+,-./:=_").find(c) != std::string_view::npos;
+  };
+  if (!word.empty() && std::ranges::all_of(word, plain)) return std::string(word);
+  std::string quoted = "'";
+  for (const char c : word) quoted += c == '\'' ? R"('\'')" : std::string(1, c);
+  return quoted + "'";
 }
 
 std::string shell_line(const Command& command, const Invocation& invocation, const std::vector<Option>& declared) {
@@ -157,9 +171,7 @@ int dispatch(std::vector<std::string> words) {
   }
   const auto command = std::ranges::find(commands, first, &Command::name);
   if (command == commands.end()) {
-    std::vector<std::string> names(commands.size());
-    std::ranges::transform(commands, names.begin(), &Command::name);
-    throw InputError(detail::unknown("command", first, names));
+    throw InputError(detail::unknown("command", first, detail::names_in(commands)));
   }
   const std::optional<Invocation> invocation = parse(*command, {words.begin() + 1, words.end()});
   return invocation ? command->execute(*invocation) : 0;

@@ -57,16 +57,9 @@ void Average<S>::complete() {
 }
 
 template <Scalar S>
-const Vector<S>& Average<S>::mean(Index steps) {
+const Vector<S>& Average<S>::mean_into(Vector<S>& place, Index steps) {
   complete();
-  return mean_ = stepper_.x() - sum_ * (1 / static_cast<double>(steps - from_));
-}
-
-template <Scalar S>
-Vector<S> Average<S>::final_mean(Index steps) && {
-  complete();
-  sum_ = stepper_.x() - sum_ * (1 / static_cast<double>(steps - from_));
-  return std::move(sum_);
+  return place = stepper_.x() - sum_ * (1 / static_cast<double>(steps - from_));
 }
 
 template class Average<double>;

@@ -18,13 +18,17 @@ class Average {
   /// Takes note of the steps from `first` on.
   void add(Index first, const StepList<S>& steps);
   /// The mean after that many steps, which are more than N. The reference holds until the next call.
-  const Vector<S>& mean(Index steps);
+  const Vector<S>& mean(Index steps) { return mean_into(mean_, steps); }
   /// The same at the end, without another vector.
-  Vector<S> final_mean(Index steps) &&;
+  Vector<S> final_mean(Index steps) && {
+    mean_into(sum_, steps);
+    return std::move(sum_);
+  }
 
  private:
   void flush();
   void complete();
+  const Vector<S>& mean_into(Vector<S>& place, Index steps);
 
   Stepper<S>& stepper_;
   Index from_;
