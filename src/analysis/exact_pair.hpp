@@ -33,7 +33,7 @@ template <Scalar S>
 struct Judgement {
   Verdict<S> verdict;
   Index rank = 0;      ///< of φ: the exact one, wherever the verdict rests on it
-  bool sharp = false;  ///< whether three digits of the radius are
+  bool sharp = false;  ///< whether three digits of the radius are proved
 };
 
 /// Roughly how many seconds of exact and ball arithmetic a verdict may take. They are counted in operations, so that

@@ -97,9 +97,7 @@ std::string to_text(const Value& value) {
 const Option& find_option(const std::vector<Option>& options, const std::string& name) {
   const auto found = std::ranges::find(options, name, &Option::name);
   if (found != options.end()) return *found;
-  std::vector<std::string> names(options.size());
-  std::ranges::transform(options, names.begin(), &Option::name);
-  throw OptionError(name, unknown("option", name, names));
+  throw OptionError(name, unknown("option", name, names_in(options)));
 }
 
 Value checked_value(const Option& option, const Value& value) {

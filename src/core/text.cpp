@@ -1,6 +1,7 @@
 #include "core/text.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <clocale>
 #include <cstdlib>
@@ -102,6 +103,10 @@ std::string enclosed_text(double value, const Bounds& bounds) {
   if (!std::isfinite(bounds.upper)) return bounds.lower > 0 ? "at least " + end(bounds.lower, -1) : "unknown size";
   return bounds.lower > 0 ? fmt::format("between {} and {}", end(bounds.lower, -1), end(bounds.upper, 1))
                           : "at most " + end(bounds.upper, 1);
+}
+
+bool is_letter_at(std::string_view text, std::size_t at) {
+  return at < text.size() && std::isalpha(static_cast<unsigned char>(text[at])) != 0;
 }
 
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {

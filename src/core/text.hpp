@@ -31,6 +31,17 @@ std::optional<double> parse_real(std::string_view text);
 /// A positive value with those digits only that its bounds prove, or else the bounds: "0.25", "at most 1e-09".
 std::string enclosed_text(double value, const Bounds& bounds);
 
+/// Whether there is a letter at a place, which may lie outside the text.
+bool is_letter_at(std::string_view text, std::size_t at);
+
+/// The member `name` of each item.
+template <class Items>
+std::vector<std::string> names_in(const Items& items) {
+  std::vector<std::string> names;
+  for (const auto& item : items) names.push_back(item.name);
+  return names;
+}
+
 /// The candidate with the fewest edits from `word`.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 /// "unknown KIND 'word'; did you mean …", with the allowed list.

@@ -71,27 +71,25 @@ double relative_error(const Family& family) {
 template <Scalar S>
 Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, const Vector<Complex>& measurements,
                      const FamilyPointer& synthesis, const Vector<Complex>* products, const Doubt& doubt) {
-  const auto coefficients = [size = synthesis->size()](const Vector<S>& state) -> Vector<Complex> {
-    return state.tail(size).template cast<Complex>();
-  };
+  const Index size = synthesis->size();
   Realization<S> run{
       .problem = {.pair = std::move(pair),
                   .measurements = [b = in_field<S>(measurements)](Index n) { return b[n]; },
                   .error = {},
                   .values =
                       [=](const Vector<S>& state, std::span<const double> t) {
-                        return in_field<S>(synthesis->evaluate(coefficients(state), t));
+                        return in_field<S>(synthesis->evaluate(coefficients_in(state, size), t));
                       }},
-      .function = [=](const Vector<S>& state, Index) { return synthesize(*synthesis, coefficients(state)); },
+      .function = [=](const Vector<S>& state, Index) { return synthesize(*synthesis, coefficients_in(state, size)); },
       .doubt =
           [=, norm = task.norm](const Vector<S>& state) {
-            return synthesis->resolution_error() * coefficients(state).template lpNorm<1>() +
+            return synthesis->resolution_error() * coefficients_in(state, size).template lpNorm<1>() +
                    (doubt.of_terms + doubt.of_sum) * norm;
           }};
   if (task.context.ambient.uniform) return run;
   const auto meter = std::make_shared<ErrorMeter>(task, synthesis,
                                                   products != nullptr ? *products : analyze(*synthesis, task.x), doubt);
-  run.problem.error = [=](const Vector<S>& state, Index) { return (*meter)(coefficients(state)); };
+  run.problem.error = [=](const Vector<S>& state, Index) { return (*meter)(coefficients_in(state, size)); };
   return run;
 }
 

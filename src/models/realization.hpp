@@ -124,6 +124,12 @@ inline double root_doubt(double norm, double squared) {
   return squared == 0 ? 0 : squared / std::max(norm, std::sqrt(squared));
 }
 
+/// The coefficients of the vectors, in which an iterate ends.
+template <Scalar S>
+Vector<Complex> coefficients_in(const Vector<S>& iterate, Index count) {
+  return iterate.tail(count).template cast<Complex>();
+}
+
 /// Complex values as those of the problem's field.
 template <Scalar S>
 Vector<S> in_field(const Vector<Complex>& values) {

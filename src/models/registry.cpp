@@ -25,9 +25,8 @@ const std::vector<Model>& built_in_models() {
 const Model& find_model(const std::string& name, const std::vector<Model>& models) {
   const auto found = std::ranges::find(models, name, &Model::name);
   if (found != models.end()) return *found;
-  std::vector<std::string> names(models.size());
-  std::ranges::transform(models, names.begin(), &Model::name);
-  throw InputError(detail::unknown("model", name, names));
+
+  throw InputError(detail::unknown("model", name, detail::names_in(models)));
 }
 
 }  // namespace kacz

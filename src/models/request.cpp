@@ -55,10 +55,8 @@ Option expression_option(std::string name, std::string help, const std::string& 
     const double period = Request(settings).period();
     std::string text;
     for (std::size_t i = 0; i < preset.size(); ++i) {
-      const auto is_letter = [&](std::size_t at) {
-        return at < preset.size() && std::isalpha(static_cast<unsigned char>(preset[at])) != 0;
-      };
-      const bool is_time = preset[i] == 't' && !is_letter(i - 1) && !is_letter(i + 1);
+      const bool is_time =
+          preset[i] == 't' && !detail::is_letter_at(preset, i - 1) && !detail::is_letter_at(preset, i + 1);
       text += is_time && period != 1 ? fmt::format("(t/{})", period) : std::string(1, preset[i]);
     }
     return text;

@@ -113,11 +113,9 @@ Realization<S> run_sampled(const Task& task, const SystemData& data) {
   if (task.context.ambient.uniform) require_continuous(task, *system, data.psi);
   if (!data.classical) warn_of_diagonal(task, [&](Index n) { return system->diagonal(n); });
 
-  const auto coefficients = [count = task.count](const Vector<S>& state) -> Vector<Complex> {
-    return state.tail(count).template cast<Complex>();
-  };
+  const Index count = task.count;
   const auto doubt = [=, norm = task.norm](const Vector<S>& state) {
-    return iterate_doubt(*system, coefficients(state), norm);
+    return iterate_doubt(*system, coefficients_in(state, count), norm);
   };
   const auto error = [=, unresolved = task.x.resolution_error()](const Vector<S>& state, Index) {
     const SharedRule& rule = system->sampler.rule();
@@ -129,7 +127,7 @@ Realization<S> run_sampled(const Task& task, const SystemData& data) {
     return Error{.norm = squares.allFinite() ? norm : infinity,
                  .floor = doubt(state) + unresolved + root_doubt(norm, blurred)};
   };
-  const auto function = [=, count = task.count](const Vector<S>& state, Index) {
+  const auto function = [=](const Vector<S>& state, Index) {
     return system->function(state.head(state.size() - count).template cast<Complex>(), system->psi_role);
   };
   Realization<S> run{
@@ -139,7 +137,7 @@ Realization<S> run_sampled(const Task& task, const SystemData& data) {
           .error = error,
           .values =
               [=](const Vector<S>& state, std::span<const double> t) {
-                return in_field<S>(system->sampler.evaluate(system->psi_role, coefficients(state), t));
+                return in_field<S>(system->sampler.evaluate(system->psi_role, coefficients_in(state, count), t));
               }},
       .function = function,
       .doubt = [=](const Vector<S>& state) { return IterateDoubt::peak_factor * doubt(state); }};

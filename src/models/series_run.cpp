@@ -108,17 +108,17 @@ Realization<S> run_on_series(const Task& task, const ComplexFunction& signal, Se
 template <Scalar S>
 void undo_taper(const Task& task, const SystemData& system, Realization<S>& run) {
   const Role& role = system.classical ? system.functionals.densities : system.psi;
-  const auto vectors = [context = task.context, role, count = task.count, kept = std::make_shared<FamilyPointer>()] {
+  const Index count = task.count;
+  const auto vectors = [context = task.context, role, count, kept = std::make_shared<FamilyPointer>()] {
     return *kept ? *kept : *kept = sampled_family(context, role, count);
   };
-  const auto coefficients = [count = task.count](const Vector<S>& state) -> Vector<Complex> {
-    return state.tail(count).template cast<Complex>();
-  };
+
   run.problem.values = [=, image = run.function](const Vector<S>& state, std::span<const double> t) {
     const bool blind = std::ranges::any_of(t, [](double u) { return std::abs(fold(u)) > 0.5 - taper_blind_spot; });
-    return in_field<S>(blind ? vectors()->evaluate(coefficients(state), t) : untapered_values(image(state, 0), t));
+    return in_field<S>(blind ? vectors()->evaluate(coefficients_in(state, count), t)
+                             : untapered_values(image(state, 0), t));
   };
-  run.function = [=](const Vector<S>& state, Index) { return synthesize(*vectors(), coefficients(state)); };
+  run.function = [=](const Vector<S>& state, Index) { return synthesize(*vectors(), coefficients_in(state, count)); };
 }
 
 std::optional<AnyRealization> run_on_images(const Task& task, const SystemData& system, bool taper) {

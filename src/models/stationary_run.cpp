@@ -93,7 +93,8 @@ AnyRealization stationary_run(const Task& task) {
   const auto require_bytes = [&](double each) {
     require_memory(each * static_cast<double>(task.count), fmt::format("a run of {} steps", task.count));
   };
-  require_bytes(90);
+  constexpr double real_bytes = 90, complex_bytes = 128;  // a step: moments, measurements, and the stepper's transforms
+  require_bytes(real_bytes);
   Vector<Complex> b =
       task.x.is_real() ? measure.transform(task.x.real(), task.count) : measure.transform(task.x, task.count);
   Vector<Complex> moments = measure.moments(task.count);
@@ -102,7 +103,7 @@ AnyRealization stationary_run(const Task& task) {
     Vector<double> real = long_copy(std::exchange(b, {}).real());
     return toeplitz_run<double>(task, long_copy(std::exchange(moments, {}).real()), std::move(real));
   }
-  require_bytes(128);
+  require_bytes(complex_bytes);
   return toeplitz_run<Complex>(task, std::move(moments), std::move(b));
 }
 

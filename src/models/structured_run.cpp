@@ -32,7 +32,7 @@ Measurements<S> measurements_of(const Task& task, const SystemData& system) {
 }
 
 template <Scalar S>
-Realization<S> run_on(const Task& task, const SystemData& system, const StructuredPair<S>& own, bool of_shifts) {
+Realization<S> run_on(const Task& task, const SystemData& system, const StructuredPair<S>& own) {
   const Index size = own.pair->size();
   // Only in one pass does the number of steps say which vectors have been used.
   const auto function = [own, size, in_order = task.one_pass && task.mismatch == 0](const Vector<S>& iterate,
@@ -43,34 +43,27 @@ Realization<S> run_on(const Task& task, const SystemData& system, const Structur
     const ComplexFunction miss = x - function(iterate, step);
     return Error{.norm = std::sqrt(std::abs(inner(ambient, miss, miss))), .floor = miss.resolution_error()};
   };
-  Realization<S> run{{.pair = mismatched(task, own.pair),
-                      .measurements = measurements_of<S>(task, system),
-                      .error = error,
-                      .values = [own, size](const Vector<S>& iterate,
-                                            std::span<const double> t) { return own.function(iterate, size)(t); }},
-                     function};
-  // Each shifted kernel is rounded on its own, and the polynomial of a spline has terms of up to this size.
-  constexpr double largest_term = 32;
-  if (of_shifts) run.doubt = [](const Vector<S>& c) { return largest_term * epsilon * c.template lpNorm<1>(); };
-  return run;
+  return {{.pair = mismatched(task, own.pair),
+           .measurements = measurements_of<S>(task, system),
+           .error = error,
+           .values = [own, size](const Vector<S>& iterate,
+                                 std::span<const double> t) { return own.function(iterate, size)(t); }},
+          function};
 }
 
 }  // namespace
 
 template <Scalar S>
 AnyRealization structured_run(const Task& task, const SystemData& system, const StructuredPair<S>& own) {
-  bool of_shifts = false;  // whether an iterate holds the factors of shifted kernels
   if constexpr (!is_complex<S>) {
-    const auto* learning = dynamic_cast<const KernelPair*>(own.pair.get());
-    of_shifts = learning != nullptr && learning->modes().size() == 0;
     if (!task.x.is_real()) {
       const auto function = [real = own.function](const Vector<Complex>& iterate, Index used) {
         return real(iterate.real(), used).to_complex() + Complex(0, 1) * real(iterate.imag(), used).to_complex();
       };
-      return run_on<Complex>(task, system, {std::make_shared<ComplexifiedPair>(own.pair), function}, of_shifts);
+      return run_on<Complex>(task, system, {std::make_shared<ComplexifiedPair>(own.pair), function});
     }
   }
-  return run_on(task, system, own, of_shifts);
+  return run_on(task, system, own);
 }
 
 template AnyRealization structured_run(const Task&, const SystemData&, const StructuredPair<double>&);

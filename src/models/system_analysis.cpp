@@ -5,6 +5,7 @@
 #include <kacz/core/error.hpp>
 #include <kacz/frames/auxiliary.hpp>
 
+#include "core/text.hpp"
 #include "kernels/lapack.hpp"
 #include "models/operator_norms.hpp"
 #include "systems/sampled_system.hpp"
@@ -137,11 +138,8 @@ Findings uniform_findings(const Oriented& given, const ModelSystem& model, const
 void restate(std::string& theorem, const Request& request) {
   const bool swapped = request.run_settings().flag("swap");
   for (std::size_t at = 0; swapped && at + 3 <= theorem.size(); ++at) {
-    const auto is_letter = [&](std::size_t i) {
-      return i < theorem.size() && std::isalpha(static_cast<unsigned char>(theorem[i])) != 0;
-    };
     const std::string word = theorem.substr(at, 3);
-    if ((word == "phi" || word == "psi") && !is_letter(at - 1) && !is_letter(at + 3))
+    if ((word == "phi" || word == "psi") && !is_letter_at(theorem, at - 1) && !is_letter_at(theorem, at + 3))
       theorem[at + 1] = word == "phi" ? 's' : 'h';
     // In UTF-8, the two letters differ in their second byte.
     if (word.starts_with("φ") || word.starts_with("ψ")) theorem[at + 1] = word.starts_with("φ") ? "ψ"[1] : "φ"[1];

@@ -6,6 +6,7 @@
 
 #include "core/numbers.hpp"
 #include "models/amplification.hpp"
+#include "models/diagonal.hpp"
 #include "models/operator_norms.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
@@ -68,9 +69,16 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
   AnyRealization run = structured_run<double>(task, system, {pair, [pair](const Vector<double>& iterate, Index used) {
                                                                return pair->function(iterate, used);
                                                              }});
-  // The quadrature for a sum of shifts, one by one, leaves out the finest features of each.
-  if (pair->modes().size() == 0 && !KernelData::of(learning->kernel).spline)
-    std::visit([](auto& typed) { typed.relative_doubt = 1e-3; }, run);
+  if (pair->modes().size() > 0) return run;
+  const bool one_by_one = !KernelData::of(learning->kernel).spline;
+  std::visit(
+      [=]<Scalar S>(Realization<S>& typed) {
+        // Each shifted kernel is rounded on its own, and the polynomial of a spline has terms of up to this size.
+        constexpr double largest_term = 32;
+        typed.doubt = [](const Vector<S>& c) { return largest_term * epsilon * c.template lpNorm<1>(); };
+        if (one_by_one) typed.relative_doubt = 1e-3;  // the quadrature leaves out the finest features of each
+      },
+      run);
   return run;
 }
 
@@ -216,13 +224,11 @@ void require_dense_gram(Index count) {
 
 void warn_of_diagonal(const Task& task, const std::function<Complex(Index)>& diagonal) {
   for (Index n = 0; n < task.count; ++n) {
-    const Complex value = diagonal(n);
-    if (std::abs(value - 1.0) <= 1e-9) continue;
-    const std::string text = std::abs(value.imag()) > 1e-12 ? fmt::format("{:.6g}{:+.6g}j", value.real(), value.imag())
-                                                            : fmt::format("{:.10g}", value.real());
+    const std::optional<std::string> value = odd_diagonal(diagonal(n));
+    if (!value) continue;
     return task.request.warn(
-        fmt::format("f_n(psi_n) is {} at n = {}, where the algorithm assumes 1; the pair is taken as given{}", text, n,
-                    task.request.settings().has("normalize") ? " (--normalize rescales psi)" : ""));
+        fmt::format("f_n(psi_n) is {} at n = {}, where the algorithm assumes 1; the pair is taken as given{}", *value,
+                    n, task.request.settings().has("normalize") ? " (--normalize rescales psi)" : ""));
   }
 }
 

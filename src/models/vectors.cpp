@@ -5,6 +5,7 @@
 #include "analysis/exact_sweep.hpp"
 #include "analysis/margins.hpp"
 #include "models/amplification.hpp"
+#include "models/diagonal.hpp"
 #include "models/repeats.hpp"
 
 namespace kacz {
@@ -40,14 +41,12 @@ void warn_of_diagonal(Request& request, const DensePair<S>& pair) {
       request.warn(fmt::format("row {} of phi is zero, and measures nothing", n + 1));
       return;
     }
-    if (std::abs(diagonal[n] - 1.0) <= 1e-9) continue;
-    const std::string value = detail::is_complex<S>
-                                  ? fmt::format("{:.6g}{:+.6g}j", std::real(diagonal[n]), std::imag(diagonal[n]))
-                                  : fmt::format("{:.10g}", std::real(diagonal[n]));
+    const std::optional<std::string> value = detail::odd_diagonal(diagonal[n]);
+    if (!value) continue;
     request.warn(
         fmt::format("<psi, phi> is {} in row {}, where the algorithm assumes 1; the pair is taken as given "
                     "(--normalize rescales psi)",
-                    value, n + 1));
+                    *value, n + 1));
     return;
   }
 }

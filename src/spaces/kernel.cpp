@@ -166,9 +166,7 @@ const std::vector<Kernel::Kind>& Kernel::kinds() {
 const Kernel::Kind& Kernel::kind(const std::string& name) {
   const auto found = std::ranges::find(kinds(), name, &Kind::name);
   if (found != kinds().end()) return *found;
-  std::vector<std::string> names(kinds().size());
-  std::ranges::transform(kinds(), names.begin(), &Kind::name);
-  throw OptionError("kernel", detail::unknown("kernel", name, names));
+  throw OptionError("kernel", detail::unknown("kernel", name, detail::names_in(kinds())));
 }
 
 Kernel Kernel::named(const std::string& name, double shape) { return kind(name).make(shape); }

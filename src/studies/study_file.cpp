@@ -50,13 +50,12 @@ class StudyReader {
       refuse(*root_.get("format"),
              fmt::format("format {} needs a later release; this one reads format {}", *format, file_format));
     }
-    std::vector<std::string> names(models.size());
-    std::ranges::transform(models, names.begin(), &Model::name);
+
     const Settings top = plain(root_,
                                {{.name = "format", .type = integer, .range = {1, file_format}},
                                 {.name = "title", .type = text},
                                 {.name = "description", .type = text},
-                                {.name = "model", .type = choice, .choices = names},
+                                {.name = "model", .type = choice, .choices = names_in(models)},
                                 {.name = "task", .type = choice, .choices = {"run", "analyze"}},
                                 {.name = "trials", .type = integer, .range = {1, limits::study_runs}},
                                 common_options().front()},

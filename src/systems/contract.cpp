@@ -16,8 +16,6 @@ namespace kacz {
 namespace detail {
 namespace {
 
-void worsen(double& defect, double by) { defect = std::isnan(by) ? infinity : std::max(defect, by); }
-
 double relative(double miss, double size) { return miss == 0 ? 0 : miss / size; }
 
 template <class Space, class S = typename Space::Field>

@@ -66,9 +66,6 @@ Vector<Complex> random_sum(const Vector<double>& norms) {
   return Random(0, "family").matrix<Complex>(norms.size(), 1).normalized().cwiseQuotient(norms.cwiseMax(1e-100));
 }
 
-// NaN is the worst of all.
-double worse(double a, double b) { return std::isnan(b) ? infinity : std::max(a, b); }
-
 }  // namespace
 
 Vector<Complex> analyze(const Family& family, const ComplexFunction& x) {
@@ -114,23 +111,24 @@ double family_defect(const Family& family, const Vectors* plain, const Ambient& 
     const ComplexFunction sum = synthesize(family, c);
     const double squared = inner(ambient, sum, sum).real(), scale = std::max(squared, 1.0);
     const Vector<Complex> products = analyze(family, sum);
-    defect = worse(std::abs(family.squared_norm(c) - squared), std::abs(c.dot(products) - squared));
+    worsen(defect, std::abs(family.squared_norm(c) - squared));
+    worsen(defect, std::abs(c.dot(products) - squared));
     constexpr Index most_rows = 4096;  // of the Gram matrix, evenly spread
     for (Index n = 0; n < size; n += 1 + size / most_rows) {
       Complex row = 0;
       for (Index k = 0; k < size; ++k) row += family.gram(n, k) * c[k];
-      defect = worse(defect, std::abs(row - products[n]) / norms[n]);
+      worsen(defect, std::abs(row - products[n]) / norms[n]);
     }
     if (const std::optional<Quadrature> rule = family.quadrature(trial_function(0).real())) {
       const Eigen::Map<const Vector<double>> weights(rule->weights.data(), std::ssize(rule->weights));
-      defect = worse(defect, std::abs(family.evaluate(c, rule->nodes).cwiseAbs2().dot(weights) - squared));
+      worsen(defect, std::abs(family.evaluate(c, rule->nodes).cwiseAbs2().dot(weights) - squared));
     }
 
     defect = std::max(defect / scale - 8 * (sum.resolution_error() + family.resolution_error() * c.norm()), 0.0);
   }
   for (const Index n : plain != nullptr ? indices : std::vector<Index>()) {
     const ComplexFunction miss = synthesize(family, Vector<Complex>::Unit(size, n)) - plain->at(n);
-    defect = worse(defect, std::max(UnitSpace().norm(miss) - 8 * miss.resolution_error(), 0.0) / norms[n]);
+    worsen(defect, std::max(UnitSpace().norm(miss) - 8 * miss.resolution_error(), 0.0) / norms[n]);
   }
   return defect;
 }
@@ -139,7 +137,9 @@ double biorthogonality_defect(const Family& phi, const Family& psi) {
   const Vector<Complex> c = random_sum(norms_of(psi));
   const Vector<Complex> miss = analyze(phi, synthesize(psi, c)) - c;
   const double scale = std::sqrt(std::max(psi.squared_norm(c), 1.0));
-  return worse(0, miss.cwiseQuotient(norms_of(phi)).norm() / scale);
+  double defect = 0;
+  worsen(defect, miss.cwiseQuotient(norms_of(phi)).norm() / scale);
+  return defect;
 }
 
 }  // namespace detail

@@ -2,6 +2,7 @@
 
 #include <kacz/frames/gram_pair.hpp>
 
+#include "core/numbers.hpp"
 #include "frames/wave_pair.hpp"
 #include "systems/vectors.hpp"
 
@@ -42,6 +43,9 @@ inline PeriodicFunction<double> squared_modulus(const ComplexFunction& f) {
 
 /// The relative defect up to which closed forms count as those of their functions.
 inline constexpr double closed_form_tolerance = 1e-9;
+
+/// Raises a defect to another one. NaN is the worst of all.
+inline void worsen(double& defect, double by) { defect = std::isnan(by) ? infinity : std::max(defect, by); }
 
 /// The first few indices, one in the middle and the last.
 std::vector<Index> spot_indices(Index count);

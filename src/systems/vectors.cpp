@@ -81,11 +81,15 @@ class ShiftedVectors final : public Vectors {
   mutable std::optional<PeriodicFunction<double>> function_;
 };
 
+void require_family_of(Index count, const FamilyPointer& family) {
+  if (family && family->size() == count) return;
+  throw InputError(
+      fmt::format("a family of {} functions was expected, and one of {} was made", count, family ? family->size() : 0));
+}
+
 // Closed forms from outside the library are checked first.
 FamilyPointer trusted(FamilyPointer family, const Vectors* plain, const Context& context, Index count) {
-  if (!family || family->size() != count)
-    throw InputError(fmt::format("a family of {} functions was expected, and one of {} was made", count,
-                                 family ? family->size() : 0));
+  require_family_of(count, family);
   const double defect = family_defect(*family, plain, context.ambient, spot_indices(count));
   if (defect <= closed_form_tolerance) return family;
   context.warn(
@@ -107,9 +111,7 @@ class FamilyVectors final : public Vectors {
   const FamilyPointer& made() const {
     const std::scoped_lock lock(mutex_);
     if (!family_) family_ = make_();
-    if (!family_ || family_->size() != *size)
-      throw InputError(fmt::format("a family of {} functions was expected, and one of {} was made", *size,
-                                   family_ ? family_->size() : 0));
+    require_family_of(*size, family_);
     return family_;
   }
 
