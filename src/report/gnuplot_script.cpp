@@ -160,7 +160,7 @@ std::string levels(const Figure& figure) {
   std::string script = fmt::format(
       "set palette defined (0 '#4a4a4a', 1 '#ffffff')\nset palette maxcolors {}\nset cbrange [{}:{}]\nset cblabel {} "
       "noenhanced\n"
-      "set xrange [{}:{}]\nset yrange [{}:{}]\nset key below noenhanced\n$cells << END\n",
+      "set xrange [{}:{}]\nset yrange [{}:{}]\nset key outside left top noenhanced\n$cells << END\n",
       (top - bottom) * (top - bottom > 5 ? 1 : 3), bottom, top, literal("log10 of " + map.label), -map.reach, map.reach,
       -map.reach, map.reach);
   const auto at = [&](Index i) {

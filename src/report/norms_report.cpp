@@ -52,19 +52,39 @@ Figure norms_figure(const OperatorNorms& norms, const std::string& name) {
   return figure;
 }
 
-Figure worst_signal_figure(const WorstCase& worst, Index steps) {
-  const Index points = std::clamp<Index>(16 * steps, 1000, 8000);
+// Midpoints, since a system may have a pole at the centre or at an end.
+std::vector<double> midpoints(double from, double width, Index count) {
+  std::vector<double> t(count);
+  for (Index i = 0; i < count; ++i) t[i] = from + width * (static_cast<double>(i) + 0.5) / static_cast<double>(count);
+  return t;
+}
+
+// The whole period, or the part around the largest error if the signal swings more often than a figure can show.
+std::vector<double> worst_signal_times(const WorstCase& worst, Index steps) {
+  constexpr double most_swings = 32;
+  constexpr Index points = 2000;
   const double period = worst.signal.period();
-  std::vector<double> t(points);
-  for (Index i = 0; i < points; ++i)
-    t[i] = period * ((static_cast<double>(i) + 0.5) / static_cast<double>(points) - 0.5);
+  std::vector<double> whole = midpoints(-period / 2, period, std::clamp<Index>(16 * steps, points, 4 * points));
+  const Vector<Complex> x = worst.signal(whole);
+  const double variation = (x.tail(x.size() - 1) - x.head(x.size() - 1)).lpNorm<1>();
+  const double swings = variation / (4 * x.lpNorm<Eigen::Infinity>());
+  if (!(swings > most_swings)) return whole;
+  Index peak = 0;
+  (x - worst.reconstruction(whole)).cwiseAbs().maxCoeff(&peak);
+  const double width = period * most_swings / swings;
+  return midpoints(std::clamp(whole[peak] - width / 2, -period / 2, period / 2 - width), width, points);
+}
+
+Figure worst_signal_figure(const WorstCase& worst, Index steps) {
+  const std::vector<double> t = worst_signal_times(worst, steps);
   const Vector<Complex> x = worst.signal(t), learned = worst.reconstruction(t);
-  Figure figure{.name = "worst-signal",
-                .title = fmt::format("The signal with the largest error after {} steps", steps),
-                .x_label = "t",
-                .y_label = "value",
-                .series = {{"worst x", t, parts(x)}, {"its x_n", t, parts(learned), Series::Style::line, 1}},
-                .caption = "Other signals may do just as badly."};
+  Figure figure{
+      .name = "worst-signal",
+      .title = fmt::format("The signal with the largest error after {} steps", steps),
+      .x_label = "t",
+      .y_label = "value",
+      .series = {{"worst x", t, parts(x)}, {"its x_n", t, parts(learned), Series::Style::line, 1}},
+      .caption = "Other signals may do just as badly. One that swings fast is drawn only around its largest error."};
   if (x.imag().norm() > 1e-6 * x.norm())
     figure.series.push_back({"x, imaginary part", t, parts(x, true), Series::Style::dashed, 2});
   if (learned.imag().norm() > 1e-6 * x.norm()) figure.caption += " Of x_n, the real part is drawn.";
@@ -106,7 +126,7 @@ void add_norms(Document& document, const OperatorNorms& norms) {
                                          {"slope", to_json(growth.slope)}};
   const double last = norms.partial_sums.back();
   document.facts.emplace_back(
-      "norm of x ↦ x_n",
+      label_of("partial_sum_norm"),
       std::isnan(last) ? "lost to rounding"
                        : fmt::format("{} at n = {}{}", figure_text(last), norms.sizes.back(),
                                      std::isnan(growth.slope) ? "" : "; over these sections: " + growth_text(growth)));

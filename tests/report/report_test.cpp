@@ -24,6 +24,16 @@ TEST(Report, CurvesThatCoincideAreDrawnWider) {
   EXPECT_THAT(detail::covered_depths(figure), ElementsAre(2, 0, 1, 0, 0));
 }
 
+// After 257 terms of the Fourier series, the worst signal is a wave of frequency 129. After 9, it is one of 5.
+TEST(Report, AWorstSignalThatSwingsFastIsDrawnCloseUp) {
+  for (const auto& [modes, width] : {std::pair{128, 32.0 / 129}, std::pair{4, 1.0}}) {
+    const Report page = report(analyze(find_model("fourier"), {{"sobolev", 1.0}, {"modes", modes}}));
+    const std::vector<double>& t =
+        std::ranges::find(page.document().figures, "worst-signal", &detail::Figure::name)->series[0].x;
+    EXPECT_NEAR(t.back() - t.front(), width, 0.02);
+  }
+}
+
 TEST(Report, ItsCommandRepeatsIt) {
   const Folder folder;
   const Exit first = shell(
