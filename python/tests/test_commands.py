@@ -83,7 +83,7 @@ def test_a_study_resumes_only_for_the_same_inputs(tmp_path):
                           vary={"relax": [0.5, 1]}, **more)
 
     study([[1, 0], [1, 1]])
-    assert "4 of them from the journal" in str(study([[1, 0], [1, 1]]))
+    assert "4 of them kept from an earlier run" in str(study([[1, 0], [1, 1]]))
     with pytest.raises(kacz.InputError, match="overwrite"):
         study([[1, 0], [1, 2]])
     study([[1, 0], [1, 1]], schedule=lambda n: 1, overwrite=True)

@@ -21,7 +21,7 @@ std::string label_of(const std::string& name) {
       {"largest_psi_norm", "Largest ‖ψ‖"},
       {"mean_square_gain", "mean-square gain"},
       {"partial_isometry_defect", "partial isometry defect of V"},
-      {"partial_sum_norm", "norm of x ↦ x_n"},
+      {"partial_sum_norm", "norm of the map x ↦ x_n"},
       {"random_contraction", "largest factor of one random step"},
       {"random_radius", "mean-square factor in random order"},
       {"riesz_lower", "lower Riesz bound"},

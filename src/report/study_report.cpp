@@ -173,8 +173,9 @@ void add_facts(Document& document, const StudyResult& result, const ReportTable*
                                     : fmt::format("{} values, {} to {}", values.size(), values.front(), values.back()));
   }
   document.facts.emplace_back(
-      "runs", fmt::format("{} x {}{}", counted(std::ssize(result.runs), "grid point"), counted(study.trials, "trial"),
-                          result.resumed > 0 ? fmt::format(", {} of them from the journal", result.resumed) : ""));
+      "runs",
+      fmt::format("{} x {}{}", counted(std::ssize(result.runs), "grid point"), counted(study.trials, "trial"),
+                  result.resumed > 0 ? fmt::format(", {} of them kept from an earlier run", result.resumed) : ""));
 }
 
 }  // namespace

@@ -115,7 +115,7 @@ ReportTable overview_table(const StudyResult& result, const Layout& layout) {
     for (const std::string& name : leading)
       table.add(quantity_label(result.study, name), typical_value(result.study, run, name));
     for (std::size_t r = 0; r < run.references.size(); ++r)
-      table.add(fmt::format("{} ({})", result.study.references[r].label, r + 1), run.references[r]);
+      table.add(fmt::format("reference {}: {}", r + 1, result.study.references[r].label), run.references[r]);
     if (layout.l2) {
       table.add("rms L2 error", run.error_l2 ? run.error_l2->last.rms : not_a_number);
       if (layout.predicted) table.add("exact rms", run.predicted_l2.empty() ? not_a_number : run.predicted_l2.back());

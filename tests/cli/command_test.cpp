@@ -98,7 +98,7 @@ TEST_F(Command, AKilledStudyResumes) {
   (*this)(
       "kacz study s.toml --threads 1 & while kill -0 $! && ! grep -qs '\"task\":9,' results/s/journal.jsonl; do sleep "
       "0.005; done; kill -9 $!; wait");
-  EXPECT_THAT((*this)("kacz study s.toml").out, HasSubstr("from the journal"));
+  EXPECT_THAT((*this)("kacz study s.toml").out, HasSubstr("kept from an earlier run"));
   EXPECT_EQ((*this)("kacz study s.toml --json").json()["runs"],
             (*this)("kacz study s.toml --out fresh --json").json()["runs"]);
 }
