@@ -29,12 +29,13 @@ bool is_whole(std::string_view cell) {
   return !cell.empty() && cell.find_first_not_of("0123456789") == std::string_view::npos;
 }
 
-// The row of widths and types under the names of an RDB table, such as 5s 20d 14n.
+// The row of widths and types under the names of an RDB table, such as 5s 20d 14n. A spreadsheet may have padded it.
 bool declares_fields(std::span<const std::string_view> cells) {
-  return cells.size() > 1 && std::ranges::all_of(cells, [](std::string_view cell) {
-           return is_whole(cell.substr(0, cell.size() - 1)) &&
-                  std::string_view("sdn").find(cell.back()) != std::string_view::npos;
-         });
+  const auto fields = std::ranges::count_if(cells, [](std::string_view cell) {
+    return is_whole(cell.substr(0, cell.size() - 1)) &&
+           std::string_view("sdn").find(cell.back()) != std::string_view::npos;
+  });
+  return fields > 1 && fields + std::ranges::count(cells, "") == std::ssize(cells);
 }
 
 Index used_width(const Cells& cells) {
@@ -97,7 +98,7 @@ std::vector<Table::Sampled> Table::sample(char delimiter) const {
   std::size_t cells = 0;
   for (Records records(text_, delimiter, options_.skip_lines);
        rows.size() < 300 && (cells < 20'000 || rows.size() < 6) && records.next();) {
-    if (rows.size() == 1 && delimiter == '\t' && declares_fields(records.cells())) continue;
+    if (rows.size() == 1 && declares_fields(records.cells())) continue;
     rows.push_back({records.line(), {records.cells().begin(), records.cells().end()}});
     cells += records.cells().size();
   }

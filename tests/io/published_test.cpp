@@ -99,6 +99,7 @@ TEST(Published, TheRowOfFieldWidthsInAnRdbTableIsPassedOver) {
   EXPECT_THAT(samples.times, ElementsAre(16846, 16847));
   EXPECT_THAT(samples.values, ElementsAre(310, 295));
   EXPECT_EQ(samples.value_name, "flow");
+  EXPECT_THAT(dated("datetime,flow,\n20d,14n,\n2016-02-15,310,\n2016-02-16,295,\n").values, ElementsAre(310, 295));
 }
 
 // 15 February 2016 is day 16,846.
