@@ -37,7 +37,11 @@ Interval sizes(const Interval& a) {
 }
 
 // Within a factor of 64, a power or a logarithm has no feature that 30 nodes could miss.
-unsigned near_zero(const Interval& a) { return sizes(a).lower * 64 <= sizes(a).upper ? singular : 0; }
+// The step from a huge value to an overflow is no feature either.
+unsigned near_zero(const Interval& a) {
+  const Interval size = sizes(a);
+  return size.lower * 64 <= size.upper && !(size.lower > 1e30 && size.upper == infinity) ? singular : 0;
+}
 
 // A peak of exp(u) shows at the nodes if u stays within 16 of it; far below 0, three times its depth will do.
 unsigned exponential_hazard(const Interval& u) {

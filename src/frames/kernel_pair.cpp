@@ -25,20 +25,28 @@ constexpr double modes_a_value = 15;
 constexpr double run_bytes_a_mode = 600, run_bytes_a_shift = 200;
 // A feature is narrow where it spans fewer than this many gaps between the points.
 constexpr double resolving_gaps = 8;
-// What such a feature may add to an integral unseen. Towards a cusp the panels never end, so they are cut off earlier.
-constexpr double negligible_if_smooth = 1e-13, negligible_at_cusp = 1e-6;
+// Such a feature counts by its height, for the supremum. Towards a cusp the panels never end, so every other one is
+// taken, and only while it adds enough to an integral.
+constexpr double negligible_change = 1e-9, negligible_at_cusp = 1e-6;
 
 // Where n shifts of the kernel need edges for quadrature, as offsets from each centre: its singularities, and the
 // features that are too narrow for the gaps between the points to resolve but not too narrow to matter.
 std::vector<double> knot_offsets(const Function& h, double n) {
   const detail::Smoothness& smoothness = Representation::of(h)->smoothness;
-  const double negligible = smoothness.singularities.empty() ? negligible_if_smooth : negligible_at_cusp;
+  const std::vector<double>& edges = smoothness.edges;
   std::vector<double> offsets = detail::merged(smoothness.singularities, std::array{0.0});
-  for (std::size_t e = 2; e + 1 < smoothness.edges.size(); e += 2) {
-    const double width = smoothness.edges[e + 1] - smoothness.edges[e];
-    const double change = std::abs(h(smoothness.edges[e + 1]) - h(smoothness.edges[e]));
-    if (width * n < resolving_gaps && width * n * change > negligible) offsets.push_back(smoothness.edges[e]);
+  for (std::size_t e = 1; e + 2 < edges.size(); ++e) {
+    const double width = edges[e + 1] - edges[e], middle = edges[e] + width / 2;
+    const double change = std::abs(h(middle) - h(edges[e])) + std::abs(h(edges[e + 1]) - h(middle));
+    const bool at_cusp = std::ranges::any_of(smoothness.singularities,
+                                             [&](double point) { return std::abs(fold(point - middle)) < 4 * width; });
+    const bool matters = at_cusp ? e % 2 == 0 && width * n * change > negligible_at_cusp : change > negligible_change;
+    if (!matters || width * n >= resolving_gaps) continue;
+    offsets.push_back(edges[e]);
+    if (!at_cusp) offsets.push_back(edges[e + 1]);
   }
+  std::ranges::sort(offsets);
+  offsets.erase(std::unique(offsets.begin(), offsets.end()), offsets.end());
   return offsets;
 }
 

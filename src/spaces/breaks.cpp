@@ -85,6 +85,7 @@ void add_corner(const CarefulValues& f, const Survey::Break& point, Breaks& brea
   }
   if (!std::isfinite(excess + smooth)) return;
   if (excess > 4 * smooth) breaks.hidden += excess;
+  if (std::abs(right - left) > smooth) breaks.misplaced += std::abs(std::norm(right) - std::norm(left)) * misplaced;
   if (std::abs(right - left) > smooth || excess > 4 * smooth) return;
   insert_once(breaks.kinks, at);
   const double miss = at == 0 ? 0 : change * (misplaced + point.blur) / reach;

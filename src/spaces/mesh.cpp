@@ -192,7 +192,11 @@ bool Refiner::is_last(const MeshPanel& panel) const {
 void Refiner::refine(std::span<const Bounds> spans, const Vector<Complex>& values,
                      const std::function<void(const Bounds&, const Complex*, bool)>& accept) {
   const auto take = [&](const Bounds& span, const Complex* at_nodes, double tail, bool whole) {
-    if (const double width = span.upper - span.lower; width > sliver) squared_error_ += tail * tail * width;
+    if (const double width = span.upper - span.lower; width > sliver) {
+      squared_error_ += tail * tail * width;
+    } else {
+      mass_in_doubt_ += 16 * tail * as_doubles(at_nodes).abs().maxCoeff() * width;
+    }
     accept(span, at_nodes, whole);
   };
   std::deque<std::pair<MeshPanel, bool>> open;

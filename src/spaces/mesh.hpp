@@ -73,8 +73,8 @@ class Refiner {
   void refine(std::span<const Bounds> spans, const Vector<Complex>& values,
               const std::function<void(const Bounds&, const Complex* values, bool whole)>& accept);
 
-  /// The L² size of the tails of all that was accepted.
-  double error() const { return std::sqrt(squared_error_); }
+  /// The L² size of the tails of all that was accepted. Those of slivers count by what they can change of the norm.
+  double error() const { return std::sqrt(squared_error_) + (mass_in_doubt_ > 0 ? mass_in_doubt_ / scale : 0); }
 
  private:
   bool agrees_with_witnesses(const Bounds& span, const Complex* values, double tolerance) const;
@@ -85,6 +85,7 @@ class Refiner {
   const std::vector<Pole>& poles_;
   double period_;
   double squared_error_ = 0;
+  double mass_in_doubt_ = 0;
   std::vector<double> nodes_;
 };
 

@@ -45,6 +45,18 @@ struct Panel {
   double middle() const { return (left + right) / 2; }
 };
 
+// Edges are placed to about a rounding unit. This is what that can change of the L² norm, which is much only for a
+// function whose mass lies in a narrow box.
+double misplacement(const std::vector<Panel>& panels) {
+  double variation = 0, squared = 0, before = panels.back().size;
+  for (const Panel& panel : panels) {
+    variation += std::abs(panel.size * panel.size - before * before);
+    squared += panel.size * panel.size * panel.width();
+    before = panel.size;
+  }
+  return squared == 0 ? 0 : epsilon * variation / std::sqrt(squared);
+}
+
 template <Scalar S>
 class PanelFinder {
  public:
@@ -66,7 +78,7 @@ class PanelFinder {
     }
     result.singularities = singularities(panels);
     result.edges.push_back(0.5);
-    result.error = std::sqrt(squared_error);
+    result.error = std::sqrt(squared_error) + misplacement(panels);
 
     std::vector<double> sides;  // so that both limits at a jump are sampled
     for (const double point : result.singularities) {

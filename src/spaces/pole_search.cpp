@@ -20,6 +20,32 @@ double summit(const std::function<Complex(double)>& f, double lower, double uppe
   return highest_point([&](double u) { return is_finite(f(u)) ? std::abs(f(u)) : infinity; }, lower, upper);
 }
 
+// Within its reach, a pole is taken to follow its power. This is the L^p norm of how f departs from that, as far in as
+// doubles go. A pole that is cut off there departs by all of its mass.
+double departure(const std::function<Complex(double)>& f, const Pole& pole, double p) {
+  constexpr double ratio = 8;
+  constexpr std::size_t blurred_by_underflow = 12;
+  const double misplaced = pole.at == 0 ? 0 : 0x1p-51, nearest = std::max(4 * misplaced, 1e-300);
+  const auto distance = [&](std::size_t j) { return pole.reach * std::pow(ratio, 1 - static_cast<double>(j)); };
+  std::vector<Complex> values;
+  while (distance(values.size()) >= nearest && (values.empty() || is_finite(values.back())))
+    values.push_back(f(pole.point(distance(values.size()))));
+  if (!is_finite(values.back())) values.resize(values.size() - std::min(values.size(), blurred_by_underflow));
+  if (values.size() < 2) return 0;
+  const double power = pole.powers.front();
+  Complex expected = values[1], gain = values[1] - values[0];
+  double total = 0;
+  for (std::size_t j = 2; j < values.size(); ++j) {
+    gain *= std::pow(ratio, -power);
+    expected += gain;
+    const double excess = std::abs(values[j] - expected) - (1e-9 + misplaced / distance(j)) * std::abs(expected);
+    // The last value stands for all that is closer.
+    const double length = distance(j - 1) + (j + 1 == values.size() ? distance(j) / (1 + p * power) : 0);
+    if (excess > 0) total += std::pow(excess * std::pow(length, 1 / p), p);
+  }
+  return std::pow(total, 1 / p);
+}
+
 // Tabulates f without what is not finite, and looks for a pole wherever the panels have closed in on a point.
 Probe discover_poles(Representation<Complex>& f, double period) {
   const auto finite = [](Complex z) { return is_finite(z) ? z : 0; };
@@ -66,7 +92,8 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
     // A logarithm, or a power too faint to tell from one, counts as constant within the reach.
     const double unfollowed = found->pole.powers.size() == 1 ? 0.3 : 0;
     const double error = pole_error(f, root, 4 * found->doubt / margin + unfollowed);
-    f.smoothness.error += squared ? error : error * std::sqrt(root.reach) / margin;
+    f.smoothness.error += std::max(squared ? error : error * std::sqrt(root.reach) / margin,
+                                   departure(beside, found->pole, squared ? 2 : 1));
     f.smoothness.poles.push_back(found->pole);
   }
 }

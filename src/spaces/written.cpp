@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include <kacz/spaces/spaces.hpp>
+
 #include "core/numbers.hpp"
 #include "expression/enclosure.hpp"
 #include "expression/precise.hpp"
 #include "expression/survey.hpp"
 #include "spaces/breaks.hpp"
 #include "spaces/bridge.hpp"
+#include "spaces/overlooked.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -24,6 +27,7 @@ class Written final : public Representation<Complex> {
     support = found.support;
     surveyed_ = !found.incomplete &&
                 std::ranges::none_of(found.breaks, [](const Survey::Break& point) { return point.blur > 0; });
+    incomplete_ = found.incomplete;
     suspect_ = found.incomplete || !found.breaks.empty();
     for (const double point : std::span(found.doubts).first(std::min(found.doubts.size(), most_doubts)))
       values_.inspect(point);
@@ -57,6 +61,10 @@ class Written final : public Representation<Complex> {
   }
 
   bool has_cusps() const { return !breaks_.cusps.empty(); }
+
+  bool is_incomplete() const { return incomplete_; }
+
+  double misplaced_mass() const { return breaks_.misplaced; }
 
   // They refer to this function.
   Hints hints() const {
@@ -110,7 +118,10 @@ class Written final : public Representation<Complex> {
         surveyed_ ? Bounds{*next - 4 * tip_reach, std::ranges::upper_bound(places, u + reach)[-1] + 4 * tip_reach}
                   : Bounds{u - reach, u + reach};
     const double width = enclose(values_.expression(), around.lower, around.upper).width();
-    return std::isnan(width) ? infinity : std::max(width, 1e-300);
+    if (std::isfinite(width)) return std::max(width, 1e-300);
+    // The bounds take in a pole on a branch that is not taken there. A true one would be a cusp.
+    const auto cusp = std::ranges::lower_bound(breaks_.cusps, u - reach);
+    return surveyed_ && (cusp == breaks_.cusps.end() || *cusp > u + reach) ? 1e300 : infinity;
   }
 
   double tip_doubt(double u) const {
@@ -172,6 +183,7 @@ class Written final : public Representation<Complex> {
   Breaks breaks_;
   std::vector<Bridge> bridges_;
   bool surveyed_ = false;  // whether there are no other breaks
+  bool incomplete_ = false;
   bool suspect_ = false;
 };
 
@@ -181,13 +193,7 @@ ComplexFunction resolved_if_bounded(const std::shared_ptr<const Written>& f, dou
   const auto batch = [f](std::span<const double> u, std::span<S> values) {
     std::ranges::transform(values_at(*f, u), values.begin(), narrow<S>);
   };
-  ComplexFunction function =
-      Representation<S>::wrap(resolve_function<S>(value, period, f->hints(), batch)).to_complex();
-  const double error = f->smoothness.error + f->rounding();
-  if (error == 0) return function;
-  ComplexFunction blurred = with_error(function, function.resolution_error() + error);
-  if constexpr (is_complex<S>) return blurred;
-  return blurred.real().to_complex();
+  return Representation<S>::wrap(resolve_function<S>(value, period, f->hints(), batch)).to_complex();
 }
 
 }  // namespace
@@ -202,11 +208,18 @@ ComplexFunction written_function(const Expression& expression, Growth growth, do
   const Precision precision =
       std::ranges::count_if(expression.nodes(), is_wave) < many_waves ? Precision::standard : Precision::fast;
   const auto f = std::make_shared<const Written>(expression, growth, period, precision);
-  if (growth == Growth::bounded || !f->has_cusps()) {
-    return expression.is_real() ? resolved_if_bounded<double>(f, period) : resolved_if_bounded<Complex>(f, period);
+  const bool bounded = growth == Growth::bounded || !f->has_cusps();
+  const auto resolve = expression.is_real() ? resolved_if_bounded<double> : resolved_if_bounded<Complex>;
+  ComplexFunction function = bounded ? resolve(f, period) : resolved(f, period).with_period(1);
+  double error = bounded ? f->smoothness.error + f->rounding() : 0;
+  if (!bounded && growth == Growth::square_integrable && f->misplaced_mass() > 0)
+    error += f->misplaced_mass() / std::max(PeriodicL2<Complex>().norm(function), 1e-300);
+  if (f->is_incomplete()) {
+    const Overlooked missed = overlooked(expression, *probe_of(function));
+    error += growth == Growth::bounded ? missed.height : missed.l2;
   }
-  const ComplexFunction function = resolved(f, period).with_period(1);
-  return expression.is_real() ? function.real().to_complex() : function;
+  if (error > 0) function = with_error(function, function.resolution_error() + error);
+  return expression.is_real() && !function.is_real() ? function.real().to_complex() : function;
 }
 
 }  // namespace kacz::detail

@@ -74,7 +74,7 @@ void ErrorLog::describe(MethodResult& result, Index sweep, double relax) const {
   // A move below the rounding of the iterate is lost, so an error that loses a small share a sweep stops at ε over it.
   const double fall = std::max(1.0, std::log(start_.norm / std::max(halved_.norm, epsilon * start_.norm)));
   const double slowness = std::max(static_cast<double>(halved_at_) / static_cast<double>(sweep) / fall,
-                                   std::min<double>(1 / relax, last_step_));
+                                   std::min<double>(1 / std::min(relax, std::abs(2 - relax)), last_step_));
   if (start_.norm > 0) result.error_floor = std::max(result.error_floor, epsilon * start_.norm * slowness);
   // The floor of an error that has grown large says nothing of the rest of the curve.
   if (last_.floor > last_.norm / 100 || last_.norm <= 2 * start_.norm)

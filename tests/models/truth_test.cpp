@@ -244,6 +244,48 @@ TEST(Floors, CoverAPoleThatIsClippedHoweverCloseToItsPlace) {
   }
 }
 
+TEST(Floors, CoverAPoleThatIsCutOff) {
+  for (const double power : {0.3, 0.45, 0.49}) {
+    for (const double width : {1e-9, 1e-13, 1e-14, 1e-17, 1e-30, 1e-60, 1e-200}) {
+      const auto mean = [&](double p) { return 2 * (std::pow(0.5, 1 - p) - std::pow(width, 1 - p)) / (1 - p); };
+      for (const char* form :
+           {"abs(t)^-{0}*(abs(t)>{1})", "abs(t)>{1} ? abs(t)^-{0} : 0", "abs(wrap(t-0.3))^-{0}*(abs(t-0.3)>{1})"}) {
+        const std::string signal = fmt::format(fmt::runtime(form), power, width);
+        if (width < 1e-15 && signal.starts_with("abs(wrap")) continue;  // no double lies within that cut
+        const RunResult result = run_of("formula", {{"signal", signal}, {"steps", 1}});
+        EXPECT_NEAR(result.error, std::sqrt(mean(2 * power) - std::pow(mean(power), 2)), result.error_floor) << signal;
+      }
+    }
+  }
+}
+
+// Nine steps recover only the mean.
+TEST(Floors, CoverPulsesThatAreTooManyToList) {
+  const double bumps = 1 / std::sqrt(2e4 * pi);  // the mean of exp(−2 · 10⁴ sin²), to five digits
+  for (const auto& [signal, mean, mean_square] :
+       {std::tuple{"mod(140000*t,1)<0.01", 0.01, 0.01},
+        {"abs(mod(262144*t,1)-0.37)<1e-7", 2e-7, 2e-7},
+        {"exp(-1e4*sin(pi*(262144*t-0.37))^2)", std::sqrt(2) * bumps, bumps}}) {
+    const RunResult result = run_of("formula", {{"signal", signal}, {"steps", 9}});
+    EXPECT_NEAR(result.error, std::sqrt(mean_square - mean * mean), result.error_floor) << signal;
+  }
+}
+
+// One step gives the kernel itself, shifted to the point.
+TEST(Kernels, ANarrowFeatureOfOnesOwnCountsInFull) {
+  const Folder folder;
+  const std::string points = (folder.path() / "one.csv").string();
+  write_matrix<double>(points, Matrix<double>::Constant(1, 1, 0.1));
+  for (const double width : {3e-5, 1e-5, 1e-6, 1e-8, 1e-11}) {
+    for (const auto& [base, there] : {std::pair{"exp(-9*abs(t))", -1.8}, {"exp(-(t/0.1)^2)", -4.0}}) {
+      const std::string kernel = fmt::format("{}+5*exp(-((t-0.2)/{})^2)", base, width);
+      const RunResult result =
+          run_of("learning", {{"kernel-expression", kernel}, {"signal", "1"}, {"points-file", points}});
+      EXPECT_NEAR(result.error, 4 + std::exp(there), 1e-4) << kernel;
+    }
+  }
+}
+
 // The mean of cos^2m is the central binomial coefficient over 4^m.
 TEST(Floors, CoverTheRoundingThatAHighPowerAmplifies) {
   const auto mean = [](double m) { return (1 - 1 / (8 * m) + 1 / (128 * m * m)) / std::sqrt(std::numbers::pi * m); };
@@ -285,6 +327,14 @@ TEST(Floors, APeakIsFoundWhoseDenominatorOverflows) {
     const RunResult result = run_of("formula", {{"signal", fmt::format("1/cosh((t-0.123)/{})", width)}, {"steps", 1}});
     EXPECT_NEAR(result.signal_norm, std::sqrt(2 * width), 1e-6 * std::sqrt(width));
   }
+  for (const char* form : {"1/cosh((t-0.3)/{})", "1/cosh(((t-0.3)/{})^2)", "cosh((t-0.3)/{})^-2",
+                           "1/sqrt(cosh((t-0.3)/{}))", "1/exp(((t-0.3)/{})^2)", "2/(1+exp(((t-0.3)/{})^4))"}) {
+    for (const double width : {1e-9, 1e-11, 5e-13, 1e-13, 1e-14}) {
+      const std::string signal = fmt::format(fmt::runtime(form), width);
+      const RunResult result = run_of("faber", {{"steps", 2}, {"signal", signal}});
+      EXPECT_NEAR(result.error, 1, result.error_floor) << signal;
+    }
+  }
 }
 
 TEST(Floors, ABumpIsFoundHoweverItsSquareIsWritten) {
@@ -322,6 +372,16 @@ TEST(Floors, CoverWhereASlowRunSticks) {
   EXPECT_LT(slow.error_floor, 1e-10);
   EXPECT_EQ(run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,1e-9\n")}, {"sweeps", 500}}).rate.kind,
             Rate::Kind::unclear);
+}
+
+// Reflections keep the error's norm, but for a bias in each that adds up.
+TEST(Floors, CoverTheDriftOfReflections) {
+  for (const int seed : {1, 2, 3}) {
+    const RunResult result = run_of(
+        "gaussian",
+        {{"rows", 3}, {"columns", 3}, {"method", "classical"}, {"relax", 2.0}, {"sweeps", 300'000}, {"seed", seed}});
+    EXPECT_NEAR(result.error, result.signal_norm, result.error_floor);
+  }
 }
 
 TEST(Kernels, RoundingRefutesNothing) {
