@@ -48,6 +48,18 @@ TEST(Rates, WhatFitsNoLawIsUnclear) {
   EXPECT_EQ(rate_of(100, [](double n) { return 1 + n * std::exp(-n / 60); }).kind, Kind::unclear);  // a hump
 }
 
+// Noise stops this geometric fall near step 80.
+TEST(Rates, ACurveThatHasLevelledOffFollowsNoLawOfDecay) {
+  Study study{.model = find_model("learning"), .trials = 10};
+  study.options = {{"kernel", "dirichlet"},   {"shape", 3},    {"points", "random"},
+                   {"signal", "cos(2*pi*t)"}, {"noise", 0.01}, {"steps", 300}};
+  for (study.seed = 1; study.seed <= 20; ++study.seed) {
+    EXPECT_THAT(run_study(study).runs.at(0).error_l2.value().rate.kind,
+                testing::AnyOf(Rate::Kind::stalled, Rate::Kind::unclear))
+        << study.seed;
+  }
+}
+
 TEST(Rates, TheSlopeIsThatOfTheLastDecadeAboveTheFloor) {
   EXPECT_NEAR(rate_of(3, [](double n) { return 1 / n; }).slope, -1, 1e-14);
   EXPECT_NEAR(rate_of(100'000, [](double n) { return n < 20 ? 1 : std::pow(n, -4) + 1e-19; }).slope, -4, 1e-5);
