@@ -26,7 +26,44 @@ bool has_heavy_tail(const Rate& rate, const std::vector<Index>& steps, const Mat
   return false;
 }
 
+// How often the trials get to show an event. An error that has stalled forgets it, so it must come just before a
+// checkpoint. One that falls remembers.
+double occasions(const StudyRun& run, const Rate& rate) {
+  const auto checkpoints = std::ranges::count_if(run.steps, [&](Index n) { return rate.from <= n && n <= rate.to; });
+  const double steps = std::sqrt(static_cast<double>(rate.from) * static_cast<double>(rate.to));
+  return static_cast<double>(run.trials.size()) *
+         (rate.kind == Rate::Kind::stalled ? static_cast<double>(checkpoints) : steps);
+}
+
+// The share of the period on which the error lies, which is the chance that a random sample meets it.
+double error_share(const StudyRun& run, const Rate& rate) {
+  const bool random = std::ranges::any_of(run.error.curve, [](const Statistics& s) { return s.q05 != s.q95; });
+  if (!run.error_l2 || !random || (rate.kind != Rate::Kind::stalled && !run.options.is("points", "random"))) return 1;
+  return std::pow(run.error_l2->last.median / run.error.last.median, 2);
+}
+
+void withhold_if_rare(const StudyRun& run, StudyRate& rate) {
+  constexpr double enough_events = 6;  // none of which happens once in 400 studies
+  const auto is_rare = [&](double chance) {
+    return 0 < chance && chance < 1 && chance * occasions(run, rate) < enough_events;
+  };
+  if (!rate.interval) return;
+  if (run.options.has("outliers") && is_rare(run.options.real("outliers"))) {
+    rate.interval_reason = "outliers may carry the mean square, and these trials meet too few of them";
+  } else if (is_rare(error_share(run, rate))) {
+    rate.interval_reason = "the error lies in a narrow feature, on which too few samples of these trials fall";
+  } else {
+    return;
+  }
+  rate.interval.reset();
+}
+
 }  // namespace
+
+void withhold_for_rare_events(StudyRun& run) {
+  withhold_if_rare(run, run.error.rate);
+  if (run.error_l2) withhold_if_rare(run, run.error_l2->rate);
+}
 
 // The jackknife gives the standard error, and Student's distribution the factor. Squares are skewed, which costs that
 // interval coverage of the order 1/√N, so it is widened by as much.

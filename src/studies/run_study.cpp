@@ -15,6 +15,7 @@
 #include "studies/grid.hpp"
 #include "studies/job_options.hpp"
 #include "studies/journal.hpp"
+#include "studies/rate_interval.hpp"
 
 namespace kacz {
 namespace {
@@ -156,6 +157,7 @@ class StudyRunner {
       point.point = grid_.point(index);
       detail::summarize(own, point);
       point.options = point.trials.empty() ? grid_.given(index) : grid_.resolved(index);
+      detail::withhold_for_rare_events(point);
       const detail::OwnNames names = detail::own_names(study_);
       const std::string steps = names.outside("steps"), sweeps = names.outside("sweeps");
       if (study_.find) point.options.erase(study_.find->option);

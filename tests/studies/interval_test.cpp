@@ -12,9 +12,9 @@ struct Coverage {
 };
 
 // The truth is the same fit to the exact root mean square, which learning at random points has.
-Coverage coverage_of(const Settings& options, Index trials) {
+Coverage coverage_of(const Settings& options, Index trials, int studies = 100) {
   Coverage coverage;
-  for (int seed = 1; seed <= 100; ++seed) {
+  for (int seed = 1; seed <= studies; ++seed) {
     Study study{.model = find_model("learning"), .trials = trials, .options = options};
     study.seed = seed;
     const StudyRun run = run_study(study, {.threads = 2}).runs.at(0);
@@ -44,6 +44,22 @@ TEST(Intervals, OfAGeometricRateAreWithheldWhereRareTrialsCarryTheMean) {
         {{"kernel", "dirichlet"}, {"shape", 3}, {"points", "random"}, {"signal", "cos(2*pi*t)"}, {"steps", steps}}, 10);
     EXPECT_LE(coverage.missed, 1 + coverage.held / 9) << steps;
   }
+}
+
+// A sample falls on the box once in 25,000 steps, and then raises the mean square by as much as the box itself holds.
+TEST(Intervals, AreWithheldWhereNoTrialNeedMeetWhatCarriesTheMean) {
+  const auto at_random = [](const char* kernel, int shape, const char* signal, Settings options) {
+    options.set("kernel", kernel);
+    options.set("shape", shape);
+    options.set("signal", signal);
+    options.set("points", "random");
+    options.set("steps", 3000);
+    return coverage_of(options, 10, 20);
+  };
+  EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)+(abs(t)<0.00002)", {}).missed, 0);
+  EXPECT_EQ(at_random("spline", 1, "cos(2*pi*t)+3*(abs(t)<0.00002)", {}).missed, 0);
+  EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}, {"outliers", 0.0005}}).missed, 0);
+  EXPECT_GE(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}}).held, 6);
 }
 
 // A random step along a coordinate takes (2ω − ω²) / d of the mean square away.
