@@ -1,6 +1,7 @@
 #include "studies/error_log.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/numbers.hpp"
 #include "studies/checkpoints.hpp"
@@ -29,8 +30,7 @@ void ErrorLog::add(Index step, const Error& error) {
   }
   highest_ = std::max(highest_, error.norm);
   if (error.norm < halved_.norm / 2) {
-    halved_ = error;
-    halved_at_ = step;
+    before_halved_ = std::exchange(halved_, {step, error.norm});
   }
   if (error.norm <= least_.norm) {
     least_ = error;
@@ -54,6 +54,20 @@ void ErrorLog::add_drift(Index step, double drift) {
   if (!lost_at_ && drift > last_.norm && last_.norm > 1000 * usual_floor(step)) lost_at_ = step;
 }
 
+// A move below the rounding of the iterate is lost, so rounding adds up over the sweeps that the error takes to fall by
+// a factor of e. The whole run shows that number once it has stuck, and its end does while it has not.
+double ErrorLog::sticking_floor(Index sweep, double relax) const {
+  const double unit = epsilon * start_.norm;
+  const auto slowness = [&](Index steps, double from, double to) {
+    return static_cast<double>(steps) / static_cast<double>(sweep) / std::max(1.0, std::log(from / std::max(to, unit)));
+  };
+  const double overall = slowness(halved_.step, start_.norm, halved_.norm);
+  const double lately =
+      slowness(last_step_ - before_halved_.step, std::min(before_halved_.norm, start_.norm), last_.norm);
+  const double by_relaxation = std::min<double>(1 / std::min(relax, std::abs(2 - relax)), last_step_);
+  return std::max(unit * std::max(overall, by_relaxation), std::min(2 * unit * lately, 2 * last_.norm));
+}
+
 void ErrorLog::overflow() {
   last_ = {infinity, start_.l2 ? std::optional(infinity) : std::nullopt};
   while (curve_.step.size() < curve_steps_.size()) record(curve_steps_[curve_.step.size()], last_);
@@ -71,11 +85,7 @@ void ErrorLog::describe(MethodResult& result, Index sweep, double relax) const {
   result.error_l2 = last_.l2;
   result.steps_to_target = steps_to_target_;
   result.error_floor = std::max(usual_floor(last_step_), drift_);
-  // A move below the rounding of the iterate is lost, so an error that loses a small share a sweep stops at ε over it.
-  const double fall = std::max(1.0, std::log(start_.norm / std::max(halved_.norm, epsilon * start_.norm)));
-  const double slowness = std::max(static_cast<double>(halved_at_) / static_cast<double>(sweep) / fall,
-                                   std::min<double>(1 / std::min(relax, std::abs(2 - relax)), last_step_));
-  if (start_.norm > 0) result.error_floor = std::max(result.error_floor, epsilon * start_.norm * slowness);
+  if (start_.norm > 0) result.error_floor = std::max(result.error_floor, sticking_floor(sweep, relax));
   // The floor of an error that has grown large says nothing of the rest of the curve.
   if (last_.floor > last_.norm / 100 || last_.norm <= 2 * start_.norm)
     result.error_floor = std::max(result.error_floor, last_.floor);

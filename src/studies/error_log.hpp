@@ -31,8 +31,14 @@ class ErrorLog {
   void describe(MethodResult& result, Index sweep, double relax) const;
 
  private:
+  struct Mark {
+    Index step = 0;
+    double norm = std::numeric_limits<double>::infinity();
+  };
+
   void record(Index step, const Error& error);
   double usual_floor(Index step) const;
+  double sticking_floor(Index sweep, double relax) const;
 
   std::vector<Index> curve_steps_;
   Index last_step_;
@@ -43,8 +49,8 @@ class ErrorLog {
   Error last_;
   Error least_{std::numeric_limits<double>::infinity()};
   double highest_ = 0;
-  Error halved_{std::numeric_limits<double>::infinity()};  // the last error to halve the one before
-  Index halved_at_ = 0;
+  Mark halved_;  // the last error to halve the one before
+  Mark before_halved_;
   double highest_before_least_ = 0;
   double drift_ = 0;
   std::optional<Index> lost_at_;

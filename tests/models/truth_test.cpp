@@ -374,6 +374,26 @@ TEST(Floors, CoverWhereASlowRunSticks) {
             Rate::Kind::unclear);
 }
 
+// Two lines at the angle θ: after the first sweep, each takes cos² θ of the error.
+TEST(Floors, CoverWhatManySweepsAddUpOfRounding) {
+  using Big = boost::multiprecision::cpp_bin_float_50;
+  const Folder folder;
+  for (const auto& [tilt, off, sweeps] : {std::tuple{1e-2, 1e-10, 300'000},
+                                          {1e-2, 1e-10, 60'000},
+                                          {3e-3, 3e-10, 2'000'000},
+                                          {3e-3, 1e-8, 1'000'000},
+                                          {1e-8, -3.0, 1'000'000}}) {
+    const double b = 0.8 + tilt, y = 4 + off;
+    const RunResult result = run_of("matrix", {{"phi", folder.write("phi.csv", fmt::format("0.6,0.8\n0.6,{}\n", b))},
+                                               {"signal-file", folder.write("x.csv", fmt::format("3\n{}\n", y))},
+                                               {"sweeps", sweeps}});
+    const Big first = hypot(Big(0.6), Big(0.8)), second = hypot(Big(0.6), Big(b));
+    const Big cosine = (Big(0.6) * 0.6 + Big(0.8) * b) / first / second;
+    const Big truth = abs(Big(0.6) * y - Big(0.8) * 3) / first * pow(cosine, 2 * sweeps - 1);
+    EXPECT_NEAR(result.error, truth.convert_to<double>(), result.error_floor) << tilt << ' ' << sweeps;
+  }
+}
+
 // Reflections keep the error's norm, but for a bias in each that adds up.
 TEST(Floors, CoverTheDriftOfReflections) {
   for (const int seed : {1, 2, 3}) {
