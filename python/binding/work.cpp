@@ -16,7 +16,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto between_looks = 50ms, grace = 300ms;
+constexpr auto between_looks = 50ms, grace = 300ms, last_grace = 30000ms;
 
 // Not a std::exception, so that a study does not record it as one failed trial among many.
 struct Raised {
@@ -202,6 +202,7 @@ void Callback::operator()(const std::function<void(const py::object&)>& use) con
     const auto entry =
         calling_threads.emplace(calling_threads.end(), detail::InterruptScope::current(), PyThread_get_thread_ident());
     const std::shared_ptr<void> listed(nullptr, [entry](void*) { calling_threads.erase(entry); });
+    detail::check_interrupt();  // one that came while this thread waited for the GIL
     try {
       use(*callable_);
     } catch (const py::error_already_set&) {
@@ -215,7 +216,9 @@ void bind_work(py::module_& /*module*/) {
   py::module_::import("atexit").attr("register")(py::cpp_function([] {
     const py::gil_scoped_release released;
     ending_thread = std::this_thread::get_id();
-    for (int looks = 0; threads_in_python > 0 && looks < 10; ++looks) std::this_thread::sleep_for(between_looks);
+    // A callback that outlives Python crashes the process, so one that is held up in a long call gets time to end.
+    for (auto waited = 0ms; threads_in_python > 0 && waited < last_grace; waited += between_looks)
+      std::this_thread::sleep_for(between_looks);
   }));
 }
 
