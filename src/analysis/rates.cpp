@@ -149,6 +149,17 @@ Rate detail::reconciled(Rate fitted, const std::optional<Rate>& theory) {
   return fitted;
 }
 
+Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors,
+                         double floor) {
+  const Index from = options.has("average-from") ? options.integer("average-from") : 0;
+  const std::size_t before = std::ranges::upper_bound(steps, from) - steps.begin();
+  constexpr std::size_t fewest = 6;  // errors that can name a law
+  if (before + fewest <= steps.size()) return estimate_rate(steps.subspan(before), errors.subspan(before), floor);
+  const Rate whole = estimate_rate(steps, errors, floor);
+  const bool spans_start = whole.from <= from && from < whole.to && whole.kind != RateKind::diverging;
+  return spans_start ? Rate{RateKind::unclear, not_a_number, whole.from, whole.to, whole.slope} : whole;
+}
+
 double detail::refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors) {
   const auto first = std::ranges::lower_bound(steps, rate.from) - steps.begin();
   const auto count = std::ranges::upper_bound(steps, rate.to) - steps.begin() - first;

@@ -35,10 +35,10 @@ void warn_of_jumps(Request& request, const Problem<S>& problem) {
 
 // The rates, beside what the model knows of them.
 template <Scalar S>
-void add_rates(const Problem<S>& problem, MethodResult& result) {
+void add_rates(const Settings& settings, const Problem<S>& problem, MethodResult& result) {
   Curve& curve = result.curve;
-  result.rate = reconciled(estimate_rate(curve.step, curve.error, result.error_floor), problem.theory);
-  if (result.error_l2) result.rate_l2 = estimate_rate(curve.step, curve.error_l2, result.error_floor);
+  result.rate = reconciled(rate_of_run(settings, curve.step, curve.error, result.error_floor), problem.theory);
+  if (result.error_l2) result.rate_l2 = rate_of_run(settings, curve.step, curve.error_l2, result.error_floor);
   if (problem.predicted_l2) curve.predicted_l2 = problem.predicted_l2(curve.step);
   result.theory = problem.theory;
   result.theory_l2 = problem.theory_l2;
@@ -133,7 +133,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
         fmt::format("the error is near or below {:.1e}, the least that can be measured here, so its digits mean little",
                     result.error_floor));
   }
-  add_rates(problem, result);
+  add_rates(settings, problem, result);
   if (log.lost_at() && result.rate.kind == Rate::Kind::diverging) result.rate = {};
   if (result.error_floor > start.norm / 100) {  // under such a floor, nothing is exact
     if (result.rate.kind == Rate::Kind::exact) result.rate = {};

@@ -15,7 +15,6 @@
 #include "studies/grid.hpp"
 #include "studies/job_options.hpp"
 #include "studies/journal.hpp"
-#include "studies/rate_interval.hpp"
 
 namespace kacz {
 namespace {
@@ -155,9 +154,9 @@ class StudyRunner {
       StudyRun& point = result_.runs[index];
       const std::span own = std::span(trials_).subspan(index * study_.trials, study_.trials);
       point.point = grid_.point(index);
+      const bool ran = std::ranges::any_of(own, [](const Trial& trial) { return trial.failure.empty(); });
+      point.options = ran ? grid_.resolved(index) : grid_.given(index);
       detail::summarize(own, point);
-      point.options = point.trials.empty() ? grid_.given(index) : grid_.resolved(index);
-      detail::withhold_for_rare_events(point);
       const detail::OwnNames names = detail::own_names(study_);
       const std::string steps = names.outside("steps"), sweeps = names.outside("sweeps");
       if (study_.find) point.options.erase(study_.find->option);

@@ -40,8 +40,8 @@ StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& r
   for (const auto row : errors.rowwise()) {
     rms.push_back(result.curve.emplace_back(statistics({row.begin(), row.end()})).rms);
   }
-  result.rate = detail::with_interval(detail::reconciled(estimate_rate(run.steps, rms, run.error_floor), result.theory),
-                                      run.steps, errors);
+  const Rate rate = detail::rate_of_run(run.options, run.steps, rms, run.error_floor);
+  result.rate = detail::with_interval(detail::reconciled(rate, result.theory), run.steps, errors);
   return result;
 }
 
@@ -86,6 +86,7 @@ void detail::summarize(std::span<const Trial> trials, StudyRun& run) {
   if (run.steps.empty()) return;
   run.error = errors_of(ran, run, false);
   if (ran.front()->error_l2) run.error_l2 = errors_of(ran, run, true);
+  withhold_for_rare_events(run);
 }
 
 }  // namespace kacz

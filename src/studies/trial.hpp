@@ -38,7 +38,7 @@ std::string encode(const Trial& trial);
 /// Nothing, for a line that is not a whole trial.
 std::optional<Trial> decode(std::string_view line);
 
-/// Fills in a grid point's statistics and rates from its trials.
+/// Fills in a grid point's statistics and rates from its trials. Its options are set already.
 void summarize(std::span<const Trial> trials, StudyRun& run);
 
 }  // namespace kacz::detail

@@ -60,6 +60,19 @@ TEST(Rates, ACurveThatHasLevelledOffFollowsNoLawOfDecay) {
   }
 }
 
+// The mean of the last half ends a plateau in a cliff, and then falls like the root of the steps.
+TEST(Rates, OfAMeanLeaveOutTheStepsBeforeIt) {
+  const RunResult result = run(find_model("learning"), {{"kernel", "poisson"},
+                                                        {"shape", 0.8},
+                                                        {"points", "random"},
+                                                        {"signal", "exp(cos(2*pi*t))"},
+                                                        {"noise", 0.1},
+                                                        {"steps", 100'000},
+                                                        {"average-from", 50'000}});
+  EXPECT_EQ(result.rate_l2.value().kind, Kind::unclear);
+  EXPECT_EQ(result.rate.kind, Kind::unclear);
+}
+
 TEST(Rates, TheSlopeIsThatOfTheLastDecadeAboveTheFloor) {
   EXPECT_NEAR(rate_of(3, [](double n) { return 1 / n; }).slope, -1, 1e-14);
   EXPECT_NEAR(rate_of(100'000, [](double n) { return n < 20 ? 1 : std::pow(n, -4) + 1e-19; }).slope, -4, 1e-5);
