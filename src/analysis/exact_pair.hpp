@@ -18,6 +18,7 @@ struct ExactPair {
   bool classical = false;   ///< ψ is φ
   bool normalized = false;  ///< whether to divide by ⟨ψ, φ⟩
   double relax = 1;         ///< stands for its shortest decimal
+  bool reversed = false;    ///< whether the user knows its φ as ψ
 
   ExactPair swapped() const;
   /// The classical pair of its φ.

@@ -30,7 +30,9 @@ PairFindings<S> detail::analyze_exact_pair(const DensePair<S>& given, const Exac
   const Judgement<S> judged = judge(given, exact, thorough);
   const DensePair<S> pair = exact.relax == 1 ? given : DensePair<S>(given.phi(), exact.relax * given.psi());
   found.verdict = judged.verdict;
-  found.swapped = exact.classical ? found.verdict : judge(given.swapped(), exact.swapped(), thorough).verdict;
+  ExactPair reverse = exact.swapped();
+  reverse.reversed = true;
+  found.swapped = exact.classical ? found.verdict : judge(given.swapped(), reverse, thorough).verdict;
   found.dimension = pair.dimension();
   found.rank = judged.rank;
   found.gramian_positive = is_gramian_positive(pair);

@@ -121,9 +121,9 @@ class Judge {
       verdict_.marginal = verdict_.marginal || (reach.marginal && !radius_.decides());
       if (reach.rank == d) continue;
       if (reach.proved || pair_.size() < d) proved_ = false;
+      const char* const side = of_psi == exact_.reversed ? "phi" : "psi";
       if (!proved_)
-        doubt_ = fmt::format("the {} span only {} of {} dimensions as far as rounding shows", of_psi ? "psi" : "phi",
-                             reach.rank, d);
+        doubt_ = fmt::format("the {} span only {} of {} dimensions as far as rounding shows", side, reach.rank, d);
       if (!reach.proved && pair_.size() >= d) continue;
       radius_.lower = std::max(radius_.lower, 0.0);
       // Decimals may be dependent where their doubles are not.
@@ -132,7 +132,7 @@ class Judge {
 
       verdict_.witness = reach.orthogonal;
       verdict_.reason =
-          fmt::format("the {} span only {} of {} dimensions, so {}", of_psi ? "psi" : "phi", reach.rank, d,
+          fmt::format("the {} as written span only {} of {} dimensions, so {}", side, reach.rank, d,
                       of_psi ? "no iterate comes near the witness" : "the witness has every measurement 0");
       return;
     }

@@ -54,15 +54,8 @@ std::string help(const Command& command, const std::vector<std::string>& argumen
     text += fmt::format("Models (see kacz {} MODEL --help for the options and defaults of one):\n{}\n", command.name,
                         detail::models_help());
   }
-  std::vector<Option> options = command.options(arguments);
-  for (Option& option : options) {
-    if (needs_model) {
-      option = {.name = option.name,
-                .type = option.type == Option::Type::choice ? Option::Type::text : option.type,
-                .help = option.help};
-    }
-  }
-  return text + "Options:\n" + detail::options_help(options) + detail::options_help(output_options(command));
+  return text + "Options:\n" + detail::options_help(command.options(arguments)) +
+         detail::options_help(output_options(command));
 }
 
 // A word as a shell must be given it.

@@ -15,17 +15,36 @@ namespace {
 using detail::Json;
 using OptionsOf = std::vector<Option> (*)(const Model&);
 
+// The options of all the models, without their defaults. Where they differ, the first model that has one speaks for it.
+std::vector<Option> merged_options(OptionsOf options_of) {
+  std::vector<Option> all;
+  std::map<std::string, std::string> first_help;
+  for (const Model& model : built_in_models()) {
+    for (const Option& option : options_of(model)) {
+      const auto known = std::ranges::find(all, option.name, &Option::name);
+      if (known == all.end()) {
+        all.push_back({.name = option.name,
+                       .type = option.type,
+                       .help = option.help,
+                       .choices = option.choices,
+                       .repeatable = option.repeatable});
+        first_help[option.name] = fmt::format("Differs by model. For {}: {}", model.name, option.help);
+        continue;
+      }
+      if (known->help != option.help) known->help = first_help[option.name];
+      if (known->type != option.type || known->choices != option.choices) {
+        known->type = Option::Type::text;
+        known->choices.clear();
+      }
+    }
+  }
+  return all;
+}
+
 // Those of the named model; before it is known, those of all.
 auto options_by_model(OptionsOf options_of) {
   return [options_of](const std::vector<std::string>& arguments) {
-    if (!arguments.empty()) return options_of(find_model(arguments.front()));
-    std::vector<Option> all;
-    for (const Model& model : built_in_models()) {
-      for (const Option& option : options_of(model)) {
-        if (std::ranges::count(all, option.name, &Option::name) == 0) all.push_back(option);
-      }
-    }
-    return all;
+    return arguments.empty() ? merged_options(options_of) : options_of(find_model(arguments.front()));
   };
 }
 

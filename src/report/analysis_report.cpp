@@ -42,10 +42,10 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
   document.facts.emplace_back(kind == "riesz" ? "Riesz bounds of φ" : "frame bounds of φ",
                               bounds_text(last.bounds) + (theory ? "; theory: " + figure_text(*theory) : ""));
   const bool clear = last.auxiliary_frame_bounds.lower > rounding;
-  document.facts.emplace_back(
-      kind == "riesz" ? "section almost effective" : "almost effective",
-      fmt::format("{}: one classical sweep has B = {}", clear ? "yes" : "no, or too close to tell",
-                  rounded_text(last.almost_effective_bound, squared_rounding)));
+  document.facts.emplace_back(kind == "riesz" ? "section almost effective" : "almost effective",
+                              fmt::format("{}: one classical sweep leaves at most {} of the squared error",
+                                          clear ? "yes" : "no, or too close to tell",
+                                          rounded_text(last.almost_effective_bound, squared_rounding)));
   if (last.bounds.lower < 1e-12 * last.bounds.upper && kind == "riesz") {
     document.warnings.emplace_back(
         "the section is dependent to rounding: lower bounds below about 1e-14 mean zero or too small to compute");
@@ -168,7 +168,7 @@ void add_findings(Document& document, const PairFindings<S>& found) {
   add_margins(document, found.margins);
   document.facts.insert(
       document.facts.end(),
-      {{"rank", fmt::format("{} of {}", found.rank, found.dimension)},
+      {{"rank of φ", fmt::format("{} of {}", found.rank, found.dimension)},
        {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
        {"T",
         found.t ? "a positive invertible T maps each φ_n to ψ_n" : "no positive invertible T maps each φ_n to ψ_n"},
@@ -183,8 +183,8 @@ void add_findings(Document& document, const PairFindings<S>& found) {
         "scaled or conditioned for them: do not rely on them");
   }
   document.notes.emplace_back(
-      "The Gramian, T and the theorem's conditions are tested to rounding. The manual's page on the mathematics "
-      "defines them.");
+      "The lines from the mixed Gramian on are tests, to rounding, of the paper's conditions. The manual's "
+      "docs/mathematics.md defines their terms.");
   add_sections(document, found.sections, "frame", {});
   add_heat_map(document, "gram", "The mixed Gramian", found.gram);
   add_heat_map(document, "v", "The matrix V", found.v);

@@ -55,7 +55,9 @@ void add_answer(Document& document, const MethodResult& method, const RunResult&
     const std::vector<double>& predicted = method.curve.predicted_l2;
     const bool at_end = !predicted.empty() && method.curve.step.back() == method.steps;
     fact("L2 error", figure_text(*method.error_l2) +
-                         (at_end ? fmt::format(" (exact root mean square {})", figure_text(predicted.back())) : ""));
+                         (at_end ? fmt::format(" in this draw; {} as the exact root mean square over all draws",
+                                               figure_text(predicted.back()))
+                                 : ""));
     fact("L2 rate", rate_text(*method.rate_l2, method.theory_l2));
   }
   if (run_settings(result).has("target")) {
@@ -71,7 +73,7 @@ void add_details(Document& document, const MethodResult& method, const RunResult
   for (const auto& [quantity, value] : method.quantities) {
     document.facts.emplace_back(prefix + label_of(quantity), figure_text(value));
   }
-  document.facts.emplace_back(prefix + "engine", method.engine);
+  document.facts.emplace_back(prefix + "engine", method.engine + " (the way in which the steps were computed)");
 }
 
 ReportTable curve_table(const RunResult& result) {

@@ -37,6 +37,12 @@ TEST_F(Command, EachOnePrintsOneObjectWithTheSharedKeys) {
   }
 }
 
+TEST_F(Command, TheHelpOfAllModelsPassesNoneOffAsTheOthers) {
+  const std::string help = (*this)("kacz run --help").out;
+  EXPECT_THAT(help, testing::ContainsRegex("--signal TEXT +Differs by model. For matrix:"));
+  EXPECT_THAT(help, HasSubstr("One of cyclic"));
+}
+
 TEST_F(Command, BadInputExitsWith2AndNamesItsCause) {
   expect_refusal("kacz rum", "did you mean 'run'");
   expect_refusal("kacz run", "MODEL is missing");
