@@ -4,6 +4,7 @@
 #include "core/memory.hpp"
 #include "core/numbers.hpp"
 #include "io/formats.hpp"
+#include "kernels/simd.hpp"
 #include "models/inputs.hpp"
 
 // Arrays as the contents of matrix files.
@@ -24,9 +25,11 @@ FilePointer dense_file(const std::string& name, const Numbers<S>& array) {
     require_memory(static_cast<double>(given.size()) * sizeof(S), "a copy of " + name);
     Rows<S>& rows = file->entries.emplace<Rows<S>>(given.rows(), given.cols());
     detail::prefer_huge_pages(rows.data(), rows.size() * sizeof(S));
+    const Index doubles = given.size() * (detail::is_complex<S> ? 2 : 1);
+    if (detail::simd::copy_finite(reinterpret_cast<const double*>(given.data()), doubles,
+                                  reinterpret_cast<double*>(rows.data())))
+      return;
     for (Index i = 0; i < rows.rows(); ++i) {
-      rows.row(i) = given.row(i);
-      if (detail::is_finite(rows.row(i).sum())) continue;
       for (Index j = 0; j < rows.cols(); ++j) {
         if (!detail::is_finite(rows(i, j))) refuse_entry(name, i, j);
       }

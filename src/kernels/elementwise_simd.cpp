@@ -149,6 +149,19 @@ bool unsigned_numbers(const double* x, Count count) {
   return hn::AllTrue(tag, within) && std::all_of(x + i, x + count, [=](double v) { return v >= 0 && v <= largest; });
 }
 
+bool checked_copy(const double* x, Count count, double* out) {
+  const double largest = std::numeric_limits<double>::max();
+  auto within = hn::Eq(zero(), zero());
+  Count i = 0;
+  for (; i + lanes() <= count; i += lanes()) {
+    const Pack values = load(x + i);
+    within = hn::And(within, hn::Le(hn::Abs(values), splat(largest)));
+    hn::StoreU(values, tag, out + i);
+  }
+  std::copy(x + i, x + count, out + i);
+  return hn::AllTrue(tag, within) && std::all_of(x + i, x + count, [](double v) { return std::isfinite(v); });
+}
+
 void pairs(Operand re, Operand im, Count count, double* out) {
   Count i = 0;
   for (; i + lanes() <= count; i += lanes()) hn::StoreInterleaved2(fetch(re, i), fetch(im, i), tag, out + 2 * i);
@@ -255,6 +268,7 @@ HWY_EXPORT(circle);
 HWY_EXPORT(growth);
 HWY_EXPORT(raised);
 HWY_EXPORT(unsigned_numbers);
+HWY_EXPORT(checked_copy);
 HWY_EXPORT(pairs);
 HWY_EXPORT(complex_products);
 HWY_EXPORT(complex_update);
@@ -282,6 +296,10 @@ bool powers(Operand a, Operand b, Count count, double* out) { return HWY_DYNAMIC
 
 bool are_finite_and_not_negative(const double* x, Count count) {
   return HWY_DYNAMIC_DISPATCH(unsigned_numbers)(x, count);
+}
+
+bool copy_finite(const double* x, Count count, double* out) {
+  return HWY_DYNAMIC_DISPATCH(checked_copy)(x, count, out);
 }
 
 void interleave(Operand re, Operand im, Count count, double* out) { HWY_DYNAMIC_DISPATCH(pairs)(re, im, count, out); }

@@ -136,6 +136,8 @@ bool powers(Operand a, Operand b, Count count, double* out);
 
 /// For any count, without padding.
 bool are_finite_and_not_negative(const double* x, Count count);
+/// Copies any count, and tells whether all are finite.
+bool copy_finite(const double* x, Count count, double* out);
 
 /// Writes `count` complex numbers.
 void interleave(Operand re, Operand im, Count count, double* out);
