@@ -63,7 +63,10 @@ def run(model: ModelLike, *, progress: Progress = True,
         Whether long work shows a bar, or a callable that is told the fraction.
 
     The result has `error`, its rounding floor `error_floor`, `rate` and
-    `curve`. With ``compare=True`` it also has those of the other methods.
+    `curve`. With ``compare=True`` it also has those of the other methods. A
+    rate's `value` is the p of n^-p, or the factor a step of a geometric law,
+    over its `range` of steps. Its `slope` is that of the last decade on
+    logarithmic axes.
 
     >>> run("kadec", epsilon=0.2, signal="abs(t)", compare=True).plot()
     """

@@ -39,7 +39,7 @@ std::string options_help(const std::vector<Option>& options) {
     if (option.type == Option::Type::choice) text += fmt::format(" One of {}.", fmt::join(option.choices, ", "));
     if (bounded) text += " Takes " + expectation(option) + '.';
     if (option.preset) text += " Default: " + to_text(*option.preset) + '.';
-    if (option.applies.holds) text += " Only " + option.applies.description + '.';
+    if (option.applies.holds) text += " Applies only " + option.applies.description + '.';
     help += entry("--" + option.name + placeholders.at(static_cast<std::size_t>(option.type)), text);
   }
   return help;

@@ -201,15 +201,16 @@ void add_findings(Document& document, const SequenceFindings& found) {
                                                   ? "no: there is no ψ"
                                                   : yes_no(found.biorthogonal) + ", as measured on the section");
   const bool has_dual = (found.biorthogonal || found.dual_defect) && !std::isnan(defect);
-  document.facts.emplace_back("partial isometry defect",
+  document.facts.emplace_back("defect of one sweep's V",
                               (has_dual ? rounded_text(defect, rounding) + " for the dual pair; classical: " : "") +
                                   rounded_text(last.classical_defect, rounding));
   document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   for (std::size_t back = 1; back < std::min<std::size_t>(found.sections.size(), 4); ++back) {
     const Section& section = found.sections[found.sections.size() - 1 - back];
-    document.facts.emplace_back("with " + counted(section.size, "vector"),
-                                fmt::format("bounds {}, B = {}", bounds_text(section.bounds),
-                                            rounded_text(section.almost_effective_bound, squared_rounding)));
+    document.facts.emplace_back(
+        "with " + counted(section.size, "vector"),
+        fmt::format("bounds {}; a classical sweep leaves at most {}", bounds_text(section.bounds),
+                    rounded_text(section.almost_effective_bound, squared_rounding)));
   }
   document.notes.emplace_back(
       "These figures come from finite sections: evidence about the infinite sequence, never proof. So they give no "
