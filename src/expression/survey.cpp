@@ -65,7 +65,8 @@ class Surveyor {
   // A break within a stretch of zeros, such as that of wrap(t − a) opposite a hat, is none.
   bool is_zero_beside(const Cell& cell) const {
     return enclose(expression_, cell.lower - same_point, cell.lower - same_point / 8).is_zero() &&
-           enclose(expression_, cell.upper + same_point / 8, cell.upper + same_point).is_zero();
+           enclose(expression_, cell.upper + same_point / 8, cell.upper + same_point).is_zero() &&
+           std::ranges::all_of(points_around(simplest_point(cell)), [this](double x) { return expression_(x) == 0.0; });
   }
 
   bool settles(Cell& cell) {
@@ -191,6 +192,19 @@ class Surveyor {
 };
 
 }  // namespace
+
+std::vector<double> points_around(double at) {
+  constexpr int first = 50, last = 128;  // halvings; a pulse that is narrower still reaches the break itself
+  std::vector<double> points;
+  for (const double side : {-1.0, 1.0}) {
+    for (int level = first; level <= last; ++level) {
+      const double point = at + side * (level < last ? std::ldexp(1.0, -level) : 1e-300);
+      if (point == at) break;
+      if (points.empty() || point != points.back()) points.push_back(point);
+    }
+  }
+  return points;
+}
 
 Survey survey(const Expression& expression) { return Surveyor(expression).finish(); }
 

@@ -23,6 +23,9 @@ struct Survey {
   std::vector<double> doubts;
 };
 
+/// Distinct points that close in on a break from both sides, within the 2^−50 that a survey does not look into.
+std::vector<double> points_around(double at);
+
 Survey survey(const Expression& expression);
 
 }  // namespace kacz::detail

@@ -72,6 +72,8 @@ template <Scalar S>
 Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, const Vector<Complex>& measurements,
                      const FamilyPointer& synthesis, const Vector<Complex>* products, const Doubt& doubt) {
   const Index size = synthesis->size();
+  // The roundings of the measurements can all add up at one point, which only a supremum shows.
+  const double piled_up = task.context.ambient.uniform ? epsilon * static_cast<double>(size) : 0;
   Realization<S> run{
       .problem = {.pair = std::move(pair),
                   .measurements = [b = in_field<S>(measurements)](Index n) { return b[n]; },
@@ -84,7 +86,7 @@ Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, cons
       .doubt =
           [=, norm = task.norm](const Vector<S>& state) {
             return synthesis->resolution_error() * coefficients_in(state, size).template lpNorm<1>() +
-                   (doubt.of_terms + doubt.of_sum) * norm;
+                   (doubt.of_terms + doubt.of_sum + piled_up) * norm;
           }};
   if (task.context.ambient.uniform) return run;
   const auto meter = std::make_shared<ErrorMeter>(task, synthesis,

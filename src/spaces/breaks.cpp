@@ -12,6 +12,8 @@ namespace {
 
 // Where a base touches 0, as 1 − cos does, doubles give 0 on a stretch about this wide.
 constexpr double widest_touch = 1e-7;
+// A mesh takes edges that are this close for one.
+constexpr double merged_within = 0x1p-45;
 
 void insert_once(std::vector<double>& points, double at) {
   const auto place = std::ranges::lower_bound(points, at);
@@ -78,14 +80,24 @@ void add_corner(const CarefulValues& f, const Survey::Break& point, Breaks& brea
   const Complex left = f(at - reach), right = f(at + reach);
   const double change = std::max(std::abs(f(at - 2 * reach) - left), std::abs(f(at + 2 * reach) - right));
   const double smooth = 4 * change + 16 * epsilon * std::abs(left);
-  double excess = 0;
-  for (const double share : {-0.5, -0.25, -0.0625, -0.015625, 0.015625, 0.0625, 0.25, 0.5}) {
-    const Complex value = f(at + share * reach);
-    excess = std::max(excess, std::abs(value - left) + std::abs(value - right) - std::abs(right - left));
+  const auto excess_at = [&](double u) {
+    const Complex value = f(u);
+    return std::abs(value - left) + std::abs(value - right) - std::abs(right - left);
+  };
+  double excess = 0, highest = 0;
+  for (const double share : {-0.5, -0.25, -0.0625, -0.015625, 0.015625, 0.0625, 0.25, 0.5})
+    excess = std::max(excess, excess_at(at + share * reach));
+  // The value at a single double is a convention, as that of sign at 0 is. So the second highest counts.
+  for (const double u : points_around(at)) {
+    const double own = excess_at(u);
+    excess = std::max(excess, std::min(own, highest));
+    highest = std::max(highest, own);
   }
   if (!std::isfinite(excess + smooth)) return;
   if (excess > 4 * smooth) breaks.hidden += excess;
-  if (std::abs(right - left) > smooth) breaks.misplaced += std::abs(std::norm(right) - std::norm(left)) * misplaced;
+  const bool is_exact = at == std::round(at * 0x1p30) * 0x1p-30;  // as a jump of Haar's functions is
+  if (std::abs(right - left) > smooth && !is_exact)
+    breaks.misplaced += std::abs(std::norm(right) - std::norm(left)) * merged_within;
   if (std::abs(right - left) > smooth || excess > 4 * smooth) return;
   insert_once(breaks.kinks, at);
   const double miss = at == 0 ? 0 : change * (misplaced + point.blur) / reach;
@@ -126,6 +138,20 @@ double tower_mass(const CarefulValues& f, double at) {
   return mass;
 }
 
+// A bounded spike that is so narrow that the merging of close edges distorts it. Returns the square of what that can
+// change of the L² norm.
+double spike_mass(const CarefulValues& f, double at) {
+  constexpr double widest = 0x1p-36, low = 1e-3;
+  if (std::abs(at) > 0.5 - widest || !std::isfinite(enclose(f.expression(), at - widest, at + widest).width()))
+    return 0;
+  const auto beside = [&](double distance) { return std::max(std::abs(f(at - distance)), std::abs(f(at + distance))); };
+  const double peak = std::max({std::abs(f(at)), beside(tip_reach), beside(merged_within)});
+  double reach = widest;
+  if (!(beside(reach) < low * peak) || peak > 1e100) return 0;
+  while (reach > tip_reach && beside(reach / 2) < low * peak) reach /= 2;
+  return 2 * reach * std::pow(peak * std::min(1.0, merged_within / reach), 2);
+}
+
 }  // namespace
 
 std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& found, std::size_t which) {
@@ -143,6 +169,7 @@ std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& f
   }
   const std::optional<double> height = hidden_height(f, point);
   if (height && !has_tip_near(point.at, 1e-3)) hidden += *height;
+  towers += spike_mass(f, point.at);
   if (height || !singular) towers += tower_mass(f, point.at);
   if (height || !singular) return std::nullopt;
   if (!f.cancels_at(point.at)) return point;

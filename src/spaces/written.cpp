@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include <kacz/spaces/spaces.hpp>
-
 #include "core/numbers.hpp"
 #include "expression/enclosure.hpp"
 #include "expression/precise.hpp"
@@ -46,6 +44,8 @@ class Written final : public Representation<Complex> {
     smoothness.edges = merged(merged(edges, breaks_.places), smoothness.edges);
     smoothness.singularities = merged(breaks_.places, continues() ? std::vector<double>() : std::vector{-0.5});
     std::erase(smoothness.singularities, 0.5);
+    if (breaks_.misplaced > 0)
+      smoothness.error += breaks_.misplaced / std::max(rough_norm(), std::sqrt(breaks_.misplaced));
   }
 
   Complex at(double u) const override { return mended(u, values_.expression()(u)); }
@@ -63,8 +63,6 @@ class Written final : public Representation<Complex> {
   bool has_cusps() const { return !breaks_.cusps.empty(); }
 
   bool is_incomplete() const { return incomplete_; }
-
-  double misplaced_mass() const { return breaks_.misplaced; }
 
   // They refer to this function.
   Hints hints() const {
@@ -94,6 +92,19 @@ class Written final : public Representation<Complex> {
   }
 
  private:
+  // The L² norm, from a few values between each two edges.
+  double rough_norm() const {
+    const std::vector<double>& edges = smoothness.edges;
+    double squared = 0;
+    for (std::size_t i = 1; i < edges.size(); ++i) {
+      for (const double share : {0.118, 0.447, 0.854}) {
+        const double square = std::norm(at(std::lerp(edges[i - 1], edges[i], share)));
+        if (std::isfinite(square)) squared += square * (edges[i] - edges[i - 1]) / 3;
+      }
+    }
+    return std::sqrt(squared);
+  }
+
   double miss_at(double u) const {
     const double miss = std::abs(at(u) - precise_value(values_.expression(), u));
     return std::isfinite(miss) ? miss : 0;
@@ -212,8 +223,6 @@ ComplexFunction written_function(const Expression& expression, Growth growth, do
   const auto resolve = expression.is_real() ? resolved_if_bounded<double> : resolved_if_bounded<Complex>;
   ComplexFunction function = bounded ? resolve(f, period) : resolved(f, period).with_period(1);
   double error = bounded ? f->smoothness.error + f->rounding() : 0;
-  if (!bounded && growth == Growth::square_integrable && f->misplaced_mass() > 0)
-    error += f->misplaced_mass() / std::max(PeriodicL2<Complex>().norm(function), 1e-300);
   if (f->is_incomplete()) {
     const Overlooked missed = overlooked(expression, *probe_of(function));
     error += growth == Growth::bounded ? missed.height : missed.l2;

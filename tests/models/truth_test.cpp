@@ -259,6 +259,55 @@ TEST(Floors, CoverAPoleThatIsCutOff) {
   }
 }
 
+TEST(Floors, CoverAPulseThatNoSurveyCanLookInto) {
+  for (const auto& [signal, truth] : {std::pair{"1+2^32*(0<t<2^-64)", 1.0},
+                                      {"1e8*(0<t<1e-16)", 1.0},
+                                      {"1+1e10*(abs(t)<1e-20)", std::sqrt(2.0)},
+                                      {"1+1e8*(abs(t-0.3)<2e-16)", 2.0}}) {
+    const RunResult result = run_of("formula", {{"signal", signal}, {"modes", 1}});
+    EXPECT_NEAR(result.error, truth, result.error_floor) << signal;
+  }
+  const RunResult result = run_of("faber", {{"signal", "1+(0<t<1e-20)"}, {"steps", 64}});
+  EXPECT_NEAR(result.error, 1, result.error_floor);
+  EXPECT_LT(run_of("formula", {{"signal", "(t<0.3)+2*(t>0.3)"}, {"modes", 1}}).error_floor, 1e-12);
+}
+
+// One step leaves the distance from 1 to the line through φ = 1 + h on a box of the width w.
+TEST(Floors, CoverThePlacesOfAVectorsJumps) {
+  for (const int level : {12, 15, 20}) {
+    const double h = std::ldexp(1.0, level), w = 2 / (3 * h * h);
+    const RunResult result = run_of(
+        "formula", {{"phi", fmt::format("1+{}*(abs(3*t-1)<2^-{})", h, 2 * level)}, {"signal", "1"}, {"steps", 1}});
+    EXPECT_NEAR(result.error, std::sqrt(1 - std::pow(1 + h * w, 2) / (1 + 2 * h * w + h * h * w)), result.error_floor);
+  }
+}
+
+// 1 + h g((t − c) h²) has about the variance ∫ g².
+TEST(Floors, CoverSpikesThatHoldTheNormWithinAFewHundredDoubles) {
+  for (const auto& [shape, mass] : {std::pair{"(abs({0})<1)", 2.0},
+                                    {"sqrt(max(0,1-({0})^2))", 4.0 / 3},
+                                    {"exp(-({0})^2)", std::sqrt(pi / 2)},
+                                    {"max(0,1-abs({0}))", 2.0 / 3}}) {
+    for (const double centre : {0.0, 0.25, 0.3}) {
+      for (const int level : {16, 20, 23}) {
+        const std::string argument = fmt::format("(t-{})*2^{}", centre, 2 * level);
+        const std::string spike = fmt::format("1+2^{}*", level) + fmt::format(fmt::runtime(shape), argument);
+        const RunResult result = run_of("formula", {{"phi", "1"}, {"signal", spike}, {"steps", 1}});
+        EXPECT_NEAR(result.error, std::sqrt(mass), result.error_floor + std::ldexp(4.0, -2 * level)) << spike;
+      }
+    }
+  }
+}
+
+// The series of t² misses it most at the ends, by the tail of Σ 1/(πk)².
+TEST(Floors, CoverTheRoundingThatASupremumPilesUp) {
+  for (const double modes : {1000, 10'000}) {
+    const RunResult result = run_of("fourier", {{"signal", "t^2"}, {"modes", static_cast<Index>(modes)}});
+    const double tail = 1 / modes - 1 / (2 * modes * modes) + 1 / (6 * std::pow(modes, 3));
+    EXPECT_NEAR(result.error, tail / (pi * pi), result.error_floor);
+  }
+}
+
 // Nine steps recover only the mean.
 TEST(Floors, CoverPulsesThatAreTooManyToList) {
   const double bumps = 1 / std::sqrt(2e4 * pi);  // the mean of exp(−2 · 10⁴ sin²), to five digits
