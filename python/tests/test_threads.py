@@ -84,8 +84,8 @@ def test_python_goes_on_while_the_library_works():
     "kacz.solve(np.eye(9), np.ones(9), tol=0, sweeps=10**11, progress=bar)",
     "kacz.analyze('gaussian', rows=3000, columns=3000, progress=False)",
     "kacz.study(model='matrix', steps=10**12, trials=4, threads=2)",
-    "kacz.run(kacz.System(lambda n, t: n < 9 or sum(1 for _ in iter(int, 1))))",
-    "kacz.run(kacz.System(lambda n, t: n < 9 or [time.sleep(2), 1][1]))"
+    "kacz.run(kacz.System(lambda n, t: n < 9 or [time.sleep(2), 1][1]))",
+    "kacz.run(kacz.System(lambda n, t: n < 9 or sum(1 for _ in iter(int, 1))))"
 ])
 def test_ctrl_c_ends_work_that_would_not_end(work):
     script = f"""
