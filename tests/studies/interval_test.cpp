@@ -62,6 +62,23 @@ TEST(Intervals, AreWithheldWhereNoTrialNeedMeetWhatCarriesTheMean) {
   EXPECT_GE(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}}).held, 6);
 }
 
+// The error is the size of one standard normal draw.
+TEST(Intervals, OfALevelHoldItAlsoWhereFewTrialsHappenToLieClose) {
+  const Folder folder;
+  for (const Index trials : {5, 10}) {
+    Coverage coverage;
+    Study study{.model = find_model("matrix"),
+                .trials = trials,
+                .options = {{"phi", folder.write("one.csv", "1\n")}, {"noise", 1.0}, {"steps", 100}}};
+    for (study.seed = 1; study.seed <= 500; ++study.seed) {
+      const auto interval = run_study(study, {.threads = 1}).runs.at(0).error.rate.interval;
+      if (interval) ++(interval->lower <= 1 && 1 <= interval->upper ? coverage.held : coverage.missed);
+    }
+    std::cout << "held " << coverage.held << ", missed " << coverage.missed << '\n';
+    EXPECT_GE(coverage.held, std::max(9 * coverage.missed, 10)) << trials;
+  }
+}
+
 // A random step along a coordinate takes (2ω − ω²) / d of the mean square away.
 TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
   const Folder folder;
