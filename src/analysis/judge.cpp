@@ -227,7 +227,7 @@ class Judge {
       verdict_.reason =
           fmt::format("no proof was reached: {}", doubt_.empty() ? "the spectral radius is " + factor : doubt_);
     } else if (radius_.lower > 0) {
-      verdict_.reason = fmt::format("the witness's error grows by a factor of {} a sweep", factor);
+      verdict_.reason = fmt::format("in the long run the witness's error grows by a factor of {} a sweep", factor);
     } else {
       verdict_.reason = "the sweep has an eigenvalue of size 1 or more, so the witness's error does not fade";
     }

@@ -44,8 +44,8 @@ double ErrorLog::usual_floor(Index step) const {
   return least_.floor + epsilon * std::max(start_.norm, highest_before_least_) * (16 + 2 * std::sqrt(step));
 }
 
-bool ErrorLog::has_risen(Index step, const Error& error) const {
-  return error.norm > 4 * (std::min(least_.norm, start_.norm) + usual_floor(step));
+bool ErrorLog::has_risen(Index step, const Error& error, double factor) const {
+  return error.norm > factor * (std::min(least_.norm, start_.norm) + usual_floor(step));
 }
 
 // An error that has grown large has a large drift as well, which matters only where it reaches the printed digits.

@@ -17,8 +17,8 @@ class ErrorLog {
   std::vector<Index> candidates() const;
   bool wants(Index step) const;
   void add(Index step, const Error& error);
-  /// Whether an error lies well above an earlier one, as it does where rounding is being magnified.
-  bool has_risen(Index step, const Error& error) const;
+  /// Whether an error lies above an earlier one by that factor, as it does where rounding is being magnified.
+  bool has_risen(Index step, const Error& error, double factor) const;
   /// Lets the floor cover what rounding may have done to the last error that was added.
   void add_drift(Index step, double drift);
   /// The first step at which that left the error no digit, although it lay well above the usual floor.

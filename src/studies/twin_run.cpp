@@ -33,12 +33,25 @@ S TwinRun<S>::measurement(Index n) {
   return scale_ * value + epsilon / 2 * (terms_ ? terms_(n) : largest_) * random_.normal<S>(n);
 }
 
+// The measurement that moves an iterate by ‖x‖ along the first vector. It shows the size of the terms even where they
+// cancel in every measurement.
+template <Scalar S>
+double TwinRun<S>::natural_size() const {
+  constexpr double far = 1e30;  // so that the signal is nothing beside the vector
+  Vector<S> x = Vector<S>::Zero(problem_.pair->dimension());
+  const double norm = problem_.error(x, 0).norm;
+  problem_.pair->add(0, S(far), x);
+  const double size = norm * far / problem_.error(x, 1).norm;
+  return size < far / 2 ? size : 0;
+}
+
 template <Scalar S>
 double TwinRun<S>::drift(Index step, const Vector<S>& x, double error) {
   constexpr double margin = 32;  // two runs may round alike by chance
   const Pair<S>& pair = *problem_.pair;
   if (!sweeper_) {
     sweeper_.emplace(pair, options_);
+    if (!terms_) largest_ = natural_size();
     for (Index n = 0; n < pair.size() && step_limit(options_, pair.size()) > pair.size(); ++n)
       kept_.push_back(measurement(n));
   }

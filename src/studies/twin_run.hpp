@@ -24,6 +24,7 @@ class TwinRun {
 
  private:
   S measurement(Index n);
+  double natural_size() const;
 
   const Problem<S>& problem_;
   Measurements<S> measurements_;
@@ -34,7 +35,7 @@ class TwinRun {
   std::function<double(Index)> terms_;  // the summed sizes of those of a measurement, where they are known
   bool oblique_ = false;
   std::vector<S> kept_;  // the measurements of a list that is repeated
-  double largest_ = 0;   // of the measurements so far
+  double largest_ = 0;   // of the natural size and the measurements so far
 };
 
 }  // namespace kacz::detail

@@ -114,6 +114,24 @@ TEST(UnstablePairs, DoNotPassRoundingOffAsDivergence) {
 }
 
 // The same recurrence in 50 digits, for pairs whose errors swing over many orders.
+// Every measurement of these signals is 0, so the iterates stay there.
+TEST(UnstablePairs, AreSeenToMagnifyTheRoundingOfMeasurementsThatVanish) {
+  for (const int steps : {60, 85, 95, 120}) {
+    const RunResult result = run_of("formula", {{"phi", "exp(2*pi*i*n*t)"},
+                                                {"psi", "exp(2*pi*i*n*t)*(1+1.5*exp(2*pi*i*t))"},
+                                                {"signal", "exp(-2*pi*i*t)"},
+                                                {"steps", steps}});
+    EXPECT_NEAR(result.error, 1, result.error_floor) << steps;
+  }
+  for (const char* model : {"paley-wiener", "fourier"}) {
+    for (const int sweeps : {70, 120}) {
+      const RunResult result =
+          run_of(model, {{"modes", 4}, {"relax", 2.5}, {"sweeps", sweeps}, {"signal", "cos(2*pi*10*t)"}});
+      EXPECT_NEAR(result.error, result.signal_norm, result.error_floor) << model << sweeps;
+    }
+  }
+}
+
 TEST(UnstablePairs, HaveFloorsThatCoverTheirCurveAndLittleMore) {
   using Wide = boost::multiprecision::cpp_bin_float_50;
   constexpr Index d = 12, sweeps = 40;
