@@ -30,11 +30,15 @@ std::atomic<std::thread::id> ending_thread;  // the one that shuts Python down, 
 // The threads that are within a callback, each with the flag of its work. The GIL guards the list.
 std::list<std::pair<const std::atomic<bool>*, unsigned long>> calling_threads;
 
+bool is_ending_elsewhere() {
+  const std::thread::id ending = ending_thread;
+  return ending != std::thread::id() && ending != std::this_thread::get_id();
+}
+
 // Runs `use` with the GIL, unless Python is shutting down: it would then end the thread without unwinding it.
 bool within_python(const std::function<void()>& use) {
   const std::shared_ptr<void> counted((++threads_in_python, nullptr), [](void*) { --threads_in_python; });
-  if (const std::thread::id ending = ending_thread; ending != std::thread::id() && ending != std::this_thread::get_id())
-    return false;
+  if (is_ending_elsewhere()) return false;
   const py::gil_scoped_acquire gil;
   use();
   return true;
@@ -206,6 +210,9 @@ void Callback::operator()(const std::function<void(const py::object&)>& use) con
     try {
       use(*callable_);
     } catch (const py::error_already_set&) {
+      // Dropping an exception takes the GIL. So one that nobody waits for ends here, while Python is still there.
+      detail::check_interrupt();
+      if (is_ending_elsewhere()) throw detail::Interrupted();
       throw Raised{std::current_exception()};
     }
   });
