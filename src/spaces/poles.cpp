@@ -17,18 +17,22 @@ constexpr double reach_at_zero = 0x1p-110;
 constexpr double reach_elsewhere = 0x1p-40;
 constexpr double grading = 4;
 constexpr std::size_t most_powers = 4;
-constexpr double closest_powers = 0.05;  // closer ones would need huge weights, and stand for one another
+// Closer powers would need huge weights, and stand for one another. Values near 0 are exact enough to bear larger ones.
+constexpr double closest_powers = 0.05, closest_at_zero = 1e-4;
 
 bool is_same_pole(const Pole& a, const Pole& b) { return a.side == b.side && std::abs(fold(a.at - b.at)) < 0x1p-46; }
 
-std::vector<double> leading_powers(std::vector<double> powers) {
+std::vector<double> leading_powers(std::vector<double> powers, double reach) {
+  const double closest = reach == reach_at_zero ? closest_at_zero : closest_powers;
   std::ranges::sort(powers);
   std::vector<double> kept;
   for (const double power : powers) {
-    if (kept.size() < most_powers && (kept.empty() || power > kept.back() + closest_powers)) kept.push_back(power);
+    if (kept.size() < most_powers && (kept.empty() || power > kept.back() + closest)) kept.push_back(power);
   }
   return kept;
 }
+
+double stretch_node(Index j) { return 1.5 * std::pow(grading, j); }  // in reaches
 
 // Nodes beyond the reach, with the weights that integrate each power over the stretch within it. None lies on its very
 // end, where a tabulated function may already be cut off.
@@ -40,13 +44,12 @@ void add_last_stretch(const Pole& pole, Quadrature& rule) {
                     pole.at, pole.powers.front()));
   }
   const Index count = std::ssize(pole.powers);
-  const auto distance = [](Index j) { return 1.5 * std::pow(grading, j); };
   const Lu<double> system(Matrix<double>::NullaryExpr(
-      count, count, [&](Index i, Index j) { return std::pow(distance(j), pole.powers[i]); }));
+      count, count, [&](Index i, Index j) { return std::pow(stretch_node(j), pole.powers[i]); }));
   const Matrix<double> weights =
       system.solve(Matrix<double>::NullaryExpr(count, 1, [&](Index i, Index) { return 1 / (1 + pole.powers[i]); }));
   for (Index j = 0; j < count; ++j) {
-    rule.nodes.push_back(pole.point(pole.reach * distance(j)));
+    rule.nodes.push_back(pole.point(pole.reach * stretch_node(j)));
     rule.weights.push_back(pole.reach * weights(j, 0));
   }
 }
@@ -67,7 +70,7 @@ std::optional<MeasuredPole> measure_pole(const std::function<Complex(double)>& f
   const bool grows = std::abs(gain(0)) > 1e-9 * std::abs(values[0]) && std::abs(values[0]) > std::abs(values[1]) &&
                      std::abs(values[1]) > std::abs(values[2]) && std::abs(values[2]) > std::abs(values[3]);
   if (!grows || !(leading < 1e-4)) return std::nullopt;  // a logarithm has the power 0
-  pole.powers = leading_powers({leading, 0});
+  pole.powers = leading_powers({leading, 0}, reach_elsewhere);
   return MeasuredPole{pole, doubt};
 }
 
@@ -85,7 +88,7 @@ std::vector<Pole> poles_of_sum(std::vector<Pole> a, const std::vector<Pole>& b) 
       continue;
     }
     same->reach = std::max(same->reach, pole.reach);
-    same->powers = leading_powers(merged(same->powers, pole.powers));
+    same->powers = leading_powers(merged(same->powers, pole.powers), same->reach);
   }
   return a;
 }
@@ -99,7 +102,8 @@ std::vector<Pole> poles_of_product(const std::vector<Pole>& a, const std::vector
       for (const double p : first.powers) {
         for (const double q : second.powers) powers.push_back(p + q);
       }
-      shared.push_back({first.at, first.side, first.reach, leading_powers(powers)});
+      shared.push_back(
+          {first.at, first.side, first.reach, leading_powers(powers, std::max(first.reach, second.reach))});
     }
   }
   return poles_of_sum(poles_of_sum(a, b), shared);
@@ -131,6 +135,28 @@ Quadrature last_stretches(const std::vector<Pole>& poles) {
   Quadrature rule;
   for (const Pole& pole : poles) add_last_stretch(pole, rule);
   return rule;
+}
+
+// Each pole is tried with itself, and with the strongest one at its place.
+double share_missed(const std::vector<Pole>& shared, const std::vector<Pole>& each) {
+  double worst = 0;
+  for (const Pole& product : poles_of_product(shared, shared)) {
+    Quadrature rule;
+    add_last_stretch({0, 1, 1, product.powers}, rule);
+    for (const Pole& pole : each) {
+      if (!is_same_pole(pole, product)) continue;
+      for (const double power : {2 * pole.powers.front(), pole.powers.front() + product.powers.front() / 2}) {
+        double integral = 0, rounding = 0;
+        for (Index j = 0; j < std::ssize(rule.nodes); ++j) {
+          const double term = (1 + power) * rule.weights[j] * std::pow(stretch_node(j), power);
+          integral += term;
+          rounding += epsilon * std::abs(term);
+        }
+        worst = std::max(worst, (std::abs(integral - 1) + rounding) * std::pow(2 * product.reach, 1 + power));
+      }
+    }
+  }
+  return worst;
 }
 
 void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, double frequency,

@@ -34,6 +34,10 @@ bool is_within_reach(const std::vector<Pole>& poles, double u);
 /// A rule for what lies within the reach of the poles. Its nodes lie outside.
 Quadrature last_stretches(const std::vector<Pole>& poles);
 
+/// One such rule serves only a few powers. By what share it can miss the product of two functions that have poles from
+/// `each`, where `shared` is the sum of those.
+double share_missed(const std::vector<Pole>& shared, const std::vector<Pole>& each);
+
 /// A rule for a function with these edges and poles, times anything that oscillates up to `frequency`. Throws where
 /// a pole cannot be integrated. Beside a pole, some weights are negative.
 void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, double frequency, const RuleSink& sink);

@@ -73,6 +73,33 @@ Sampler::Sampler(Context context, Job job)
   }
   gather_smoothness();
   settle();
+  doubt_mixed_poles();
+}
+
+// A squared distance that is off by some share of the squared norms leaves the distance in doubt by the root of that.
+void Sampler::doubt_mixed_poles() {
+  const double share =
+      share_of_mixed_poles(job_.signal ? probe_of(*job_.signal)->smoothness.poles : std::vector<Pole>());
+  if (share == 0) return;
+  for (std::vector<Member>& list : members_) {
+    for (Member& member : list) member.error += std::sqrt(share * std::abs(member.squared_norm));
+  }
+}
+
+// By what share the products of the members, and of a function with those poles, may be off. It warns of that too.
+double Sampler::share_of_mixed_poles(std::vector<Pole> poles) const {
+  if (known_.poles.empty()) return 0;
+  const std::vector<Pole> shared = poles_of_sum(known_.poles, poles);
+  for (const std::vector<Member>& list : members_) {
+    for (const Member& member : list) std::ranges::copy(member.probe->smoothness.poles, std::back_inserter(poles));
+  }
+  const double share = share_missed(shared, poles);
+  if (share < 1e-13) return 0;
+  context_.warn(
+      fmt::format("poles of different powers meet at one point, so inner products may be off by a share of {:.0e}, and "
+                  "small errors by far more",
+                  share));
+  return share;
 }
 
 void Sampler::gather_smoothness() {
@@ -214,6 +241,7 @@ SharedRule Sampler::make_rule(const Mesh& mesh, const Smoothness& known) const {
 }
 
 SharedRule Sampler::rule_for(const Smoothness& other) const {
+  if (!other.poles.empty()) share_of_mixed_poles(other.poles);
   Mesh mesh = mesh_;
   mesh.include(other);
   return make_rule(mesh, {.singularities = merged(known_.singularities, other.singularities),

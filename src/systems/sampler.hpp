@@ -77,6 +77,8 @@ class Sampler {
  private:
   void gather_smoothness();
   void settle();
+  void doubt_mixed_poles();
+  double share_of_mixed_poles(std::vector<Pole> poles) const;
   std::vector<double> examine(Index n, const std::vector<Bounds>& spans, bool last_round);
   SharedRule make_rule(const Mesh& mesh, const Smoothness& known) const;
 

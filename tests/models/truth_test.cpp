@@ -326,6 +326,35 @@ TEST(Floors, CoverTheRoundingThatASupremumPilesUp) {
   }
 }
 
+// With ψ the dual of φ, one pass leaves the distance from the signal to their span.
+TEST(Floors, CoverPolesOfDifferentPowersAtOnePoint) {
+  using Wide = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
+  const auto integral = [](long double p) { return std::pow(2.0L, -p) / (p + 1); };
+  for (const auto& [first, gap, count, own] : {std::tuple{-0.49, 0.0, 1, -0.48},
+                                               {-0.49, 0.0, 1, -0.489},
+                                               {-0.49, 0.0, 1, -0.48997},
+                                               {-0.49, 0.01, 2, 0.0},
+                                               {-0.45, 0.1, 4, 1.0},
+                                               {-0.45, 0.0, 1, -0.4},
+                                               {-0.49, 0.02, 2, -0.44}}) {
+    const Wide powers =
+        Eigen::Array<long double, Eigen::Dynamic, 1>::LinSpaced(count, first, first + gap * (count - 1));
+    const Wide gram = (powers.replicate(1, count) + powers.transpose().replicate(count, 1)).unaryExpr(integral);
+    const Wide b = (powers.array() + own).unaryExpr(integral);
+    const auto truth = std::sqrt(integral(2.0L * own) - (b.transpose() * gram.householderQr().solve(b))(0, 0));
+    const RunResult result = run_of("formula", {{"phi", fmt::format("abs(t)^({}+{}*n)", first, gap)},
+                                                {"psi", "dual"},
+                                                {"length", count},
+                                                {"signal", fmt::format("abs(t)^({})", own)}});
+    const double miss = std::abs(result.error - static_cast<double>(truth));
+    const bool warned = testing::Value(result.warnings, testing::Contains(HasSubstr("poles of different powers")));
+    EXPECT_TRUE(miss <= result.error_floor || warned) << first << ' ' << gap << ' ' << own << ": " << miss;
+    if (own != -0.48997 && own != -0.44) {  // whose powers are too close, and too many
+      EXPECT_LT(miss, 1e-4) << first << ' ' << gap << ' ' << own;
+    }
+  }
+}
+
 // Nine steps recover only the mean.
 TEST(Floors, CoverPulsesThatAreTooManyToList) {
   const double bumps = 1 / std::sqrt(2e4 * pi);  // the mean of exp(−2 · 10⁴ sin²), to five digits
