@@ -17,7 +17,7 @@
 #include "studies/drawing.hpp"
 #include "studies/error_log.hpp"
 #include "studies/job_options.hpp"
-#include "studies/twin_run.hpp"
+#include "studies/twin_runs.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -94,11 +94,11 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   shared.seconds.measure += stopwatch.lap();
 
   const Measurements<S> noise = request.noise<S>(), noisy = [&](Index n) { return problem.measurements(n) + noise(n); };
-  TwinRun<S> twin(problem, noisy, options, 0.7), other_twin(problem, noisy, options, 0.9);
+  TwinRuns<S> twins(problem, noisy, options);
   const bool noiseless = request.noise_size() == 0;  // noise is magnified as rounding is, and is far larger
   // A supremum rises and falls by nature. Any other error that ends above its least is worth one look.
   const double last_rise = shared.space == Model::Space::c && options.step.relax <= 2 ? 4 : 1;
-  bool follows = twin.is_oblique();
+  bool follows = twins.is_oblique();
   const auto observe = [&](Index step, const Vector<S>& x) {
     shared.seconds.solve += stopwatch.lap();
     if (log.wants(step)) {
@@ -106,8 +106,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
       if (!std::isfinite(error.norm)) return false;
       log.add(step, error);
       follows = follows || (noiseless && log.has_risen(step, error, step == result.steps ? last_rise : 4));
-      if (follows)
-        log.add_drift(step, std::max(twin.drift(step, x, error.norm), other_twin.drift(step, x, error.norm)));
+      if (follows) log.add_drift(step, twins.drift(step, x, error.norm));
     }
     if (std::ranges::binary_search(snapshots.steps, step)) {
       result.snapshots.push_back({step, problem.values(x, snapshots.points)});
