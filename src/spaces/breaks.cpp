@@ -6,14 +6,13 @@
 #include "core/numbers.hpp"
 #include "core/search.hpp"
 #include "expression/enclosure.hpp"
+#include "spaces/narrow_peak.hpp"
 
 namespace kacz::detail {
 namespace {
 
 // Where a base touches 0, as 1 − cos does, doubles give 0 on a stretch about this wide.
 constexpr double widest_touch = 1e-7;
-// A mesh takes edges that are this close for one.
-constexpr double merged_within = 0x1p-45;
 
 void insert_once(std::vector<double>& points, double at) {
   const auto place = std::ranges::lower_bound(points, at);
@@ -104,54 +103,6 @@ void add_corner(const CarefulValues& f, const Survey::Break& point, Breaks& brea
   if (miss > 16 * epsilon * std::abs(left)) breaks.corners = std::max(breaks.corners, miss);
 }
 
-// By how much the function towers over its neighbours within the last few doubles, where it is known to be bounded.
-std::optional<double> hidden_height(const CarefulValues& f, const Survey::Break& point) {
-  if ((point.hazards & (hazard::steep | hazard::singular)) == 0 || point.blur > 0 || std::abs(point.at) == 0.5)
-    return std::nullopt;
-  const Enclosure values = enclose(f.expression(), point.at - tip_reach, point.at + tip_reach);
-  const double peak =
-      std::hypot(std::max(-values.re.lower, values.re.upper), std::max(-values.im.lower, values.im.upper));
-  if (!std::isfinite(values.width()) || peak > 1e100) return std::nullopt;
-  const double beside = std::max(std::abs(f(point.at - 4 * tip_reach)), std::abs(f(point.at + 4 * tip_reach)));
-  return peak > ((point.hazards & hazard::singular) != 0 ? 1e3 : 1.001) * beside ? peak - beside : 0;
-}
-
-// A pole that is clipped or rounded off closer to its place than panels go. Returns the squared L² norm of what they
-// miss of it.
-double tower_mass(const CarefulValues& f, double at) {
-  constexpr double finest = 0x1p-43, afar = 0x1p-10, risen = 30, level = 0.15;
-  double mass = 0;
-  for (const double side : {-1.0, 1.0}) {
-    const double foot = side * at < 0.5 - afar ? std::abs(f(at + side * finest)) : 0;
-    if (!(foot > risen * std::abs(f(at + side * afar)))) continue;
-    double part = 0, highest = 0;
-    for (double distance = finest; at + side * distance / 2 != at && distance > 1e-300; distance /= 2) {
-      const double value = std::abs(f(at + side * distance / 2));
-      if (!std::isfinite(value * value)) break;
-      part += value * value * distance / 2;
-      highest = std::max(highest, value);
-    }
-    // Otherwise what is missed is a corner, within the narrowest panel.
-    mass += highest > (1 + level) * foot ? part
-                                         : std::pow(std::max(highest - foot, 0.0) * tip_reach / finest, 2) * tip_reach;
-  }
-  return mass;
-}
-
-// A bounded spike that is so narrow that the merging of close edges distorts it. Returns the square of what that can
-// change of the L² norm.
-double spike_mass(const CarefulValues& f, double at) {
-  constexpr double widest = 0x1p-36, low = 1e-3;
-  if (std::abs(at) > 0.5 - widest || !std::isfinite(enclose(f.expression(), at - widest, at + widest).width()))
-    return 0;
-  const auto beside = [&](double distance) { return std::max(std::abs(f(at - distance)), std::abs(f(at + distance))); };
-  const double peak = std::max({std::abs(f(at)), beside(tip_reach), beside(merged_within)});
-  double reach = widest;
-  if (!(beside(reach) < low * peak) || peak > 1e100) return 0;
-  while (reach > tip_reach && beside(reach / 2) < low * peak) reach /= 2;
-  return 2 * reach * std::pow(peak * std::min(1.0, merged_within / reach), 2);
-}
-
 }  // namespace
 
 std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& found, std::size_t which) {
@@ -167,11 +118,10 @@ std::optional<Survey::Break> Breaks::add(const CarefulValues& f, const Survey& f
   } else {
     add_corner(f, point, *this);
   }
-  const std::optional<double> height = hidden_height(f, point);
-  if (height && !has_tip_near(point.at, 1e-3)) hidden += *height;
-  towers += spike_mass(f, point.at);
-  if (height || !singular) towers += tower_mass(f, point.at);
-  if (height || !singular) return std::nullopt;
+  const NarrowPeak peak = narrow_peak(f, point);
+  if (peak.height && !has_tip_near(point.at, 1e-3)) hidden += *peak.height;
+  towers += peak.mass;
+  if (peak.height || !singular) return std::nullopt;
   if (!f.cancels_at(point.at)) return point;
 
   const auto size = [&](double u) { return std::abs(f(u)); };

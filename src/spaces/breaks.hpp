@@ -2,11 +2,15 @@
 
 #include "expression/survey.hpp"
 #include "spaces/careful_values.hpp"
+#include "spaces/mesh.hpp"
 
 namespace kacz::detail {
 
 /// Within this distance of a cusp, its tip stands for the values.
 inline constexpr double tip_reach = 0x1p-50;
+
+/// A mesh may move either side of a break by its least gap.
+inline constexpr double merged_within = 2 * least_mesh_gap;
 
 /// The limits at a cusp, which no double need come close to. They differ where it also jumps.
 struct Tip {

@@ -38,8 +38,7 @@ const Transform& to_chebyshev() {
   return matrix;
 }
 
-// Closer than this, two edges are one. Only around 0 are doubles dense enough for more.
-double least_gap(double u) { return std::abs(u) < 0x1p-36 ? std::abs(u) * 0x1p-10 : 0x1p-46; }
+double least_gap(double u) { return std::abs(u) < 0x1p-36 ? std::abs(u) * 0x1p-10 : least_mesh_gap; }
 
 }  // namespace
 

@@ -33,6 +33,9 @@ struct MeshPanel {
   double tail = 0;
 };
 
+/// Edges that are closer than this are one. Only around 0 are doubles dense enough for less.
+inline constexpr double least_mesh_gap = 0x1p-46;
+
 /// Ascending edges from −1/2 to 1/2. Points that differ by rounding alone count as one, and the first stays.
 class Mesh {
  public:

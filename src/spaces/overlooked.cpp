@@ -51,12 +51,13 @@ std::vector<Bounds> spans_of(const Representation<Complex>& f) {
   return spans;
 }
 
-// By how much f differs at those points from its description, beyond what that admits to.
-double miss_at(const Representation<Complex>& f, const Bounds& span, std::span<const double> u) {
+// By how much f differs at those points from its description, beyond what that admits to. `series` is null
+// where f is described by panels.
+double miss_at(const Representation<Complex>& f, const Probe& series, const Bounds& span, std::span<const double> u) {
   Vector<Complex> described(std::ssize(u));
   double admitted = f.smoothness.roughness;
-  if (f.series.size() > 0) {
-    described = values_at(*make_series<Complex>(f.series), u);
+  if (series) {
+    described = values_at(*series, u);
   } else {
     std::array<double, panel_nodes> nodes{};
     place_nodes(span, nodes.data());
@@ -73,11 +74,12 @@ double miss_at(const Representation<Complex>& f, const Bounds& span, std::span<c
 Overlooked overlooked(const Expression& expression, const Representation<Complex>& f) {
   const std::vector<Bounds> spans = spans_of(f);
   const std::size_t most = std::max<std::size_t>(16, most_searched_nodes / expression.nodes().size());
+  const Probe series = f.series.size() > 0 ? make_series<Complex>(f.series) : nullptr;
   double height = 0, squared = 0, searched = 0, all = 0;
   for (std::size_t i = 0; i < spans.size(); ++i) {
     all += length_of(spans[i]);
     if (i >= most) continue;
-    const double miss = miss_at(f, spans[i], suspects(expression, spans[i], static_cast<Index>(i)));
+    const double miss = miss_at(f, series, spans[i], suspects(expression, spans[i], static_cast<Index>(i)));
     height = std::max(height, miss);
     squared += miss * miss * length_of(spans[i]);
     searched += length_of(spans[i]);
