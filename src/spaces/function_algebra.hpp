@@ -69,11 +69,17 @@ PeriodicFunction<S> PeriodicFunction<S>::operator+(const PeriodicFunction& other
     const Index top = std::max(*degree(), *other.degree());
     return {detail::make_series<S>(coefficients(top) + other.coefficients(top), a.error + b.error), period_};
   }
+  const std::vector<detail::Pole> poles = detail::poles_of_sum(a.poles, b.poles);
+  double error = a.error + b.error;
+  if (!a.poles.empty() && !b.poles.empty()) {
+    for (const PeriodicFunction* term : {this, &other})
+      error += detail::error_among(*detail::Representation<Complex>::of(term->to_complex()), poles);
+  }
   return {detail::combined<S>(f, g, std::plus<S>(),
                               {.degree = std::max(a.degree, b.degree),
                                .bandwidth = std::max(a.bandwidth, b.bandwidth),
-                               .error = a.error + b.error,
-                               .poles = detail::poles_of_sum(a.poles, b.poles)}),
+                               .error = error,
+                               .poles = poles}),
           period_};
 }
 

@@ -54,6 +54,24 @@ void add_last_stretch(const Pole& pole, Quadrature& rule) {
   }
 }
 
+// The share of ∫ d^power over the last stretch that the rule for a pole misses.
+double stretch_miss(const Pole& pole, double power) {
+  Quadrature rule;
+  add_last_stretch({0, 1, 1, pole.powers}, rule);
+  double integral = 0, rounding = 0;
+  for (Index j = 0; j < std::ssize(rule.nodes); ++j) {
+    const double term = (1 + power) * rule.weights[j] * std::pow(stretch_node(j), power);
+    integral += term;
+    rounding += epsilon * std::abs(term);
+  }
+  return std::abs(integral - 1) + rounding;
+}
+
+// A pole is tried with itself, and with the strongest one at its place.
+std::array<double, 2> powers_to_try(const Pole& pole, const Pole& product) {
+  return {2 * pole.powers.front(), pole.powers.front() + product.powers.front() / 2};
+}
+
 }  // namespace
 
 // For A + B d^β, the differences of three values in geometric progression are in the ratio that gives β.
@@ -137,26 +155,29 @@ Quadrature last_stretches(const std::vector<Pole>& poles) {
   return rule;
 }
 
-// Each pole is tried with itself, and with the strongest one at its place.
 double share_missed(const std::vector<Pole>& shared, const std::vector<Pole>& each) {
   double worst = 0;
   for (const Pole& product : poles_of_product(shared, shared)) {
-    Quadrature rule;
-    add_last_stretch({0, 1, 1, product.powers}, rule);
     for (const Pole& pole : each) {
       if (!is_same_pole(pole, product)) continue;
-      for (const double power : {2 * pole.powers.front(), pole.powers.front() + product.powers.front() / 2}) {
-        double integral = 0, rounding = 0;
-        for (Index j = 0; j < std::ssize(rule.nodes); ++j) {
-          const double term = (1 + power) * rule.weights[j] * std::pow(stretch_node(j), power);
-          integral += term;
-          rounding += epsilon * std::abs(term);
-        }
-        worst = std::max(worst, (std::abs(integral - 1) + rounding) * std::pow(2 * product.reach, 1 + power));
-      }
+      for (const double power : powers_to_try(pole, product))
+        worst = std::max(worst, stretch_miss(product, power) * std::pow(2 * product.reach, 1 + power));
     }
   }
   return worst;
+}
+
+double error_among(const Representation<Complex>& f, const std::vector<Pole>& shared) {
+  double error = 0;
+  for (const Pole& product : poles_of_product(shared, shared)) {
+    for (const Pole& pole : f.smoothness.poles) {
+      if (!is_same_pole(pole, product) || product.powers.front() <= -1) continue;
+      double share = 0;
+      for (const double power : powers_to_try(pole, product)) share = std::max(share, stretch_miss(product, power));
+      if (share > 1e-13) error += pole_error(f, pole, std::sqrt(share));
+    }
+  }
+  return error;
 }
 
 void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, double frequency,

@@ -38,6 +38,9 @@ Quadrature last_stretches(const std::vector<Pole>& poles);
 /// `each`, where `shared` is the sum of those.
 double share_missed(const std::vector<Pole>& shared, const std::vector<Pole>& each);
 
+/// What that adds to the L² error of a sum, for its term f.
+double error_among(const Representation<Complex>& f, const std::vector<Pole>& shared);
+
 /// A rule for a function with these edges and poles, times anything that oscillates up to `frequency`. Throws where
 /// a pole cannot be integrated. Beside a pole, some weights are negative.
 void stream_rule(std::span<const double> edges, const std::vector<Pole>& poles, double frequency, const RuleSink& sink);

@@ -31,6 +31,27 @@ TEST(Unbounded, PowersAreIntegratedWhereverTheyLie) {
   }
 }
 
+TEST(Unbounded, ASumOfDifferentPowersAtOnePointAdmitsToWhatItsNormMisses) {
+  for (const double a : {0.0, 0.2}) {
+    for (const std::vector<double>& powers : {std::vector{-0.49, -0.48},
+                                              {-0.49, -0.47, -0.44},
+                                              {-0.49, -0.48997},
+                                              {-0.3, -0.49, -0.1, -0.45, -0.4, -0.2},
+                                              {-0.3, -0.2}}) {
+      Function sum = Function::constant(0);
+      double squared = 0;
+      for (std::size_t i = 0; i < powers.size(); ++i) {
+        const double sign = i % 2 == 0 ? 1 : -1;
+        sum = sum + Function::square_integrable(fmt::format("{}*abs(t-{})^({})", sign, a, powers[i]));
+        for (std::size_t j = 0; j < powers.size(); ++j)
+          squared += (j % 2 == 0 ? sign : -sign) * power_integral(a, powers[i] + powers[j]);
+      }
+      const double miss = std::abs(std::sqrt(squared_l2(sum)) - std::sqrt(squared));
+      EXPECT_LT(miss, 1e-12 + sum.resolution_error()) << a << ' ' << powers.back();
+    }
+  }
+}
+
 TEST(Unbounded, LogarithmsAndPolesThatRoundingBlursAreToo) {
   EXPECT_NEAR(squared_l2(Function::square_integrable("log(abs(2*sin(pi*(t-0.1))))")), pi * pi / 12, 1e-8);
   for (const std::string place : {"0", "0.1", "0.25", "0.5"})
