@@ -15,8 +15,20 @@ using namespace detail;
 // Under these sizes, a figure of order 1 and the square of one are rounding errors.
 constexpr double rounding = 1e-13, squared_rounding = rounding * rounding;
 
+// Rounding moves the lower bound by a share of the upper one, so a small one has few digits.
 std::string bounds_text(const Bounds& bounds) {
-  return fmt::format("[{}, {}]", rounded_text(bounds.lower, rounding / 100 * bounds.upper), figure_text(bounds.upper));
+  const double noise = rounding / 100 * bounds.upper, digits = std::floor(std::log10(bounds.lower / noise));
+  const std::string lower = 0 <= digits && digits < 6
+                                ? fmt::format("{:.{}g}", bounds.lower, std::max(static_cast<int>(digits), 1))
+                                : rounded_text(bounds.lower, noise);
+  return fmt::format("[{}, {}]", lower, figure_text(bounds.upper));
+}
+
+// The share of the squared error that a classical sweep may leave. Six digits would show 1 for what is just below it.
+std::string share_left_text(const Section& section) {
+  const double gap = 1 - section.almost_effective_bound;
+  return rounding < gap && gap < 1e-5 ? fmt::format("1 - {:.2g}", gap)
+                                      : rounded_text(section.almost_effective_bound, squared_rounding);
 }
 
 std::string yes_no(bool value) { return value ? "yes" : "no"; }
@@ -44,8 +56,7 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
   const bool clear = last.auxiliary_frame_bounds.lower > rounding;
   document.facts.emplace_back(kind == "riesz" ? "section almost effective" : "almost effective",
                               fmt::format("{}: one classical sweep leaves at most {} of the squared error",
-                                          clear ? "yes" : "no, or too close to tell",
-                                          rounded_text(last.almost_effective_bound, squared_rounding)));
+                                          clear ? "yes" : "no, or too close to tell", share_left_text(last)));
   if (last.bounds.lower < 1e-12 * last.bounds.upper && kind == "riesz") {
     document.warnings.emplace_back(
         "the section is dependent to rounding: lower bounds below about 1e-14 mean zero or too small to compute");
@@ -207,10 +218,9 @@ void add_findings(Document& document, const SequenceFindings& found) {
   document.facts.emplace_back("section", fmt::format("the first {} vectors, within their span", last.size));
   for (std::size_t back = 1; back < std::min<std::size_t>(found.sections.size(), 4); ++back) {
     const Section& section = found.sections[found.sections.size() - 1 - back];
-    document.facts.emplace_back(
-        "with " + counted(section.size, "vector"),
-        fmt::format("bounds {}; a classical sweep leaves at most {}", bounds_text(section.bounds),
-                    rounded_text(section.almost_effective_bound, squared_rounding)));
+    document.facts.emplace_back("with " + counted(section.size, "vector"),
+                                fmt::format("bounds {}; a classical sweep leaves at most {}",
+                                            bounds_text(section.bounds), share_left_text(section)));
   }
   document.notes.emplace_back(
       "These figures come from finite sections: evidence about the infinite sequence, never proof. So they give no "

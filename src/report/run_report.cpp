@@ -42,14 +42,17 @@ std::string method_prefix(const MethodResult& method, const RunResult& result) {
   return result.compared.empty() ? "" : fmt::format("{}: ", name(method.method));
 }
 
-// The exact curve has no scatter, so its last points show where its slope has got to.
-std::string exact_curve_text(const Curve& curve) {
+// The exact curve has no scatter, so its last points show where its slope has got to, unless an average starts
+// among them.
+std::string exact_curve_text(const Curve& curve, const Settings& settings) {
   const std::vector<double>& errors = curve.predicted_l2;
   const std::size_t last = errors.size() - 1, before = last - std::min<std::size_t>(last, 2);
   const double slope = std::log(errors[last] / errors[before]) /
                        std::log(static_cast<double>(curve.step[last]) / static_cast<double>(curve.step[before]));
+  const Index from = settings.has("average-from") ? settings.integer("average-from") : 0;
+  const bool has_slope = std::isfinite(slope) && (from < curve.step[before] || from >= curve.step[last]);
   return fmt::format("the exact root mean square L2 error is {}{}", figure_text(errors[last]),
-                     std::isfinite(slope) ? fmt::format(", and ends with the slope {:.2f}", slope) : "");
+                     has_slope ? fmt::format(", and ends with the slope {:.2f}", slope) : "");
 }
 
 void add_answer(Document& document, const MethodResult& method, const RunResult& result) {
@@ -65,7 +68,7 @@ void add_answer(Document& document, const MethodResult& method, const RunResult&
     const bool at_end = !method.curve.predicted_l2.empty() && method.curve.step.back() == method.steps;
     fact("L2 error", figure_text(*method.error_l2));
     fact("L2 rate", rate_text(*method.rate_l2, method.theory_l2));
-    if (at_end) fact("over all draws", exact_curve_text(method.curve));
+    if (at_end) fact("over all draws", exact_curve_text(method.curve, run_settings(result)));
   }
   if (run_settings(result).has("target")) {
     fact("steps to target", method.steps_to_target ? std::to_string(*method.steps_to_target) : "not reached");

@@ -4,6 +4,7 @@
 #include <boost/math/distributions/students_t.hpp>
 
 #include "analysis/refit.hpp"
+#include "core/numbers.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -89,7 +90,8 @@ StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const
   const bool by_luck = rate.kind == Rate::Kind::stalled && has_heavy_tail(rate, steps, squares, doubt);
   const double reach = quantile(boost::math::students_t(others), 0.975) * (1 + 1 / std::sqrt(count)) * others *
                        std::sqrt((by_luck ? doubt : 1) * variance_of(values) / (others + 1));
-  return {rate, Bounds{rate.value - reach, rate.value + reach}};
+  const double least = rate.kind == Rate::Kind::algebraic ? -infinity : 0;  // of a level, or a factor
+  return {rate, Bounds{std::max(rate.value - reach, least), rate.value + reach}};
 }
 
 }  // namespace kacz::detail
