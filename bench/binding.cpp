@@ -1,5 +1,3 @@
-#include <filesystem>
-
 #include <fmt/format.h>
 
 #include "core/stopwatch.hpp"
@@ -19,11 +17,11 @@ Work in_python(const std::string& arguments) {
 }  // namespace
 
 void add_binding() {
-  const std::filesystem::path folder = std::filesystem::temp_directory_path();
+  const std::filesystem::path folder = scratch_folder();
   const auto system = once([folder] {
     const Matrix<double> a = Random(1, "a").matrix(2048, 512), b = a * Random(1, "x").matrix(512, 1);
-    write_matrix(folder / "kacz-bench-a.npy", a);
-    write_matrix(folder / "kacz-bench-b.npy", b);
+    write_matrix(folder / "a.npy", a);
+    write_matrix(folder / "b.npy", b);
     return std::pair(Rows<double>(a), b);
   });
   // Like the script, it takes the best of a few, and leaves the caller's matrix as it is.
@@ -41,13 +39,16 @@ void add_binding() {
   add("python/solve/binding", [=] { return system(), in_python(fmt::format("solve '{}'", folder.string())); });
   add({"solving 2048 x 512 in C++; from Python", "python/solve/library", "python/solve/binding", "at most 1.1x"});
 
-  for (const std::string work : {"kacz warped", "gauss warped", "trapezoid warped", "kacz shifted", "gauss shifted"})
+  for (const std::string work : {"kacz warped", "gauss warped", "trapezoid warped", "kacz shifted", "gauss shifted",
+                                 "kacz kinked", "gauss kinked"})
     add("python/" + work, [=] { return in_python(work); });
   add({"1024 steps of smooth periodic callables; NumPy on Gauss panels", "python/kacz warped", "python/gauss warped",
        "ahead"});
   add({"the same; NumPy on an even grid", "python/kacz warped", "python/trapezoid warped", "ahead"});
   add({"1024 steps of callables that are not periodic; NumPy on Gauss panels", "python/kacz shifted",
        "python/gauss shifted", "ahead"});
+  add({"1024 steps of callables with a kink; NumPy on Gauss panels that meet there", "python/kacz kinked",
+       "python/gauss kinked"});
 }
 
 }  // namespace kacz::bench

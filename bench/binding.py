@@ -14,14 +14,21 @@ STEPS = 1024
 Member = Callable[[int, Any], Any]
 
 
+def frequency(n: int) -> int:
+    return (n + 1) // 2 if n % 2 else -(n // 2)
+
+
 def warped(n: int, t: Any) -> Any:
-    k = (n + 1) // 2 if n % 2 else -(n // 2)
-    return np.exp(2j * np.pi * k * (t + 0.05 * np.sin(2 * np.pi * t)))
+    clock = t + 0.05 * np.sin(2 * np.pi * t)
+    return np.exp(2j * np.pi * frequency(n) * clock)
 
 
 def shifted(n: int, t: Any) -> Any:
-    k = (n + 1) // 2 if n % 2 else -(n // 2)
-    return np.exp(2j * np.pi * (k + 0.2 * (-1)**n) * t)
+    return np.exp(2j * np.pi * (frequency(n) + 0.2 * (-1)**n) * t)
+
+
+def kinked(n: int, t: Any) -> Any:
+    return np.exp(2j * np.pi * frequency(n) * (t + 0.1 * np.abs(t)))
 
 
 def signal(t: Any) -> Any:
@@ -64,7 +71,7 @@ def loop(phi: Member, rule: Callable[[int], Any]) -> Callable[[], Any]:
 
 
 def solve(folder: str) -> Callable[[], Any]:
-    a, b = (np.ascontiguousarray(np.load(f"{folder}/kacz-bench-{name}.npy"))
+    a, b = (np.ascontiguousarray(np.load(f"{folder}/{name}.npy"))
             for name in "ab")
     return lambda: kacz.solve(a, b, threads=1)
 
@@ -72,7 +79,7 @@ def solve(folder: str) -> Callable[[], Any]:
 def prepared(kind: str, name: str) -> Callable[[], Any]:
     if kind == "solve":
         return solve(name)
-    phi = {"warped": warped, "shifted": shifted}[name]
+    phi = {"warped": warped, "shifted": shifted, "kinked": kinked}[name]
     if kind == "kacz":
         return lambda: by_kacz(phi)
     return loop(phi, {"gauss": gauss, "trapezoid": trapezoid}[kind])

@@ -44,7 +44,7 @@ void add_toeplitz() {
   add_learning("toeplitz/golden", Kernel::spline(1), Points::golden(n));
   for (const auto& [name, work] : {std::pair{"cantor", "Cantor"}, {"golden", "learning, spline at golden points"}}) {
     add({fmt::format("{}, 2^20 steps; vectorised forward substitution", work), std::string("toeplitz/") + name,
-         "toeplitz/substitution", "100x, then 300x", "toeplitz/convolution", "one FFT convolution"});
+         "toeplitz/substitution", "300x", "toeplitz/convolution", "one FFT convolution"});
   }
 }
 

@@ -93,7 +93,7 @@ SparseRows<double> doubled(const SparseRows<double>& half) {
 
 // The height differences along the edges of a square grid, and the height of one corner.
 SparseRows<double> levelling(Index side) {
-  std::vector<Eigen::Triplet<double>> entries{{0, 0, 1}};
+  Triplets entries{{0, 0, 1}};
   int row = 1;
   for (Index point = 0; point < side * side; ++point) {
     for (const Index next : {point % side + 1 < side ? point + 1 : side * side, point + side}) {
@@ -102,9 +102,7 @@ SparseRows<double> levelling(Index side) {
       entries.emplace_back(row++, next, 1);
     }
   }
-  SparseRows<double> half(row, side * side);
-  half.setFromTriplets(entries.begin(), entries.end());
-  return half;
+  return assembled(row, side * side, entries);
 }
 
 Vector<double> decades(Index count, double most) {
@@ -114,7 +112,7 @@ Vector<double> decades(Index count, double most) {
 
 void add_tuning() {
   const auto file = once([] {
-    const std::filesystem::path path = std::filesystem::temp_directory_path() / "kacz-bench-samples.csv";
+    const std::filesystem::path path = scratch_folder() / "samples.csv";
     std::ofstream out(path);
     const Random random(5, "times"), noise(5, "noise");
     for (Index n = 0; n < 1'000'000; ++n) {

@@ -1,4 +1,3 @@
-#include <filesystem>
 #include <fstream>
 #include <thread>
 
@@ -51,7 +50,7 @@ void add_dense_threads(Index rows, Index columns, Index signals, Index sweeps) {
 void add_reading() {
   for (const bool remark : {false, true}) {
     const auto file = once([remark] {
-      const auto path = std::filesystem::temp_directory_path() / fmt::format("kacz-bench-{}.mtx", remark);
+      const auto path = scratch_folder() / (remark ? "remark.mtx" : "plain.mtx");
       const SparseRows<double> a = scattered(200'000, 50'000, 8);
       std::ofstream out(path);
       fmt::print(out, "%%MatrixMarket matrix coordinate real general\n{} {} {}\n{}", a.rows(), a.cols(), a.nonZeros(),

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "core/stopwatch.hpp"
 #include "io/json.hpp"
@@ -19,6 +20,19 @@ std::string output_of(const std::string& line) {
   return output;
 }
 
+const std::filesystem::path& scratch_folder() {
+  static const struct Scratch {
+    std::filesystem::path path = std::filesystem::temp_directory_path() / fmt::format("kacz-bench-{}", getpid());
+
+    Scratch() { create_directories(path); }
+    ~Scratch() {
+      std::error_code ignored;
+      remove_all(path, ignored);
+    }
+  } scratch;
+  return scratch.path;
+}
+
 // GNU time reports the command's own peak; a child forked from here would start with this program's.
 Outcome command(const std::string& arguments) {
   detail::Stopwatch stopwatch;
@@ -26,8 +40,8 @@ Outcome command(const std::string& arguments) {
       output_of(fmt::format("env time -f '%M' '{}' run {} --json 2>&1", KACZ_COMMAND, arguments));
   const std::size_t start = output.find("{\"format\""), end = output.find('\n', start);
   const detail::Json json = detail::Json::parse(output.substr(start, end - start));
-  return {stopwatch.lap(), json["seconds"]["solve"].get<double>(), std::stod(output.substr(end)) / 1024,
-          json["error"].get<double>(), json["seconds"]["measure"].get<double>()};
+  return {stopwatch.lap(), json["seconds"]["solve"].get<double>(), json["seconds"]["measure"].get<double>(),
+          std::stod(output.substr(end)) / 1024, json["error"].get<double>()};
 }
 
 // One run serves all the figures that are read from it.

@@ -8,14 +8,6 @@
 namespace kacz::bench {
 namespace {
 
-using Triplets = std::vector<Eigen::Triplet<double>>;
-
-SparseRows<double> assembled(Index rows, Index columns, const Triplets& triplets) {
-  SparseRows<double> a(rows, columns);
-  a.setFromTriplets(triplets.begin(), triplets.end());
-  return a;
-}
-
 // Parallel rays through an n x n image, sampled at half-pixel steps, at 2n angles in golden order.
 SparseRows<double> tomography(Index n) {
   Triplets triplets;
@@ -111,6 +103,12 @@ void add_accelerated(const std::string& name, const std::string& work,
 }
 
 }  // namespace
+
+SparseRows<double> assembled(Index rows, Index columns, const Triplets& triplets) {
+  SparseRows<double> a(rows, columns);
+  a.setFromTriplets(triplets.begin(), triplets.end());
+  return a;
+}
 
 SparseRows<double> scattered(Index rows, Index columns, Index per_row) {
   const Random places(1, "places"), values(1, "values");

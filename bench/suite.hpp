@@ -58,6 +58,8 @@ std::span<const std::byte> bytes(const T* data, Index count) {
   return std::as_bytes(std::span(data, count));
 }
 
+using Triplets = std::vector<Eigen::Triplet<double>>;
+SparseRows<double> assembled(Index rows, Index columns, const Triplets& triplets);
 /// A sparse matrix with Gaussian entries at random places.
 SparseRows<double> scattered(Index rows, Index columns, Index per_row);
 
