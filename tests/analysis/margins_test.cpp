@@ -1,4 +1,3 @@
-
 #include "analysis/margins.hpp"
 
 #include "kernels/lapack.hpp"

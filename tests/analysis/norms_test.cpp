@@ -81,7 +81,7 @@ TEST(WorstError, IsWhatARunOnTheWorstSignalGives) {
       samples += cell.str();
     }
     settings.set("signal-file", folder.write("x.csv", samples));
-    const RunResult result = run(find_model(model), settings);
+    const RunResult result = run_of(model, settings);
     EXPECT_NEAR(result.error_l2.value_or(result.error) / worst.errors.back(), 1, 1e-6) << model;
     EXPECT_LT(worst.floors.back(), 1e-4 * worst.errors.back());
   }

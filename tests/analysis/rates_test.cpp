@@ -62,13 +62,13 @@ TEST(Rates, ACurveThatHasLevelledOffFollowsNoLawOfDecay) {
 
 // The mean of the last half ends a plateau in a cliff, and then falls like the root of the steps.
 TEST(Rates, OfAMeanLeaveOutTheStepsBeforeIt) {
-  const RunResult result = run(find_model("learning"), {{"kernel", "poisson"},
-                                                        {"shape", 0.8},
-                                                        {"points", "random"},
-                                                        {"signal", "exp(cos(2*pi*t))"},
-                                                        {"noise", 0.1},
-                                                        {"steps", 100'000},
-                                                        {"average-from", 50'000}});
+  const RunResult result = run_of("learning", {{"kernel", "poisson"},
+                                               {"shape", 0.8},
+                                               {"points", "random"},
+                                               {"signal", "exp(cos(2*pi*t))"},
+                                               {"noise", 0.1},
+                                               {"steps", 100'000},
+                                               {"average-from", 50'000}});
   EXPECT_EQ(result.rate_l2.value().kind, Kind::unclear);
   EXPECT_EQ(result.rate.kind, Kind::unclear);
 }
@@ -135,9 +135,7 @@ TEST(Rates, OfCurvesWithAKnownLawAreNeverWrongAndSeldomUnclear) {
 }
 
 TEST(Rates, OfOrdinaryRunsAreNamed) {
-  const auto kind_of = [](const char* model, const Settings& settings) {
-    return run(find_model(model), settings).rate.kind;
-  };
+  const auto kind_of = [](const char* model, const Settings& settings) { return run_of(model, settings).rate.kind; };
   EXPECT_EQ(kind_of("matrix", {}), Kind::geometric);
   EXPECT_EQ(kind_of("paley-wiener", {}), Kind::supergeometric);
   EXPECT_EQ(kind_of("paley-wiener", {{"signal", "1/(1.3+sin(2*pi*t))"}}), Kind::geometric);

@@ -69,6 +69,12 @@ TEST_F(Command, ValuesMayStartWithAMinus) {
   EXPECT_EQ(json["steps"], 10);
 }
 
+TEST_F(Command, AnOptionIsNoValue) {
+  for (const std::string words : {"--out --json", "--signal --json", "--out --jsno"})
+    expect_refusal("kacz run fourier " + words, "needs a value");
+  EXPECT_EQ((*this)("kacz run faber --steps 2 --signal --t").status, 0);
+}
+
 TEST_F(Command, SolveStoresItsResultEvenWhenItFallsShort) {
   const Exit exit = (*this)("kacz solve A.csv b.csv --sweeps 1 --out short --x-format npy --json");
   EXPECT_EQ(exit.status, 3);

@@ -1,6 +1,5 @@
 #include "core/memory.hpp"
 
-#include "solvers/pacer.hpp"
 #include "support/support.hpp"
 
 namespace kacz::test {
@@ -21,20 +20,9 @@ TEST(ControlGroups, TheLeastLimitOnTheWayUpCounts) {
   EXPECT_TRUE(std::isinf(limit("0::/\n")));
 }
 
-// On a made-up clock, a piece takes a millisecond alone.
-TEST(Pacing, KeepsATeamThatPaysAndLimitsTheLossFromOneThatDoesNot) {
-  const auto seconds = [](double together) {
-    detail::Pacer pacer;
-    double total = 0;
-    for (int piece = 0; piece < 2000; ++piece) {
-      const bool by_team = pacer.favours_team();
-      pacer.note(by_team, 1, by_team ? together : 1e-3);
-      total += by_team ? together : 1e-3;
-    }
-    return total;
-  };
-  EXPECT_LT(seconds(0.6e-3), 2 * 0.62);
-  for (const double together : {1.1e-3, 8e-3}) EXPECT_LT(seconds(together), 2 * 1.03);
+TEST(Memory, ARefusalGivesTheAmount) {
+  EXPECT_THAT([] { require_memory(0x1p50, "the job"); }, refuses("the job needs 1048576.0 GiB"));
+  EXPECT_NO_THROW(require_memory(1e8, "the job"));
 }
 
 }  // namespace

@@ -21,10 +21,5 @@ TEST(Random, StreamsAreStandardAndUnrelated) {
   }
 }
 
-TEST(Memory, ARefusalGivesTheAmount) {
-  EXPECT_THAT([] { require_memory(0x1p50, "the job"); }, refuses("the job needs 1048576.0 GiB"));
-  EXPECT_NO_THROW(require_memory(1e8, "the job"));
-}
-
 }  // namespace
 }  // namespace kacz::test

@@ -84,15 +84,17 @@ TEST_P(Page, ItsLinksLeadSomewhere) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Docs, Page,
-                         testing::Values("README.md", "docs/mathematics.md", "docs/models.md", "docs/formulas.md",
-                                         "docs/accuracy.md", "docs/instruments.md", "docs/command-line.md",
-                                         "docs/studies-and-files.md", "docs/library.md", "docs/architecture.md",
-                                         "docs/performance.md", "docs/python.md", "docs/tutorial.md",
-                                         "docs/upgrading.md"),
-                         [](const auto& page) {
-                           return std::regex_replace(fs::path(page.param).stem().string(), std::regex("-"), "_");
-                         });
+std::vector<std::string> all_pages() {
+  std::vector<std::string> pages{"README.md"};
+  for (const auto& entry : fs::directory_iterator(KACZ_SOURCE_DIR "/docs")) {
+    if (entry.path().extension() == ".md") pages.push_back("docs/" + entry.path().filename().string());
+  }
+  return pages;
+}
+
+INSTANTIATE_TEST_SUITE_P(Docs, Page, testing::ValuesIn(all_pages()), [](const auto& page) {
+  return std::regex_replace(fs::path(page.param).stem().string(), std::regex("-"), "_");
+});
 
 TEST(Docs, NameEveryOptionOfEveryModel) {
   const std::string text =

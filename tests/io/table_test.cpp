@@ -96,38 +96,5 @@ TEST(Table, AmbiguityNamesTheOptionThatSettlesIt) {
   EXPECT_EQ(parsed("2024\n1,2\n", {.skip_lines = 1}).columns(), 2);
 }
 
-Samples sampled(const std::string& bytes, const SampleColumns& columns = {}) {
-  return detail::parse_samples(bytes, "s.csv", columns, {});
-}
-
-TEST(Samples, ColumnsGoByNameOrNumberAndRowsByValue) {
-  const std::string text = "Station;7\n\nBand;H\xD6HE;Zeit\n;m;s\nr;1,5;10\nR;2,5;20\nr;NA;30\nr;;40\nr;3,5;50\n";
-  const Samples samples = sampled(text, {.time = "3", .value = "höhe", .where = "BAND = r"});
-  EXPECT_THAT(samples.times, ElementsAre(10, 50));
-  EXPECT_THAT(samples.values, ElementsAre(1.5, 3.5));
-  EXPECT_TRUE(samples.missing == 2 && samples.time_name == "Zeit");
-  EXPECT_THAT([&] { sampled(text, {.time = "Zeid"}); }, refuses("did you mean 'Zeit'"));
-  EXPECT_THAT([&] { sampled(text, {.time = "3", .where = "band=g"}); }, refuses("no row"));
-  EXPECT_THAT([&] { sampled(text); }, refuses("line 5"));
-  EXPECT_THAT(sampled("# t y\n1 2\n3 4\n", {.time = "y", .value = "t"}).times, ElementsAre(2, 4));
-}
-
-TEST(Samples, ATimeOfDayInItsOwnColumnIsKept) {
-  const Samples samples = sampled("Date,Time,Temp\n1970-01-02,06:00,10\n1970-01-02,,11\n1970-01-03,12:00:00,12\n");
-  EXPECT_THAT(samples.times, ElementsAre(1.25, 2.5));
-  EXPECT_THAT(samples.values, ElementsAre(10, 12));
-}
-
-TEST(Samples, DatesBecomeTimeSince1970) {
-  EXPECT_THAT(sampled("2000-03-01,1\n2000-03-01T06:00,2\n2000/03/02 12:00:00.0,3\n01.03.2001,4\n").times,
-              ElementsAre(11017, 11017.25, 11018.5, 11382));
-  EXPECT_THAT(sampled("1970-01-01T02:30+02:00 1\n1970-01-01 00:00:01.5Z 2\n", {.seconds_per_unit = 1}).times,
-              ElementsAre(1800, 1.5));
-  for (const char* bad : {"2000-01-01,1\n2001-02-29,2\n", "2000-01-01,1\n01/02/2024,2\n", "2000-01-01,1\n17,2\n",
-                          "2000-01-01T00:00Z,1\n2000-01-02T00:00,2\n"}) {
-    EXPECT_THAT([&] { sampled(bad); }, refuses("s.csv, line 2")) << bad;
-  }
-}
-
 }  // namespace
 }  // namespace kacz::test

@@ -37,7 +37,7 @@ TEST(PaleyWiener, ErrorsAreThoseOfTheTrueFunctions) {
 
 TEST(PaleyWiener, TheDualReachesRoundingWhereTheClassicalStalls) {
   for (const char* kind : {"multiplier", "random"}) {
-    const RunResult result = run(find_model("paley-wiener"), {{"operator", kind}, {"compare", true}, {"eval", 0.25}});
+    const RunResult result = run_of("paley-wiener", {{"operator", kind}, {"compare", true}, {"eval", 0.25}});
     EXPECT_LT(result.error, result.error_floor);
     EXPECT_LT(result.error_floor, 1e-12);
     EXPECT_LT(std::abs(std::get<Vector<Complex>>(result.values)[0] - std::numbers::e), 1e-12);
@@ -51,7 +51,7 @@ TEST(PaleyWiener, TheDualReachesRoundingWhereTheClassicalStalls) {
 
 TEST(PaleyWiener, ASmallMismatchIsRepairedBySweepsAndALargeOneIsNot) {
   const auto with = [](double mismatch, int sweeps) {
-    return run(find_model("paley-wiener"), {{"mismatch", mismatch}, {"sweeps", sweeps}});
+    return run_of("paley-wiener", {{"mismatch", mismatch}, {"sweeps", sweeps}});
   };
   EXPECT_GT(with(0.3, 1).error, 0.01);
   EXPECT_LT(with(0.3, 40).error, 1e-12);
@@ -72,7 +72,7 @@ TEST(Kadec, ErrorsAreThoseOfTheTrueFunctionsThroughAndPastAQuarter) {
   check("alternating", 0.49, [](Index n) { return frequency(n) % 2 == 0 ? 1 : -1; });
   check("inward", 0.8, [](Index n) { return n == 0 ? 0 : (frequency(n) > 0 ? -1 : 1); });
   check("random", 0.25, [](Index n) { return 2 * Random(1, "shifts").uniform(n) - 1; });
-  EXPECT_THAT([] { run(find_model("kadec"), {{"epsilon", 0.5}}); }, refuses("coincide"));
+  EXPECT_THAT([] { run_of("kadec", {{"epsilon", 0.5}}); }, refuses("coincide"));
 }
 
 TEST(Kadec, OnlyInwardShiftsBreakAtAQuarter) {
@@ -100,7 +100,7 @@ TEST(Babenko, ErrorsAreThoseOfTheTrueFunctionsUpToTheEdge) {
   }
   // One step from x = 1 leaves ‖1 − |t|^−α ∫|t|^α‖² = 1 − 2 / (1 − α²) + 1 / ((1 + α)² (1 − 2α)).
   const double alpha = 0.499999;
-  EXPECT_NEAR(run(find_model("babenko"), {{"alpha", alpha}, {"modes", 0}, {"signal", "1"}}).error,
+  EXPECT_NEAR(run_of("babenko", {{"alpha", alpha}, {"modes", 0}, {"signal", "1"}}).error,
               std::sqrt(1 - 2 / (1 - alpha * alpha) + 1 / (std::pow(1 + alpha, 2) * (1 - 2 * alpha))), 1e-7);
 }
 
@@ -114,17 +114,17 @@ TEST(Faber, InterpolatesAParabolaWithItsKnownError) {
     EXPECT_NEAR(result.curve.error_l2[i] / (cell * cell / std::sqrt(30)), 1, 1e-5);
   }
   EXPECT_NEAR(std::get<Vector<double>>(result.values)[0], 0.5625, 1e-15);
-  EXPECT_EQ(run(find_model("faber"), {{"signal", "abs(t)"}}).rate.kind, Rate::Kind::exact);
+  EXPECT_EQ(run_of("faber", {{"signal", "abs(t)"}}).rate.kind, Rate::Kind::exact);
 }
 
 TEST(Fourier, ASquareWaveIsNotRecoveredUniformly) {
-  const RunResult result = run(find_model("fourier"), {{"signal", "sign(t)"}, {"modes", 99}});
+  const RunResult result = run_of("fourier", {{"signal", "sign(t)"}, {"modes", 99}});
   double kept = 0;
   for (int k = 1; k <= 99; k += 2) kept += 8 / (pi * pi * k * k);
   EXPECT_NEAR(*result.error_l2, std::sqrt(1 - kept), 1e-13);
   EXPECT_NEAR(result.error, 1, 1e-9);
   EXPECT_THAT(result.warnings, warns("uniform convergence is impossible"));
-  EXPECT_THAT(run(find_model("fourier")).warnings, ElementsAre());
+  EXPECT_THAT(run_of("fourier").warnings, ElementsAre());
   const auto norms =
       std::get<BasisFindings>(analyze(find_model("fourier"), {{"modes", 7}}).findings.measured).partial_sum_norms;
   EXPECT_NEAR(norms.back(), 15 * convolution(PeriodicC<double>(), Kernel::dirichlet(7).function()).norm().lower, 1e-12);

@@ -8,24 +8,19 @@
 namespace kacz::test {
 namespace {
 
-Settings with(Settings settings, const Settings& more) {
-  for (const auto& [name, value] : more.values()) settings.set(name, value);
-  return settings;
-}
-
-RunResult run_formula(const Settings& settings) { return run(find_model("formula"), settings); }
+RunResult run_formula(const Settings& settings) { return run_of("formula", settings); }
 
 // The formula as written takes the built-in model's path. With a term that hides its structure, it takes the plain one.
 void expect_twins(const std::string& model, const Settings& own, const Settings& formula, const Settings& shared,
                   double tolerance) {
   SCOPED_TRACE(model);
-  const RunResult built_in = run(find_model(model), with(own, shared));
+  const RunResult built_in = run_of(model, amended(own, shared));
   Settings hidden = formula;
   for (const char* option : {"phi", "psi"}) {
     if (formula.has(option)) hidden.set(option, fmt::format("({})+0*n*t", formula.text(option)));
   }
   for (const Settings& written : {formula, hidden}) {
-    const RunResult twin = run_formula(with(written, shared));
+    const RunResult twin = run_formula(amended(written, shared));
     const bool plain = written.values() != formula.values();
     EXPECT_EQ(twin.engine, plain && twin.method != Method::augmented ? "reference" : built_in.engine);
     EXPECT_THAT(twin.curve.error, is_near(built_in.curve.error, tolerance));
@@ -44,7 +39,7 @@ TEST(Twins, InL2) {
            {{"method", "augmented"}},
            {{"method", "classical"}, {"sweeps", 3}, {"order", "shuffle"}, {"relax", 0.8}, {"noise", 0.01}},
            {{"mismatch", 0.2}, {"sweeps", 2}}}) {
-    const Settings shared = with({{"modes", 6}, {"eval", 0.3}}, variant);
+    const Settings shared = amended({{"modes", 6}, {"eval", 0.3}}, variant);
     expect_twins("paley-wiener", {},
                  {{"let", "g = 1+0.3*cos(2*pi*t)"}, {"phi", "g*exp(2*pi*i*k*t)"}, {"psi", "exp(2*pi*i*k*t)/g"}}, shared,
                  1e-12);
@@ -64,7 +59,7 @@ TEST(Twins, InAMeasure) {
                              {{"measure", "density"}, {"density", "abs(t)^-0.3"}}}) {
     for (const char* signal : {"cos(2*pi*t)", "abs(t-0.05)+i*(t>0)"}) {
       expect_twins("stationary", {}, {{"phi", "exp(2*pi*i*n*t)"}},
-                   with({{"steps", 40}, {"signal", signal}, {"eval", 0.3}}, measure), 1e-11);
+                   amended({{"steps", 40}, {"signal", signal}, {"eval", 0.3}}, measure), 1e-11);
     }
   }
 }
@@ -104,7 +99,7 @@ TEST(Twins, InC) {
                                                      {"fejer", "(sin(33*pi*(t-a))/sin(pi*(t-a))/33)^2"}};
     for (const auto& [kernel, psi] : kernels) {
       expect_twins("learning", {{"kernel", kernel}}, {{"let", "a = n*(sqrt(5)-1)/2"}, {"point", "a"}, {"psi", psi}},
-                   with(shared, {{"threshold", 0.001}}), 1e-9);
+                   amended(shared, {{"threshold", 0.001}}), 1e-9);
     }
   }
   const RunResult hats = run_formula(
@@ -127,8 +122,9 @@ void expect_literal(const Literal& rule, const Settings& settings, const std::fu
   const Vector<Complex> x = rule.sampled(1, [](Index, double t) { return Complex(std::exp(t), std::abs(t)); });
   for (const bool swap : {false, true}) {
     const auto stepwise = [&](const Settings& more) {
-      return run_stepwise("formula", with({{"length", count}, {"signal", "exp(t)+i*abs(t)"}, {"swap", swap}}, settings),
-                          count, more);
+      return run_stepwise("formula",
+                          amended({{"length", count}, {"signal", "exp(t)+i*abs(t)"}, {"swap", swap}}, settings), count,
+                          more);
     };
     const Matrix<Complex>&a = swap ? second : first, &b = swap ? first : second;
     EXPECT_THAT(stepwise({{"relax", 0.7}}).curve.error, is_near(Literal::errors(a, b, x, 0.7), tolerance)) << swap;
@@ -175,8 +171,8 @@ TEST(Formula, ClassicalSystemsHaveTheirKnownErrors) {
   const Settings haar{{"let", "m = 2^floor(log2(max(n,1))); u = m*(t+0.5)-(n-m)"},
                       {"phi", "n==0 ? 1 : (0<=u<1)*sqrt(m)*sign(0.5-u)"},
                       {"steps", 64}};
-  EXPECT_NEAR(run_formula(with(haar, {{"signal", "t"}})).error, 1 / (64 * std::sqrt(12)), 1e-15);
-  const RunResult step = run_formula(with(haar, {{"signal", "t>0.25"}, {"eval", 0.3}}));
+  EXPECT_NEAR(run_formula(amended(haar, {{"signal", "t"}})).error, 1 / (64 * std::sqrt(12)), 1e-15);
+  const RunResult step = run_formula(amended(haar, {{"signal", "t>0.25"}, {"eval", 0.3}}));
   EXPECT_LT(step.error, std::min(step.error_floor, 1e-13));
   EXPECT_NEAR(std::get<Vector<double>>(step.values)[0], 1, 1e-13);
   // The best quadratic leaves of t³ the Legendre part.
@@ -236,7 +232,7 @@ TEST(Formula, FaultsNameTheOptionTheIndexAndTheCause) {
       {{{"space", "c"}, {"signal", "abs(t)^-0.1"}}, "--signal"},
       {{{"sweeps", 2}}, "finite list"}};
   for (const auto& [settings, message] : faults) {
-    EXPECT_THAT([&] { run_formula(settings.has("sweeps") ? settings : with(settings, {{"steps", 8}})); },
+    EXPECT_THAT([&] { run_formula(settings.has("sweeps") ? settings : amended(settings, {{"steps", 8}})); },
                 refuses(message));
   }
   EXPECT_THAT(run_formula({{"phi", "1"}, {"psi", "2"}, {"steps", 2}}).warnings, warns("f_n(psi_n) is 2 at n = 0"));
@@ -280,8 +276,8 @@ TEST(Formula, AVariedNameKeepsOutOfTheResultsColumns) {
 
 TEST(Formula, ThreadsChangeNoDigit) {
   const Settings settings{{"let", "a = rand(n)"}, {"phi", "exp((9+n)*cos(2*pi*(t-a))-n)"}, {"steps", 100}};
-  EXPECT_EQ(run_formula(with(settings, {{"threads", 1}})).curve.error,
-            run_formula(with(settings, {{"threads", 3}})).curve.error);
+  EXPECT_EQ(run_formula(amended(settings, {{"threads", 1}})).curve.error,
+            run_formula(amended(settings, {{"threads", 3}})).curve.error);
 }
 
 TEST(Formula, AStudyVariesItsNamedNumbersAndResumes) {

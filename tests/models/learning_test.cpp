@@ -75,21 +75,20 @@ TEST(Learning, OwnKernelsNeedNotBeEvenOrSmooth) {
   expect_direct_sums(
       {{"kernel-expression", "exp(-5*sqrt(abs(t)))"}, {"points", "random"}},
       [](double t) { return std::exp(-5 * std::sqrt(std::abs(t))); }, Points::random(1, 25), 1, 0, 1e-4);
-  EXPECT_THAT([] { run(find_model("learning"), {{"kernel-expression", "2*cos(2*pi*t)"}}); }, refuses("h(0) = 1"));
-  EXPECT_THAT([] { run(find_model("learning"), {{"kernel-expression", "abs(t)<0.1"}}); }, refuses("continuous"));
+  EXPECT_THAT([] { run_of("learning", {{"kernel-expression", "2*cos(2*pi*t)"}}); }, refuses("h(0) = 1"));
+  EXPECT_THAT([] { run_of("learning", {{"kernel-expression", "abs(t)<0.1"}}); }, refuses("continuous"));
 }
 
 TEST(Learning, AVeryNarrowKernelIsSummedDirectly) {
   // Isolated peaks change the squared error of x = 1 by (‖h‖² − 2 ĥ_0) each.
   const double r = 1 - 1e-6, mean = (1 - r) / (1 + r), energy = mean * mean * (1 + r * r) / (1 - r * r);
-  const RunResult result =
-      run(find_model("learning"), {{"kernel", "poisson"}, {"shape", r}, {"signal", "1"}, {"steps", 10}});
+  const RunResult result = run_of("learning", {{"kernel", "poisson"}, {"shape", r}, {"signal", "1"}, {"steps", 10}});
   EXPECT_NEAR(*result.error_l2, std::sqrt(1 + 10 * (energy - 2 * mean)), 1e-8);
 }
 
 TEST(Learning, ThePeriodOnlyRescalesTime) {
   const RunResult unit =
-      run(find_model("learning"), {{"signal", "abs(t)"}, {"kernel-expression", "cos(pi*t)^8"}, {"eval", 0.3}});
+      run_of("learning", {{"signal", "abs(t)"}, {"kernel-expression", "cos(pi*t)^8"}, {"eval", 0.3}});
   const RunResult day =
       run(find_model("learning"),
           {{"period", 24}, {"signal", "abs(t)/24"}, {"kernel-expression", "cos(pi*t/24)^8"}, {"eval", 7.2}});
@@ -99,9 +98,8 @@ TEST(Learning, ThePeriodOnlyRescalesTime) {
 
 TEST(Learning, FiniteListsAndGreedyPoints) {
   // Dirichlet's kernel on its own grid is biorthogonal.
-  EXPECT_LT(
-      run(find_model("learning"), {{"kernel", "dirichlet"}, {"shape", 20}, {"points", "grid"}, {"steps", 41}}).error,
-      1e-13);
+  EXPECT_LT(run_of("learning", {{"kernel", "dirichlet"}, {"shape", 20}, {"points", "grid"}, {"steps", 41}}).error,
+            1e-13);
   const Folder folder;
   const Settings file{{"points-file", folder.write("t.csv", "0\n1\n2\n")},
                       {"period", 3},
@@ -110,18 +108,18 @@ TEST(Learning, FiniteListsAndGreedyPoints) {
                       {"signal", "cos(2*pi*t/3)"},
                       {"sweeps", 60},
                       {"order", "weighted"}};
-  EXPECT_LT(run(find_model("learning"), file).error, 1e-12);
+  EXPECT_LT(run_of("learning", file).error, 1e-12);
   // The first greedy point is the signal's peak.
-  const RunResult greedy = run(find_model("learning"), {{"points", "greedy"}, {"steps", 1}, {"eval", 0.25}});
+  const RunResult greedy = run_of("learning", {{"points", "greedy"}, {"steps", 1}, {"eval", 0.25}});
   EXPECT_NEAR(std::get<Vector<double>>(greedy.values)[0], std::numbers::e, 1e-12);
   const auto error = [](const char* points) {
-    return run(find_model("learning"), {{"kernel", "spline"}, {"points", points}, {"steps", 200}}).error;
+    return run_of("learning", {{"kernel", "spline"}, {"points", points}, {"steps", 200}}).error;
   };
   EXPECT_LT(error("greedy"), error("golden") / 5);
 }
 
 TEST(Learning, ModesThatAreNeverLearnedAreReported) {
-  const RunResult result = run(find_model("learning"), {{"kernel", "hat"}, {"shape", 0.25}, {"signal", "cos(8*pi*t)"}});
+  const RunResult result = run_of("learning", {{"kernel", "hat"}, {"shape", 0.25}, {"signal", "cos(8*pi*t)"}});
   EXPECT_THAT(result.warnings, warns("never learned"));
   EXPECT_GE(*result.error_l2, std::sqrt(0.5));
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numeric>
+
 #include <Eigen/LU>
 #include <boost/math/quadrature/gauss.hpp>
 
@@ -53,12 +55,17 @@ class Literal {
 inline Complex wave(double frequency, double t) { return std::polar(1.0, 2 * pi * frequency * t); }
 inline Complex mode(Index n, double t) { return wave(static_cast<double>(frequency(n)), t); }
 
-/// A run with some settings replaced, measured after each of its steps.
-inline RunResult run_stepwise(const std::string& model, Settings settings, Index steps, const Settings& more = {}) {
-  for (const auto& [name, value] : more.values()) settings.set(name, value);
-  const Vector<double> all = Vector<double>::LinSpaced(steps, 1, static_cast<double>(steps)).array().round();
-  settings.set("at", std::vector<double>(all.begin(), all.end()));
-  return run(find_model(model), settings);
+/// A run that is measured after each of its steps.
+inline RunResult run_stepwise(const Model& model, Index steps, const Settings& settings) {
+  std::vector<double> all(steps);
+  std::iota(all.begin(), all.end(), 1);
+  return run(model, amended(settings, {{"at", all}}));
+}
+
+/// The same for a built-in model, with some settings replaced.
+inline RunResult run_stepwise(const std::string& model, const Settings& settings, Index steps,
+                              const Settings& more = {}) {
+  return run_stepwise(find_model(model), steps, amended(settings, more));
 }
 
 inline auto is_near(const std::vector<double>& expected, double tolerance) {

@@ -13,14 +13,13 @@ TEST(LongLists, BlocksOfWavesGiveThePlainIterates) {
                                                             {"kadec", {}},
                                                             {"kadec", {{"shifts", "inward"}}},
                                                             {"formula", {{"phi", "(1+2*i)*(2+t)*exp(2*pi*i*n*t)"}}}};
-  for (auto [model, settings] : cases) {
-    for (const auto& [name, value] : std::map<std::string, Value>{{"modes", 521},
-                                                                  {"method", "classical"},
-                                                                  {"steps", 1300},
-                                                                  {"signal", "abs(t-0.2)"},
-                                                                  {"schedule", "1.2*(1+n/99)^-0.3"},
-                                                                  {"eval", std::vector{0.1, -0.3}}})
-      settings.set(name, value);
+  for (const auto& [model, own] : cases) {
+    Settings settings = amended(own, {{"modes", 521},
+                                      {"method", "classical"},
+                                      {"steps", 1300},
+                                      {"signal", "abs(t-0.2)"},
+                                      {"schedule", "1.2*(1+n/99)^-0.3"},
+                                      {"eval", std::vector{0.1, -0.3}}});
     const RunResult fast = run(find_model(model), settings, {.snapshots = false});
     settings.set("engine", "reference");
     const RunResult plain = run(find_model(model), settings, {.snapshots = false});
@@ -31,10 +30,10 @@ TEST(LongLists, BlocksOfWavesGiveThePlainIterates) {
 
 TEST(LongLists, AnotherOrderLeavesTheBlocks) {
   Settings settings{{"modes", 520}, {"method", "classical"}, {"order", "symmetric"}, {"steps", 1100}};
-  const RunResult fast = run(find_model("kadec"), settings);
+  const RunResult fast = run_of("kadec", settings);
   settings.set("engine", "reference");
   EXPECT_EQ(fast.engine, "gram");
-  EXPECT_NEAR(fast.error, run(find_model("kadec"), settings).error, 1e-12);
+  EXPECT_NEAR(fast.error, run_of("kadec", settings).error, 1e-12);
 }
 
 TEST(LongLists, FarSumsAreTheDirectOnes) {
@@ -71,7 +70,7 @@ TEST(LongLists, KadecsDualInvertsTheMatrixOfSincs) {
     const Vector<double> x =
         Vector<double>::NullaryExpr(count, [&](Index k) { return sinc(static_cast<double>(frequency(k)) - 0.5); });
     Settings settings{{"modes", modes}, {"shifts", kind}, {"epsilon", epsilon}, {"signal", "exp(pi*i*t)"}};
-    const RunResult result = run(find_model("kadec"), settings);
+    const RunResult result = run_of("kadec", settings);
     EXPECT_NEAR(result.error, std::sqrt((dual * b - x).squaredNorm() + 1 - x.squaredNorm()), 1e-12) << kind;
     EXPECT_NEAR(result.quantities.at("largest_psi_norm"), dual.colwise().norm().maxCoeff(), 1e-10) << kind;
 
@@ -80,7 +79,7 @@ TEST(LongLists, KadecsDualInvertsTheMatrixOfSincs) {
         count, count, [&](Index n, Index k) { return sinc(frequency_of(n) - frequency_of(k)); });
     const Vector<double> c = gram.triangularView<Eigen::Lower>().solve(b);
     settings.set("method", "classical");
-    EXPECT_NEAR(run(find_model("kadec"), settings).error, std::sqrt(1 - 2 * c.dot(b) + c.dot(gram * c)), 1e-12) << kind;
+    EXPECT_NEAR(run_of("kadec", settings).error, std::sqrt(1 - 2 * c.dot(b) + c.dot(gram * c)), 1e-12) << kind;
   }
 }
 

@@ -41,7 +41,7 @@ TEST(Stationary, AtomsComeFromAFileInTheUsersPeriod) {
 }
 
 TEST(Stationary, AnErrorUnderTheFloorIsFlaggedAndNotFitted) {
-  const RunResult result = run(find_model("stationary"), {{"measure", "atoms"}, {"steps", 5000}});
+  const RunResult result = run_of("stationary", {{"measure", "atoms"}, {"steps", 5000}});
   EXPECT_LT(result.error, result.error_floor);
   EXPECT_THAT(result.warnings, warns("least that can be measured"));
   EXPECT_NE(result.rate.kind, Rate::Kind::stalled);
@@ -57,7 +57,7 @@ TEST(Stationary, TheFloorHoldsOverMillionsOfTinySteps) {
 TEST(Stationary, PoissonIsAlmostEffectiveWithRSquared) {
   for (const double r : {0.6, 0.999}) {
     // ‖x‖² = (1 + r²) / 2 for the cosine, and h_n = e_n − r e_{n−1} takes r² and (1 − r²)² / 4 of it.
-    EXPECT_NEAR(run(find_model("stationary"), {{"measure", "poisson"}, {"shape", r}}).error,
+    EXPECT_NEAR(run_of("stationary", {{"measure", "poisson"}, {"shape", r}}).error,
                 std::sqrt((1 + r * r) / 2 - r * r - std::pow(1 - r * r, 2) / 4), 1e-12);
     const auto found = std::get<SequenceFindings>(
         analyze(find_model("stationary"), {{"measure", "poisson"}, {"shape", r}, {"steps", 40}}).findings.measured);

@@ -6,10 +6,8 @@ namespace {
 using Wave = PeriodicFunction<Complex>;
 using Hilbert = PeriodicL2<Complex>;
 
-std::vector<double> each_error(const Model& model, Index steps, Settings settings = {}) {
-  const Vector<double> all = Vector<double>::LinSpaced(steps, 1, static_cast<double>(steps)).array().round();
-  settings.set("at", std::vector<double>(all.begin(), all.end()));
-  return run(model, settings).curve.error;
+std::vector<double> each_error(const Model& model, Index steps, const Settings& settings = {}) {
+  return run_stepwise(model, steps, settings).curve.error;
 }
 
 Complex smooth_signal(Index, double t) { return std::exp(std::sin(2 * pi * t)); }
@@ -167,7 +165,7 @@ TEST(System, EveryModelTakesComplexSignalsAndInL2UnboundedOnes) {
   // The steps are linear, so the parts of a real system's error add up in L².
   for (const char* model : {"faber", "learning"}) {
     const auto error = [&](const char* signal) {
-      return *run(find_model(model), {{"signal", signal}, {"steps", 100}}).error_l2;
+      return *run_of(model, {{"signal", signal}, {"steps", 100}}).error_l2;
     };
     EXPECT_NEAR(error("abs(t)+i*cos(2*pi*t)"), std::hypot(error("abs(t)"), error("cos(2*pi*t)")), 1e-13);
   }

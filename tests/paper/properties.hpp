@@ -12,8 +12,6 @@ namespace kacz::test {
 /// Small sizes and a seed, which RapidCheck draws and shrinks.
 template <Scalar S>
 struct Draw {
-  using Field = S;
-
   Index d = *rc::gen::inRange<Index>(2, 6);
   Index m = d + *rc::gen::inRange<Index>(0, 5);
   std::uint64_t seed = *rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint32_t>());

@@ -49,7 +49,7 @@ TEST(Report, ItsCommandRepeatsIt) {
 TEST(Report, SpeaksToAPerson) {
   const std::string analysis = report(analyze(find_model("paley-wiener"), {{"epsilon", 0.0}, {"modes", 4}})).summary();
   EXPECT_FALSE(std::regex_search(analysis, std::regex("e-[123][0-9]"))) << analysis;
-  const std::string summary = report(run(find_model("paley-wiener"), {{"noise", 0.1}})).summary();
+  const std::string summary = report(run_of("paley-wiener", {{"noise", 0.1}})).summary();
   EXPECT_THAT(summary, HasSubstr("steps\n  L2 error"));
   EXPECT_THAT(summary, HasSubstr("Largest ‖ψ‖"));
 }
@@ -107,7 +107,7 @@ TEST(Report, DegenerateResultsStillDraw) {
   const Folder folder;
   for (const Settings& settings :
        {Settings{{"signal", "0"}}, Settings{{"steps", 1}}, Settings{{"at", 0}}, Settings{{"relax", 50}}}) {
-    EXPECT_THAT(report(run(find_model("learning"), settings)).write(folder.path()), ElementsAre());
+    EXPECT_THAT(report(run_of("learning", settings)).write(folder.path()), ElementsAre());
   }
   EXPECT_THAT(report(solve_system<double>(Rows<double>{{1}}, Matrix<double>{{0}})).write(folder.path()), ElementsAre());
   EXPECT_THAT(report(analyze(find_model("kadec"), {{"modes", 0}})).write(folder.path()), ElementsAre());
@@ -116,10 +116,25 @@ TEST(Report, DegenerateResultsStillDraw) {
 TEST(Report, AUsersFileIsNotReplacedUnasked) {
   const Folder folder;
   folder.write("curve.csv", "mine");
-  const Report page = report(run(find_model("matrix")));
+  const Report page = report(run_of("matrix"));
   EXPECT_THAT([&] { page.write(folder.path()); }, refuses("curve.csv"));
   EXPECT_EQ(contents(folder.path() / "curve.csv"), "mine");
   EXPECT_THAT(page.write(folder.path(), true), ElementsAre());
+}
+
+// The lower bound is 1 − sin πε = 4.9348e-12, of which doubles give three digits.
+TEST(Report, ASmallLowerBoundHasOnlyItsOwnDigits) {
+  const std::string summary = report(analyze(find_model("kadec"), {{"epsilon", 0.499999}})).summary();
+  EXPECT_THAT(summary, HasSubstr("[4.93e-12, 2]"));
+  EXPECT_THAT(summary, HasSubstr("leaves at most 1 - "));
+}
+
+TEST(Report, GivesNoSlopeAcrossTheStartOfAnAverage) {
+  const auto summary = [](Index from) {
+    return report(run_of("learning", {{"points", "random"}, {"steps", 1000}, {"average-from", from}})).summary();
+  };
+  EXPECT_THAT(summary(100), HasSubstr("ends with the slope"));
+  EXPECT_THAT(summary(900), Not(HasSubstr("ends with the slope")));
 }
 
 }  // namespace

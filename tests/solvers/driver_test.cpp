@@ -1,3 +1,4 @@
+#include "solvers/pacer.hpp"
 #include "support/support.hpp"
 
 namespace kacz::test {
@@ -92,6 +93,22 @@ TEST(Driver, LearnStopsAtItsToleranceAndItsDiscrepancy) {
   EXPECT_LE(rough.residual_rms * std::sqrt(40), 1e-2);
   EXPECT_LT(rough.steps, close.steps);
   EXPECT_EQ(with({.sweeps = 2}).status, Status::limit);
+}
+
+// On a made-up clock, a piece takes a millisecond alone.
+TEST(Pacing, KeepsATeamThatPaysAndLimitsTheLossFromOneThatDoesNot) {
+  const auto seconds = [](double together) {
+    detail::Pacer pacer;
+    double total = 0;
+    for (int piece = 0; piece < 2000; ++piece) {
+      const bool by_team = pacer.favours_team();
+      pacer.note(by_team, 1, by_team ? together : 1e-3);
+      total += by_team ? together : 1e-3;
+    }
+    return total;
+  };
+  EXPECT_LT(seconds(0.6e-3), 2 * 0.62);
+  for (const double together : {1.1e-3, 8e-3}) EXPECT_LT(seconds(together), 2 * 1.03);
 }
 
 }  // namespace

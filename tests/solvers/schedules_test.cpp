@@ -69,14 +69,13 @@ TEST(Schedule, KeepsWholeNumbersAndNamesTheStepAtFault) {
   }
   EXPECT_THAT([] { Schedule::from_expression("1/n")(0); }, refuses("count from n = 0"));
   const auto run_with = [](const char* model, const char* schedule) {
-    return [=] { run(find_model(model), {{"schedule", schedule}}); };
+    return [=] { run_of(model, {{"schedule", schedule}}); };
   };
   EXPECT_THAT(run_with("learning", "1-n/100"), refuses("at n = 101"));
   EXPECT_THAT(run_with("learning", "i"), refuses("complex"));
   EXPECT_THAT(run_with("learning", "t"), refuses("--schedule"));
   EXPECT_THAT(run_with("learning", "optimal"), refuses("random points"));
-  EXPECT_THAT([] { run(find_model("kadec"), {{"method", "augmented"}, {"average-from", 1}}); },
-              refuses("--average-from"));
+  EXPECT_THAT([] { run_of("kadec", {{"method", "augmented"}, {"average-from", 1}}); }, refuses("--average-from"));
 }
 
 // In a measure of three atoms, the error follows from the iterate's values at them.
@@ -86,11 +85,10 @@ TEST(Schedule, TheErrorOfAStationaryRunIsThatOfItsAnswer) {
   for (const Settings& more : std::vector<Settings>{{{"schedule", "mod(n,3)/2"}},
                                                     {{"average-from", 7}, {"noise", 0.1}},
                                                     {{"quantile", 0.6}, {"outliers", 0.2}}}) {
-    Settings settings{{"measure", "atoms"}, {"atoms", folder.write("atoms.csv", "0.11,1\n-0.3,1\n0.42,1\n")},
-                      {"signal", "t"},      {"steps", 40},
-                      {"relax", 0.3},       {"eval", atoms}};
-    for (const auto& [name, value] : more.values()) settings.set(name, value);
-    const RunResult result = run(find_model("stationary"), settings);
+    const Settings settings{{"measure", "atoms"}, {"atoms", folder.write("atoms.csv", "0.11,1\n-0.3,1\n0.42,1\n")},
+                            {"signal", "t"},      {"steps", 40},
+                            {"relax", 0.3},       {"eval", atoms}};
+    const RunResult result = run_of("stationary", amended(settings, more));
     EXPECT_EQ(result.engine, "toeplitz");
     const Vector<Complex> miss = std::get<Vector<Complex>>(result.values) - Eigen::Vector3d(atoms.data());
     EXPECT_NEAR(result.error, miss.norm() / std::sqrt(3), 1e-9);
@@ -118,15 +116,15 @@ TYPED_TEST(Schedules, TheQuantileRuleSetsWildEquationsAsideHoweverTheyAreScaled)
 
 TEST(Outliers, RuinARunUnlessTheQuantileRuleSkipsThem) {
   Settings settings{{"order", "random"}, {"sweeps", 20}, {"outliers", 0.1}};
-  EXPECT_GT(run(find_model("matrix"), settings).error, 0.5);
+  EXPECT_GT(run_of("matrix", settings).error, 0.5);
   settings.set("quantile", 0.7);
-  EXPECT_LT(run(find_model("matrix"), settings).error, 1e-10);
+  EXPECT_LT(run_of("matrix", settings).error, 1e-10);
 
   // With Dirichlet's kernel at ω = 1, the noise passes in full.
   settings = {{"kernel", "dirichlet"}, {"points", "random"}, {"steps", 3000}, {"outliers", 0.1}};
-  EXPECT_NEAR(run(find_model("learning"), settings).curve.predicted_l2.back(), std::sqrt(0.1) * 10, 1e-9);
+  EXPECT_NEAR(run_of("learning", settings).curve.predicted_l2.back(), std::sqrt(0.1) * 10, 1e-9);
   settings.set("quantile", 0.8);
-  EXPECT_THAT(run(find_model("learning"), settings).curve.predicted_l2, testing::IsEmpty());
+  EXPECT_THAT(run_of("learning", settings).curve.predicted_l2, testing::IsEmpty());
 }
 
 TEST(Schedule, ReachesTheCommandsThatReadFiles) {

@@ -74,8 +74,7 @@ TEST(Solve, IndependentRunsShareNothingButConstantData) {
                           Points::random(seed, 3000));
     const Solution<double> solution = solve_on_demand(pair, [&](Index n) { return signal(pair.points()[n]); });
     return distance(signal, pair.function(solution.x)).sup +
-           run(find_model("kadec"), {{"method", "augmented"}, {"shifts", "random"}, {"seed", static_cast<int>(seed)}})
-               .error;
+           run_of("kadec", {{"method", "augmented"}, {"shifts", "random"}, {"seed", static_cast<int>(seed)}}).error;
   };
   std::array<double, 6> together{};
   {

@@ -237,5 +237,19 @@ TEST(Expression, DerivativesAreThoseOfDifferences) {
   }
 }
 
+TEST(Expression, MeansWhatItSays) {
+  const auto at_quarter = [](const std::string& text) { return Function::from_expression(text)(0.25); };
+  EXPECT_EQ(at_quarter("pi"), pi);
+  EXPECT_EQ(at_quarter("-t^2"), -0.0625);
+  EXPECT_EQ(at_quarter("2^3^2"), 512);
+  EXPECT_EQ(at_quarter("t**2"), 0.0625);
+  EXPECT_DOUBLE_EQ(at_quarter("log (e)"), 1);
+  EXPECT_EQ(at_quarter("t >= 0 ? max(t, 1) : 0"), 1);
+  for (const char* bad : {"1,5", "t=7", "q", "_pi", "2t", "", "sin(", "\"t\"", "rnd()"}) {
+    EXPECT_THAT([&] { at_quarter(bad); }, refuses("cannot read")) << bad;
+  }
+  EXPECT_THAT([&] { at_quarter(std::string(10'001, '1')); }, refuses("limit"));
+}
+
 }  // namespace
 }  // namespace kacz::test

@@ -101,20 +101,6 @@ TEST(Function, PolesAreRefusedWhereverTheyLie) {
   }
 }
 
-TEST(Expression, MeansWhatItSays) {
-  const auto at_quarter = [](const std::string& text) { return Function::from_expression(text)(0.25); };
-  EXPECT_EQ(at_quarter("pi"), pi);
-  EXPECT_EQ(at_quarter("-t^2"), -0.0625);
-  EXPECT_EQ(at_quarter("2^3^2"), 512);
-  EXPECT_EQ(at_quarter("t**2"), 0.0625);
-  EXPECT_DOUBLE_EQ(at_quarter("log (e)"), 1);
-  EXPECT_EQ(at_quarter("t >= 0 ? max(t, 1) : 0"), 1);
-  for (const char* bad : {"1,5", "t=7", "q", "_pi", "2t", "", "sin(", "\"t\"", "rnd()"}) {
-    EXPECT_THAT([&] { at_quarter(bad); }, refuses("cannot read")) << bad;
-  }
-  EXPECT_THAT([&] { at_quarter(std::string(10'001, '1')); }, refuses("limit"));
-}
-
 TEST(FourierSums, AgreeWithDirectSums) {
   const Vector<Complex> strengths = gaussian<Complex>(200, 1, 1);
   std::vector<double> t{-0.5, 0.5, 0};
@@ -131,6 +117,50 @@ TEST(FourierSums, AgreeWithDirectSums) {
       EXPECT_LT(std::abs(sums[degree + k] - direct), 1e-14 * strengths.lpNorm<1>()) << degree << ' ' << k;
     }
   }
+}
+
+TEST(Function, IsCalledUnboundedOrDiscontinuousOnlyIfItIs) {
+  EXPECT_THAT(Function::from_expression("abs(t)^0.002").jumps(), testing::IsEmpty());
+  EXPECT_THAT(Function::from_expression("t*sin(0.001/t)").jumps(), testing::IsEmpty());
+  EXPECT_THAT(Function::from_expression("abs(t)^0.5+(abs(t)>0.1)").jumps(), testing::SizeIs(2));
+  EXPECT_THAT([] { Function::from_expression("abs(t)^-0.002"); }, refuses("without bound"));
+  // Rounding is not followed as if it were the function.
+  EXPECT_TRUE(Function::from_expression("sin(t-pi)+sin(-pi-t)").degree());
+}
+
+TEST(Function, RemovableSingularitiesAreFilledIn) {
+  const std::map<std::string, std::pair<double, double>> limits{
+      {"sin(2*pi*t)/t", {0, 2 * pi}},
+      {"(1-cos(t))/t^2", {1e-9, 0.5}},
+      {"t^2/(1-cos(2*pi*t))", {0, 0.5 / (pi * pi)}},
+      {"cos(pi*t)/(t^2-0.25)", {-0.5, -pi}},
+      {"sin(127*pi*(t-58.092))/sin(pi*(t-58.092))", {0.092, 127}},
+      {"t*log(abs(t))", {0, 0}}};
+  for (const auto& [text, limit] : limits) {
+    EXPECT_NEAR(Function::from_expression(text)(limit.first), limit.second, 1e-10 * (1 + std::abs(limit.second)))
+        << text;
+  }
+  EXPECT_THAT(Function::from_expression("t/abs(t)").jumps(), ElementsAre(-0.5, 0));
+}
+
+TEST(Function, AnExpressionHidesNoSpike) {
+  const auto excess = [](const char* text) {
+    return std::pow(l2(Function::from_expression(text) - Function::constant(1)), 2);
+  };
+  EXPECT_NEAR(excess("1+1e-3*exp(-1e14*(t-0.3137)^2)") / (1e-6 * std::sqrt(pi / 2e14)), 1, 1e-6);
+  EXPECT_NEAR(excess("1+1/cosh(1e7*(t-0.123))") / 2e-7, 1, 1e-6);
+  EXPECT_NEAR(excess("2-tanh(1e7*(t-0.123))^2") / (4e-7 / 3), 1, 1e-6);
+  EXPECT_NEAR(excess("1+(0.1<t<0.1+1e-9)") / 1e-9, 1, 1e-5);
+  EXPECT_NEAR(excess("1+cos(pi*(t-0.01))^2000000000") / std::sqrt(1 / (pi * 2e9)), 1, 1e-5);
+}
+
+TEST(Function, PartsOfAComplexOne) {
+  const auto f = PeriodicFunction<Complex>::from_expression("cos(2*pi*t)+i*sign(t)");
+  EXPECT_FALSE(f.is_real());
+  EXPECT_THAT(f.real().jumps(), ElementsAre());
+  EXPECT_EQ(f.imag()(0.1), 1);
+  EXPECT_NEAR(l2(f.real()), std::sqrt(0.5), 1e-14);
+  EXPECT_TRUE(PeriodicFunction<Complex>::from_expression("abs(exp(i*t))").is_real());
 }
 
 }  // namespace

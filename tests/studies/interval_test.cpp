@@ -1,5 +1,4 @@
 #include "analysis/refit.hpp"
-#include "studies/trial.hpp"
 #include "support/support.hpp"
 
 namespace kacz::test {
@@ -48,13 +47,10 @@ TEST(Intervals, OfAGeometricRateAreWithheldWhereRareTrialsCarryTheMean) {
 
 // A sample falls on the box once in 25,000 steps, and then raises the mean square by as much as the box itself holds.
 TEST(Intervals, AreWithheldWhereNoTrialNeedMeetWhatCarriesTheMean) {
-  const auto at_random = [](const char* kernel, int shape, const char* signal, Settings options) {
-    options.set("kernel", kernel);
-    options.set("shape", shape);
-    options.set("signal", signal);
-    options.set("points", "random");
-    options.set("steps", 3000);
-    return coverage_of(options, 10, 20);
+  const auto at_random = [](const char* kernel, int shape, const char* signal, const Settings& more) {
+    const Settings options{
+        {"kernel", kernel}, {"shape", shape}, {"signal", signal}, {"points", "random"}, {"steps", 3000}};
+    return coverage_of(amended(options, more), 10, 20);
   };
   EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)+(abs(t)<0.00002)", {}).missed, 0);
   EXPECT_EQ(at_random("spline", 1, "cos(2*pi*t)+3*(abs(t)<0.00002)", {}).missed, 0);
@@ -72,7 +68,9 @@ TEST(Intervals, OfALevelHoldItAlsoWhereFewTrialsHappenToLieClose) {
                 .options = {{"phi", folder.write("one.csv", "1\n")}, {"noise", 1.0}, {"steps", 100}}};
     for (study.seed = 1; study.seed <= 500; ++study.seed) {
       const auto interval = run_study(study, {.threads = 1}).runs.at(0).error.rate.interval;
-      if (interval) ++(interval->lower <= 1 && 1 <= interval->upper ? coverage.held : coverage.missed);
+      if (!interval) continue;
+      ++(interval->lower <= 1 && 1 <= interval->upper ? coverage.held : coverage.missed);
+      EXPECT_GE(interval->lower, 0);
     }
     std::cout << "held " << coverage.held << ", missed " << coverage.missed << '\n';
     EXPECT_GE(coverage.held, std::max(9 * coverage.missed, 10)) << trials;
@@ -96,15 +94,10 @@ TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
         ++(rate.interval->lower <= truth && truth <= rate.interval->upper ? coverage.held : coverage.missed);
     }
     EXPECT_LE(coverage.missed, 1 + coverage.held / 9) << steps;
-    EXPECT_GE(coverage.held, trials > 10 ? 30 : 0);
+    if (trials > 10) {  // fewer seldom get an interval
+      EXPECT_GE(coverage.held, 30);
+    }
   }
-}
-
-TEST(Journal, KeepsWhatIsNotFinite) {
-  detail::Trial trial;
-  trial.quantities = {{"a", std::nan("")}, {"b", HUGE_VAL}, {"c", -HUGE_VAL}};
-  const auto read = detail::decode(detail::encode(trial)).value().quantities;
-  EXPECT_TRUE(std::isnan(read.at("a")) && read.at("b") == HUGE_VAL && read.at("c") == -HUGE_VAL);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "studies/trial.hpp"
 #include "support/support.hpp"
 
 namespace kacz::test {
@@ -39,7 +40,7 @@ TEST_F(Studies, TheGridFollowsTheFileAndEachTrialIsARun) {
   EXPECT_THAT(result.runs[1].point, ElementsAre(Value("classical"), Value(0.15)));
   Settings settings = result.runs[4].options;
   settings.set("seed", static_cast<std::int64_t>(trial_seed(result.study, 2)));
-  EXPECT_EQ(run(find_model("kadec"), settings).error, result.runs[4].error.trials[2]);
+  EXPECT_EQ(run_of("kadec", settings).error, result.runs[4].error.trials[2]);
   // Without a perturbation the methods are one, and they see the same draws.
   EXPECT_THAT(result.runs[0].error.trials, testing::Pointwise(DoubleNear(1e-12), result.runs[3].error.trials));
   EXPECT_EQ(runs_of(run_study(study(), {.threads = 3})), runs_of(result));
@@ -102,7 +103,7 @@ TEST_F(Studies, AnotherStudysFolderIsKept) {
   const std::string stored = contents(out_ / "result.json");
   const auto other = [&] { run_study(changed("0.01", "0.02"), {.journal_folder = out_}); };
   EXPECT_THAT(other, refuses("--overwrite"));
-  EXPECT_THAT([&] { report(run(find_model("kadec"))).write(out_); }, refuses("--overwrite"));
+  EXPECT_THAT([&] { report(run_of("kadec")).write(out_); }, refuses("--overwrite"));
   fs::remove(out_ / "journal.jsonl");
   EXPECT_THAT(other, refuses("--overwrite"));
   EXPECT_EQ(contents(out_ / "result.json"), stored);
@@ -137,6 +138,13 @@ TEST(Statistics, AreThoseOfNumPy) {
   EXPECT_THAT((std::array{s.mean, s.rms, s.median, s.q05, s.q95}),
               testing::Pointwise(DoubleNear(1e-15), std::array{2.5, std::sqrt(7.5), 2.5, 1.15, 3.85}));
   EXPECT_EQ(statistics({1, 2, INFINITY}).median, 2);
+}
+
+TEST(Journal, KeepsWhatIsNotFinite) {
+  detail::Trial trial;
+  trial.quantities = {{"a", std::nan("")}, {"b", HUGE_VAL}, {"c", -HUGE_VAL}};
+  const auto read = detail::decode(detail::encode(trial)).value().quantities;
+  EXPECT_TRUE(std::isnan(read.at("a")) && read.at("b") == HUGE_VAL && read.at("c") == -HUGE_VAL);
 }
 
 }  // namespace

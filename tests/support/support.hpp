@@ -42,6 +42,16 @@ inline auto refuses(const std::string& text) { return testing::ThrowsMessage<Inp
 /// Matches a list of warnings of which one holds `text`.
 inline auto warns(const std::string& text) { return testing::Contains(testing::HasSubstr(text)); }
 
+/// Settings with some replaced or added.
+inline Settings amended(Settings settings, const Settings& more) {
+  for (const auto& [name, value] : more.values()) settings.set(name, value);
+  return settings;
+}
+
+inline RunResult run_of(const std::string& model, const Settings& settings = {}) {
+  return run(find_model(model), settings);
+}
+
 /// A file among the examples.
 inline std::string example(const std::string& name) { return KACZ_SOURCE_DIR "/examples/" + name; }
 

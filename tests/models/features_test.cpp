@@ -2,44 +2,11 @@
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <fmt/format.h>
 
-#include "support/shell.hpp"
+#include "support/support.hpp"
 
-// Inputs on which a plausible wrong number lies close at hand.
+// Floors against what cannot be resolved of a signal or a vector: cusps, poles, pulses and narrow peaks.
 namespace kacz::test {
 namespace {
-
-RunResult run_of(const std::string& model, const Settings& settings) { return run(find_model(model), settings); }
-
-TEST(WholeKadec, TheDualOfAlternatingShiftsIsThatOfTheInfiniteSequence) {
-  const RunResult all = run_of("kadec", {{"shifted", "all"}, {"signal", "abs(t)"}, {"at", std::vector{9.0, 65.0}}});
-  EXPECT_THAT(all.curve.error, is_near(std::vector{0.06290492623429911, 0.023345654317152253}, 1e-12));
-  EXPECT_THAT(run_of("kadec", {}).system, HasSubstr("ψ depends on K"));
-}
-
-// A biorthogonal pair reproduces its own vectors, and a finite section's dual tends to the true one.
-TEST(WholeKadec, TheDualOfInwardShiftsIsBiorthogonalAndTheLimitOfTheSections) {
-  for (const double epsilon : {0.05, 0.2, 0.245}) {
-    const RunResult swapped =
-        run_of("kadec", {{"shifted", "all"},
-                         {"shifts", "inward"},
-                         {"epsilon", epsilon},
-                         {"swap", true},
-                         {"steps", 21},
-                         {"signal", fmt::format("2+exp(2*pi*i*(3-{0})*t)-i*exp(2*pi*i*({0}-7)*t)", epsilon)}});
-    EXPECT_LT(swapped.error, 1e-11) << epsilon;
-    EXPECT_THAT(swapped.warnings, testing::IsEmpty());
-  }
-  const auto error = [](const char* option, const Value& value) {
-    return run_of("kadec", {{"shifts", "inward"},
-                            {"epsilon", 0.05},
-                            {"signal", "abs(t)"},
-                            {"at", std::vector{9.0}},
-                            {option, value}})
-        .curve.error[0];
-  };
-  const double whole = error("shifted", "all"), near = error("modes", 50), nearer = error("modes", 400);
-  EXPECT_NEAR(nearer - whole, (near - whole) * std::pow(8, -0.8), 0.1 * std::abs(nearer - whole));
-}
 
 // The first two hats see only zeros, so the error is the peak's height.
 TEST(NarrowPeaks, HaveTheirWholeHeightOrAFloorThatCoversIt) {
@@ -56,19 +23,6 @@ TEST(NarrowPeaks, HaveTheirWholeHeightOrAFloorThatCoversIt) {
   EXPECT_NEAR(bell.error, 0.9991137732494814, std::min(bell.error_floor, 1e-11));
 }
 
-// The value is that of the plain recurrence in 40 digits.
-TEST(SplineSums, HaveAFloorThatGrowsWithTheirCoefficients) {
-  const Folder folder;
-  std::string points;
-  for (int n = 0; n < 64; ++n) points += fmt::format("{}\n", (13 * n % 64) / 64.0 - 0.5);
-  const RunResult result = run_of("learning", {{"points-file", folder.write("points.csv", points)},
-                                               {"kernel", "spline"},
-                                               {"shape", 2.0},
-                                               {"signal", "(t>0.2113)*t"},
-                                               {"sweeps", 100}});
-  EXPECT_NEAR(result.error, 0.27517431090083457, std::min(result.error_floor, 1e-12));
-}
-
 // The mean square of sign(t − a) about its mean is 1 − 4a².
 TEST(PlainJumps, AreResolvedToRoundingWhereverTheyAre) {
   for (const double a : {-0.41, 0.123, 0.3, 0.47}) {
@@ -80,122 +34,10 @@ TEST(PlainJumps, AreResolvedToRoundingWhereverTheyAre) {
   }
 }
 
-// These pairs are exactly biorthogonal, so one sweep leaves nothing but rounding.
-TEST(ObliquePairs, HaveAFloorThatCoversTheirMagnifiedRounding) {
-  const Folder folder;
-  for (const int n : {10, 100, 10'000, 1'000'000}) {
-    const RunResult result =
-        run_of("matrix", {{"phi", folder.write("phi.csv", fmt::format("{0},{1}\n{2},{0}\n", n, n + 1, n - 1))},
-                          {"psi", folder.write("psi.csv", fmt::format("{0},{1}\n{2},{0}\n", n, 1 - n, -n - 1))},
-                          {"at", std::vector{2.0}}});
-    EXPECT_LE(result.error, result.error_floor) << n;
-    EXPECT_LT(result.error_floor, 1e-13 * std::pow(n, 4)) << n;
-  }
-}
-
-TEST(ObliquePairs, OfWholeNumbersAreMarginalWhereOtherLastDigitsWouldDiverge) {
-  for (const double n : {10.0, 1e6}) {
-    const DensePair<double> pair(Rows<double>{{n, n + 1}, {n - 1, n}}, Rows<double>{{n, 1 - n}, {-n - 1, n}});
-    const Verdict<double> verdict = effectiveness(pair);
-    EXPECT_TRUE(verdict.effective && verdict.certified);
-    EXPECT_EQ(verdict.marginal, n > 10);
-  }
-}
-
-// The first step recovers x = ψ_0 exactly, and each later one triples what rounding leaves.
-TEST(UnstablePairs, DoNotPassRoundingOffAsDivergence) {
-  const RunResult result = run_of("formula", {{"phi", "exp(2*pi*i*n*t)"},
-                                              {"psi", "exp(2*pi*i*n*t)*(1+3.1*exp(2*pi*i*t))"},
-                                              {"signal", "(1+3.1*exp(2*pi*i*t))/7"},
-                                              {"steps", 60}});
-  EXPECT_LE(result.error, result.error_floor);
-  EXPECT_NE(result.rate.kind, Rate::Kind::diverging);
-  EXPECT_THAT(result.warnings, warns("magnify rounding"));
-}
-
-// The same recurrence in 50 digits, for pairs whose errors swing over many orders.
-// Every measurement of these signals is 0, so the iterates stay there.
-TEST(UnstablePairs, AreSeenToMagnifyTheRoundingOfMeasurementsThatVanish) {
-  for (const int steps : {60, 85, 95, 120}) {
-    const RunResult result = run_of("formula", {{"phi", "exp(2*pi*i*n*t)"},
-                                                {"psi", "exp(2*pi*i*n*t)*(1+1.5*exp(2*pi*i*t))"},
-                                                {"signal", "exp(-2*pi*i*t)"},
-                                                {"steps", steps}});
-    EXPECT_NEAR(result.error, 1, result.error_floor) << steps;
-  }
-  for (const char* model : {"paley-wiener", "fourier"}) {
-    for (const int sweeps : {70, 120}) {
-      const RunResult result =
-          run_of(model, {{"modes", 4}, {"relax", 2.5}, {"sweeps", sweeps}, {"signal", "cos(2*pi*10*t)"}});
-      EXPECT_NEAR(result.error, result.signal_norm, result.error_floor) << model << sweeps;
-    }
-  }
-}
-
-TEST(UnstablePairs, HaveFloorsThatCoverTheirCurveAndLittleMore) {
-  using Wide = boost::multiprecision::cpp_bin_float_50;
-  constexpr Index d = 12, sweeps = 40;
-  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
-    const Matrix<double> turn = gaussian<double>(d, d, seed).householderQr().householderQ();
-    const Matrix<double> shear =
-        4 * Matrix<double>(gaussian<double>(d, d, seed + 100).triangularView<Eigen::StrictlyLower>());
-    const Rows<double> phi = turn, psi = (shear + Matrix<double>::Identity(d, d)) * turn;
-    const Model model =
-        vector_model("sheared", "", {}, [&](Request&) { return VectorSystem{DensePair<double>(phi, psi)}; });
-    const RunResult result = run(model, {{"sweeps", sweeps}, {"relax", 0.75}});
-    const auto& x = std::get<Vector<double>>(result.drawn_signal);
-    std::vector<Wide> error(x.begin(), x.end());
-    double worst = 0;
-    for (Index step = 0, i = 0; step < sweeps * d; ++step) {
-      const Wide c = std::inner_product(error.begin(), error.end(), &phi(step % d, 0), Wide(0));
-      for (Index j = 0; j < d; ++j) error[j] -= 0.75 * c * psi(step % d, j);
-      if (step + 1 < result.curve.step[i]) continue;
-      const auto exact =
-          static_cast<double>(sqrt(std::inner_product(error.begin(), error.end(), error.begin(), Wide(0))));
-      worst = std::max(worst, std::abs(result.curve.error[i] - exact));
-      EXPECT_NEAR(result.curve.error[i++], exact, result.error_floor + (exact > 2 ? 1e-7 * exact : 0)) << seed;
-    }
-    EXPECT_LT(result.error_floor, 1e4 * worst) << seed;
-  }
-}
-
 // The variance of log|t − a| is 1 + 4a², up to a⁴.
 TEST(Logarithms, NearZeroAreCoveredByTheFloor) {
   const RunResult result = run_of("formula", {{"steps", 1}, {"signal", "log(abs(t-0.00001))"}});
   EXPECT_NEAR(result.error, 1 + 2e-10, std::min(result.error_floor, 1e-9));
-}
-
-TEST(WholeKadec, WithoutADualOnlyTheOtherMethodsRun) {
-  for (const auto& [shifts, epsilon] : {std::pair{"inward", 0.25}, {"alternating", 0.5}, {"random", 0.1}}) {
-    Settings settings{{"shifted", "all"}, {"shifts", shifts}, {"epsilon", epsilon}, {"steps", 9}};
-    EXPECT_THAT([&] { run_of("kadec", settings); }, refuses("dual"));
-    settings.set("method", "classical");
-    EXPECT_LT(run_of("kadec", settings).error, run_of("kadec", settings).signal_norm);
-  }
-}
-
-TEST(Theorems, NameTheSequenceAndTheStepsThatTheyAreAbout) {
-  const auto first = [](const Settings& settings) {
-    return analyze(find_model("paley-wiener"), settings).findings.theorems[0];
-  };
-  EXPECT_THAT(first({{"modes", 2}}), testing::HasSubstr("ε < 1, φ is a Riesz basis"));
-  EXPECT_THAT(first({{"modes", 2}, {"swap", true}}), testing::HasSubstr("ε < 1, ψ is a Riesz basis"));
-  EXPECT_THAT(first({{"modes", 2}, {"relax", 0.5}}), testing::HasSubstr("for the relaxation 1"));
-  const RunResult rough =
-      run_of("learning", {{"kernel", "spline"}, {"points", "random"}, {"signal", "random"}, {"smoothness", 1}});
-  EXPECT_THAT(rough.warnings, warns("after that the exponent is 0.75"));
-}
-
-TEST(Kernels, AVeryHighModeDoesNotHideTheGapBelowIt) {
-  const Kernel kernel(Function::from_expression("0.5+0.4*cos(2*pi*t)+0.1*cos(2*pi*20000*t)"));
-  EXPECT_THAT(kernel.unlearned_modes(5), testing::ElementsAre(2, 3, 4, 5));
-}
-
-TEST(Lists, ARepeatedOneSaysSoAndCitesNoPowerLaw) {
-  const RunResult repeated = run_of("babenko", {{"signal", "cos(2*pi*t)"}, {"steps", 1000}});
-  EXPECT_THAT(repeated.warnings, warns("--modes"));
-  EXPECT_FALSE(repeated.theory);
-  EXPECT_TRUE(run_of("babenko", {{"signal", "cos(2*pi*t)"}}).theory);
 }
 
 // One step of `faber` leaves x − x(0), and one of `formula` leaves x less its mean.
@@ -317,15 +159,6 @@ TEST(Floors, CoverSpikesThatHoldTheNormWithinAFewHundredDoubles) {
   }
 }
 
-// The series of t² misses it most at the ends, by the tail of Σ 1/(πk)².
-TEST(Floors, CoverTheRoundingThatASupremumPilesUp) {
-  for (const double modes : {1000, 10'000}) {
-    const RunResult result = run_of("fourier", {{"signal", "t^2"}, {"modes", static_cast<Index>(modes)}});
-    const double tail = 1 / modes - 1 / (2 * modes * modes) + 1 / (6 * std::pow(modes, 3));
-    EXPECT_NEAR(result.error, tail / (pi * pi), result.error_floor);
-  }
-}
-
 // With ψ the dual of φ, one pass leaves the distance from the signal to their span.
 TEST(Floors, CoverPolesOfDifferentPowersAtOnePoint) {
   using Wide = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
@@ -347,7 +180,7 @@ TEST(Floors, CoverPolesOfDifferentPowersAtOnePoint) {
                                                 {"length", count},
                                                 {"signal", fmt::format("abs(t)^({})", own)}});
     const double miss = std::abs(result.error - static_cast<double>(truth));
-    const bool warned = testing::Value(result.warnings, testing::Contains(HasSubstr("poles of different powers")));
+    const bool warned = testing::Value(result.warnings, warns("poles of different powers"));
     EXPECT_TRUE(miss <= result.error_floor || warned) << first << ' ' << gap << ' ' << own << ": " << miss;
     if (own != -0.48997 && own != -0.44) {  // whose powers are too close, and too many
       EXPECT_LT(miss, 1e-4) << first << ' ' << gap << ' ' << own;
@@ -459,114 +292,6 @@ TEST(Floors, WhatLiesOffTheSupportDoesNotCount) {
   const RunResult result = run_of("stationary", {{"signal", "1+1e6*exp(-(t/0.005)^2)"}, {"steps", 100}});
   EXPECT_NEAR(result.signal_norm, 1, 1e-13);
   EXPECT_LE(result.error, result.error_floor);
-}
-
-TEST(Floors, CoverWhereASlowRunSticks) {
-  const Folder folder;
-  const RunResult slow = run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,0.005\n")}, {"sweeps", 2'500'000}});
-  EXPECT_LE(slow.error, slow.error_floor);  // the true one is exp(−62)
-  EXPECT_LT(slow.error_floor, 1e-10);
-  EXPECT_EQ(run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,1e-9\n")}, {"sweeps", 500}}).rate.kind,
-            Rate::Kind::unclear);
-}
-
-// Two lines at the angle θ: after the first sweep, each takes cos² θ of the error.
-TEST(Floors, CoverWhatManySweepsAddUpOfRounding) {
-  using Big = boost::multiprecision::cpp_bin_float_50;
-  const Folder folder;
-  for (const auto& [tilt, off, sweeps] : {std::tuple{1e-2, 1e-10, 300'000},
-                                          {1e-2, 1e-10, 60'000},
-                                          {3e-3, 3e-10, 2'000'000},
-                                          {3e-3, 1e-8, 1'000'000},
-                                          {1e-8, -3.0, 1'000'000}}) {
-    const double b = 0.8 + tilt, y = 4 + off;
-    const RunResult result = run_of("matrix", {{"phi", folder.write("phi.csv", fmt::format("0.6,0.8\n0.6,{}\n", b))},
-                                               {"signal-file", folder.write("x.csv", fmt::format("3\n{}\n", y))},
-                                               {"sweeps", sweeps}});
-    const Big first = hypot(Big(0.6), Big(0.8)), second = hypot(Big(0.6), Big(b));
-    const Big cosine = (Big(0.6) * 0.6 + Big(0.8) * b) / first / second;
-    const Big truth = abs(Big(0.6) * y - Big(0.8) * 3) / first * pow(cosine, 2 * sweeps - 1);
-    EXPECT_NEAR(result.error, truth.convert_to<double>(), result.error_floor) << tilt << ' ' << sweeps;
-  }
-}
-
-// Reflections keep the error's norm, but for a bias in each that adds up.
-TEST(Floors, CoverTheDriftOfReflections) {
-  for (const int seed : {1, 2, 3}) {
-    const RunResult result = run_of(
-        "gaussian",
-        {{"rows", 3}, {"columns", 3}, {"method", "classical"}, {"relax", 2.0}, {"sweeps", 300'000}, {"seed", seed}});
-    EXPECT_NEAR(result.error, result.signal_norm, result.error_floor);
-  }
-}
-
-TEST(Kernels, RoundingRefutesNothing) {
-  for (const char* h : {"exp(-abs(t)/0.1)", "max(0,1-abs(t)/0.3)", "1-abs(sin(pi*t))"}) {
-    const KernelAnalysis found = analyze_kernel(Kernel(Function::from_expression(h)));
-    EXPECT_TRUE(found.positive_definite && found.mean_square_stable && !found.complete) << h;
-  }
-  EXPECT_FALSE(analyze_kernel(Kernel(Function::from_expression("1-2*abs(t)^1.5"))).positive_definite);
-}
-
-TEST(Floors, CoverTheDirectionsThatTheAugmentedMethodDrops) {
-  const Folder folder;
-  const std::vector<std::pair<RunResult, double>> runs{
-      {run_of("stationary", {{"method", "augmented"}, {"steps", 48}}), 3.192102687182999e-05},
-      {run_of("kadec", {{"method", "augmented"}, {"epsilon", 0.4999999}, {"modes", 8}, {"signal", "abs(t)"}}),
-       0.002472733974975365},
-      {run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,0\n1,1e-17\n")}}), 0}};
-  for (const auto& [result, truth] : runs) {
-    EXPECT_LE(std::abs(result.error - truth), result.error_floor);
-    EXPECT_THAT(result.warnings, warns("upper bound"));
-  }
-  EXPECT_LT(run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,2\n2,4\n")}}).error_floor, 1e-13);
-}
-
-TEST(Signals, AreCalledUnboundedOrDiscontinuousOnlyIfTheyAre) {
-  using Function = PeriodicFunction<double>;
-  EXPECT_THAT(Function::from_expression("abs(t)^0.002").jumps(), testing::IsEmpty());
-  EXPECT_THAT(Function::from_expression("t*sin(0.001/t)").jumps(), testing::IsEmpty());
-  EXPECT_THAT(Function::from_expression("abs(t)^0.5+(abs(t)>0.1)").jumps(), testing::SizeIs(2));
-  EXPECT_THAT([] { Function::from_expression("abs(t)^-0.002"); }, refuses("without bound"));
-  EXPECT_TRUE(Function::from_expression("sin(t-pi)+sin(-pi-t)")
-                  .degree());  // rounding is not followed as if it were the function
-}
-
-TEST(Kernels, OnlyWhatIsKnownOfThemIsStated) {
-  const auto analysis = [](const std::string& kernel) {
-    return shell(Folder(), fmt::format("kacz analyze learning --kernel-expression '{}' --json", kernel)).json();
-  };
-  EXPECT_EQ(analysis("max(0,1-(t/0.0001)^2)")["positive_definite"], false);
-  EXPECT_EQ(analysis("exp(-100*t^2)")["positive_definite"], false);  // by −1.2e-13 at k = 18
-  EXPECT_TRUE(analysis("exp(-130*t^2)")["positive_definite"] != true);
-  const auto hat = analysis("max(0,1-4*abs(t))"), smooth = analysis("exp(cos(2*pi*t)-1)");
-  EXPECT_TRUE(hat["positive_definite"].is_null() && hat["unlearned_modes"][0] == 4);
-  EXPECT_TRUE(smooth["unlearned_from"].is_null() && smooth["unlearned_modes"].empty());
-  EXPECT_THAT(smooth["theorems"].dump(), testing::Not(HasSubstr("positive definite")));
-  EXPECT_EQ(analysis("cos(pi*t)^6")["unlearned_from"], 4);
-}
-
-TEST(Theory, FollowsTheSignalAndTheRelaxation) {
-  const auto theory = [](Settings settings) {
-    settings.set("points", "random");
-    return run_of("learning", settings).theory_l2.value_or(Rate());
-  };
-  EXPECT_EQ(theory({{"kernel", "dirichlet"}, {"shape", 4}, {"relax", 2.5}}).kind, Rate::Kind::diverging);
-  const std::map<std::string, double> powers{
-      {"abs(t)", 0.375}, {"t", 0.125}, {"abs(sin(pi*t))^0.5", 0.25}, {"cos(2*pi*t)", 0.875}, {"random", 0.375}};
-  for (const auto& [signal, power] : powers)
-    EXPECT_NEAR(theory({{"kernel", "spline"}, {"shape", 2}, {"signal", signal}}).value, power, 1e-12) << signal;
-}
-
-TEST(Options, AnOptionIsNoValue) {
-  const Folder folder;
-  for (const char* line :
-       {"kacz run fourier --out --json", "kacz run fourier --signal --json", "kacz run fourier --out --jsno"}) {
-    const Exit exit = shell(folder, line);
-    EXPECT_EQ(exit.status, 2);
-    EXPECT_THAT(exit.errors, HasSubstr("needs a value"));
-  }
-  EXPECT_EQ(shell(folder, "kacz run faber --steps 2 --signal --t").status, 0);
 }
 
 }  // namespace

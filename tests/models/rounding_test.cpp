@@ -1,0 +1,168 @@
+#include <numeric>
+
+#include <Eigen/QR>
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <fmt/format.h>
+
+#include "support/support.hpp"
+
+// Floors against the rounding of the steps, where those pile it up or magnify it.
+namespace kacz::test {
+namespace {
+
+// The value is that of the plain recurrence in 40 digits.
+TEST(SplineSums, HaveAFloorThatGrowsWithTheirCoefficients) {
+  const Folder folder;
+  std::string points;
+  for (int n = 0; n < 64; ++n) points += fmt::format("{}\n", (13 * n % 64) / 64.0 - 0.5);
+  const RunResult result = run_of("learning", {{"points-file", folder.write("points.csv", points)},
+                                               {"kernel", "spline"},
+                                               {"shape", 2.0},
+                                               {"signal", "(t>0.2113)*t"},
+                                               {"sweeps", 100}});
+  EXPECT_NEAR(result.error, 0.27517431090083457, std::min(result.error_floor, 1e-12));
+}
+
+// These pairs are exactly biorthogonal, so one sweep leaves nothing but rounding.
+TEST(ObliquePairs, HaveAFloorThatCoversTheirMagnifiedRounding) {
+  const Folder folder;
+  for (const int n : {10, 100, 10'000, 1'000'000}) {
+    const RunResult result =
+        run_of("matrix", {{"phi", folder.write("phi.csv", fmt::format("{0},{1}\n{2},{0}\n", n, n + 1, n - 1))},
+                          {"psi", folder.write("psi.csv", fmt::format("{0},{1}\n{2},{0}\n", n, 1 - n, -n - 1))},
+                          {"at", std::vector{2.0}}});
+    EXPECT_LE(result.error, result.error_floor) << n;
+    EXPECT_LT(result.error_floor, 1e-13 * std::pow(n, 4)) << n;
+  }
+}
+
+TEST(ObliquePairs, OfWholeNumbersAreMarginalWhereOtherLastDigitsWouldDiverge) {
+  for (const double n : {10.0, 1e6}) {
+    const DensePair<double> pair(Rows<double>{{n, n + 1}, {n - 1, n}}, Rows<double>{{n, 1 - n}, {-n - 1, n}});
+    const Verdict<double> verdict = effectiveness(pair);
+    EXPECT_TRUE(verdict.effective && verdict.certified);
+    EXPECT_EQ(verdict.marginal, n > 10);
+  }
+}
+
+// The first step recovers x = ψ_0 exactly, and each later one triples what rounding leaves.
+TEST(UnstablePairs, DoNotPassRoundingOffAsDivergence) {
+  const RunResult result = run_of("formula", {{"phi", "exp(2*pi*i*n*t)"},
+                                              {"psi", "exp(2*pi*i*n*t)*(1+3.1*exp(2*pi*i*t))"},
+                                              {"signal", "(1+3.1*exp(2*pi*i*t))/7"},
+                                              {"steps", 60}});
+  EXPECT_LE(result.error, result.error_floor);
+  EXPECT_NE(result.rate.kind, Rate::Kind::diverging);
+  EXPECT_THAT(result.warnings, warns("magnify rounding"));
+}
+
+// Every measurement of these signals is 0, so the iterates stay there.
+TEST(UnstablePairs, AreSeenToMagnifyTheRoundingOfMeasurementsThatVanish) {
+  for (const int steps : {60, 85, 95, 120}) {
+    const RunResult result = run_of("formula", {{"phi", "exp(2*pi*i*n*t)"},
+                                                {"psi", "exp(2*pi*i*n*t)*(1+1.5*exp(2*pi*i*t))"},
+                                                {"signal", "exp(-2*pi*i*t)"},
+                                                {"steps", steps}});
+    EXPECT_NEAR(result.error, 1, result.error_floor) << steps;
+  }
+  for (const char* model : {"paley-wiener", "fourier"}) {
+    for (const int sweeps : {70, 120}) {
+      const RunResult result =
+          run_of(model, {{"modes", 4}, {"relax", 2.5}, {"sweeps", sweeps}, {"signal", "cos(2*pi*10*t)"}});
+      EXPECT_NEAR(result.error, result.signal_norm, result.error_floor) << model << sweeps;
+    }
+  }
+}
+
+// The same recurrence in 50 digits, for pairs whose errors swing over many orders.
+TEST(UnstablePairs, HaveFloorsThatCoverTheirCurveAndLittleMore) {
+  using Wide = boost::multiprecision::cpp_bin_float_50;
+  constexpr Index d = 12, sweeps = 40;
+  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+    const Matrix<double> turn = gaussian<double>(d, d, seed).householderQr().householderQ();
+    const Matrix<double> shear =
+        4 * Matrix<double>(gaussian<double>(d, d, seed + 100).triangularView<Eigen::StrictlyLower>());
+    const Rows<double> phi = turn, psi = (shear + Matrix<double>::Identity(d, d)) * turn;
+    const Model model =
+        vector_model("sheared", "", {}, [&](Request&) { return VectorSystem{DensePair<double>(phi, psi)}; });
+    const RunResult result = run(model, {{"sweeps", sweeps}, {"relax", 0.75}});
+    const auto& x = std::get<Vector<double>>(result.drawn_signal);
+    std::vector<Wide> error(x.begin(), x.end());
+    double worst = 0;
+    for (Index step = 0, i = 0; step < sweeps * d; ++step) {
+      const Wide c = std::inner_product(error.begin(), error.end(), &phi(step % d, 0), Wide(0));
+      for (Index j = 0; j < d; ++j) error[j] -= 0.75 * c * psi(step % d, j);
+      if (step + 1 < result.curve.step[i]) continue;
+      const auto exact =
+          static_cast<double>(sqrt(std::inner_product(error.begin(), error.end(), error.begin(), Wide(0))));
+      worst = std::max(worst, std::abs(result.curve.error[i] - exact));
+      EXPECT_NEAR(result.curve.error[i++], exact, result.error_floor + (exact > 2 ? 1e-7 * exact : 0)) << seed;
+    }
+    EXPECT_LT(result.error_floor, 1e4 * worst) << seed;
+  }
+}
+
+// The series of t² misses it most at the ends, by the tail of Σ 1/(πk)².
+TEST(RoundingFloors, CoverTheRoundingThatASupremumPilesUp) {
+  for (const double modes : {1000, 10'000}) {
+    const RunResult result = run_of("fourier", {{"signal", "t^2"}, {"modes", static_cast<Index>(modes)}});
+    const double tail = 1 / modes - 1 / (2 * modes * modes) + 1 / (6 * std::pow(modes, 3));
+    EXPECT_NEAR(result.error, tail / (pi * pi), result.error_floor);
+  }
+}
+
+TEST(RoundingFloors, CoverWhereASlowRunSticks) {
+  const Folder folder;
+  const RunResult slow = run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,0.005\n")}, {"sweeps", 2'500'000}});
+  EXPECT_LE(slow.error, slow.error_floor);  // the true one is exp(−62)
+  EXPECT_LT(slow.error_floor, 1e-10);
+  EXPECT_EQ(run_of("matrix", {{"phi", folder.write("phi.csv", "1,0\n1,1e-9\n")}, {"sweeps", 500}}).rate.kind,
+            Rate::Kind::unclear);
+}
+
+// Two lines at the angle θ: after the first sweep, each takes cos² θ of the error.
+TEST(RoundingFloors, CoverWhatManySweepsAddUpOfRounding) {
+  using Big = boost::multiprecision::cpp_bin_float_50;
+  const Folder folder;
+  for (const auto& [tilt, off, sweeps] : {std::tuple{1e-2, 1e-10, 300'000},
+                                          {1e-2, 1e-10, 60'000},
+                                          {3e-3, 3e-10, 2'000'000},
+                                          {3e-3, 1e-8, 1'000'000},
+                                          {1e-8, -3.0, 1'000'000}}) {
+    const double b = 0.8 + tilt, y = 4 + off;
+    const RunResult result = run_of("matrix", {{"phi", folder.write("phi.csv", fmt::format("0.6,0.8\n0.6,{}\n", b))},
+                                               {"signal-file", folder.write("x.csv", fmt::format("3\n{}\n", y))},
+                                               {"sweeps", sweeps}});
+    const Big first = hypot(Big(0.6), Big(0.8)), second = hypot(Big(0.6), Big(b));
+    const Big cosine = (Big(0.6) * 0.6 + Big(0.8) * b) / first / second;
+    const Big truth = abs(Big(0.6) * y - Big(0.8) * 3) / first * pow(cosine, 2 * sweeps - 1);
+    EXPECT_NEAR(result.error, truth.convert_to<double>(), result.error_floor) << tilt << ' ' << sweeps;
+  }
+}
+
+// Reflections keep the error's norm, but for a bias in each that adds up.
+TEST(RoundingFloors, CoverTheDriftOfReflections) {
+  for (const int seed : {1, 2, 3}) {
+    const RunResult result = run_of(
+        "gaussian",
+        {{"rows", 3}, {"columns", 3}, {"method", "classical"}, {"relax", 2.0}, {"sweeps", 300'000}, {"seed", seed}});
+    EXPECT_NEAR(result.error, result.signal_norm, result.error_floor);
+  }
+}
+
+TEST(RoundingFloors, CoverTheDirectionsThatTheAugmentedMethodDrops) {
+  const Folder folder;
+  const std::vector<std::pair<RunResult, double>> runs{
+      {run_of("stationary", {{"method", "augmented"}, {"steps", 48}}), 3.192102687182999e-05},
+      {run_of("kadec", {{"method", "augmented"}, {"epsilon", 0.4999999}, {"modes", 8}, {"signal", "abs(t)"}}),
+       0.002472733974975365},
+      {run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,0\n1,1e-17\n")}}), 0}};
+  for (const auto& [result, truth] : runs) {
+    EXPECT_LE(std::abs(result.error - truth), result.error_floor);
+    EXPECT_THAT(result.warnings, warns("upper bound"));
+  }
+  EXPECT_LT(run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,2\n2,4\n")}}).error_floor, 1e-13);
+}
+
+}  // namespace
+}  // namespace kacz::test
