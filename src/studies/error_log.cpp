@@ -23,6 +23,7 @@ bool ErrorLog::wants(Index step) const {
 }
 
 void ErrorLog::add(Index step, const Error& error) {
+  rests_ = error.norm == last_.norm && error.norm <= usual_floor(step);
   last_ = error;
   if (std::ranges::binary_search(curve_steps_, step)) record(step, error);
   if (target_ && !steps_to_target_ && error.l2.value_or(error.norm) <= *target_ * start_.l2.value_or(start_.norm)) {

@@ -19,6 +19,8 @@ class ErrorLog {
   void add(Index step, const Error& error);
   /// Whether an error lies above an earlier one by that factor, as it does where rounding is being magnified.
   bool has_risen(Index step, const Error& error, double factor) const;
+  /// Whether the last error that was added lies under the floor, and is exactly the one before it.
+  bool rests() const { return rests_; }
   /// Lets the floor cover what rounding may have done to the last error that was added.
   void add_drift(Index step, double drift);
   /// The first step at which that left the error no digit, although it lay well above the usual floor.
@@ -52,6 +54,7 @@ class ErrorLog {
   Mark halved_;  // the last error to halve the one before
   Mark before_halved_;
   double highest_before_least_ = 0;
+  bool rests_ = false;
   double drift_ = 0;
   std::optional<Index> lost_at_;
 };

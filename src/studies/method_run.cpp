@@ -98,14 +98,15 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   const bool noiseless = request.noise_size() == 0;  // noise is magnified as rounding is, and is far larger
   // A supremum rises and falls by nature. Any other error that ends above its least is worth one look.
   const double last_rise = shared.space == Model::Space::c && options.step.relax <= 2 ? 4 : 1;
-  bool follows = twins.is_oblique();
+  bool follows = twins.can_magnify();
   const auto observe = [&](Index step, const Vector<S>& x) {
     shared.seconds.solve += stopwatch.lap();
     if (log.wants(step)) {
       const Error error = problem.error(x, step);
       if (!std::isfinite(error.norm)) return false;
       log.add(step, error);
-      follows = follows || (noiseless && log.has_risen(step, error, step == result.steps ? last_rise : 4));
+      follows = follows || (noiseless && (log.has_risen(step, error, step == result.steps ? last_rise : 4) ||
+                                          twins.may_hide(x, log.rests())));
       if (follows) log.add_drift(step, twins.drift(step, x, error.norm));
     }
     if (std::ranges::binary_search(snapshots.steps, step)) {

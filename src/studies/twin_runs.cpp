@@ -1,5 +1,6 @@
 #include "studies/twin_runs.hpp"
 
+#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 #include "frames/pair_types.hpp"
 
@@ -16,17 +17,41 @@ TwinRuns<S>::TwinRuns(const Problem<S>& problem, Measurements<S> measurements, c
   const auto* signal = std::get_if<Vector<S>>(&problem.signal_vector);
   if (dense == nullptr || signal == nullptr || signal->size() != dense->dimension()) return;
   dense_ = dense;
-  sizes_ = signal->cwiseAbs();
+  signal_ = signal;
+  for (Index n = 0; n < dense->size() && &dense->phi() != &dense->directions(); ++n) {
+    obliqueness_ = std::max(
+        obliqueness_, dense->phi().row(n).norm() * dense->directions().row(n).norm() * std::abs(dense->scales()[n]));
+  }
 }
 
 template <Scalar S>
-bool TwinRuns<S>::is_oblique() const {
-  if (dense_ == nullptr || &dense_->phi() == &dense_->directions()) return false;
-  for (Index n = 0; n < dense_->size(); ++n) {
-    if (dense_->phi().row(n).norm() * dense_->directions().row(n).norm() * std::abs(dense_->scales()[n]) > 1.25)
-      return true;
+bool TwinRuns<S>::can_magnify() const {
+  return obliqueness_ > 1.25 || overshoots();
+}
+
+// Beyond the relaxation 2, even a step along an orthogonal projection magnifies.
+template <Scalar S>
+bool TwinRuns<S>::overshoots() const {
+  const SolverOptions& options = twins_[0].options;
+  if (!options.schedule) return options.step.relax > 2;
+  const Index steps = step_limit(options, problem_.pair->size());
+  std::array<double, 1024> factors{};
+  for (Index first = 0; first < steps; first += std::ssize(factors)) {
+    check_interrupt();
+    const std::span part(factors.data(), std::min(std::ssize(factors), steps - first));
+    options.schedule.fill(first, part);
+    if (options.step.relax * std::ranges::max(part) > 2) return true;
   }
   return false;
+}
+
+// In a pair of matrices, a single entry can stick while others still move.
+template <Scalar S>
+bool TwinRuns<S>::may_hide(const Vector<S>& x, bool rests) const {
+  if (dense_ == nullptr) return rests;
+  if (&dense_->phi() == &dense_->directions()) return false;
+  const Eigen::ArrayXd sizes = signal_->cwiseAbs();
+  return rests || (sizes > 0 && (x - *signal_).cwiseAbs().array() <= 16 * epsilon * sizes).any();
 }
 
 template <Scalar S>
@@ -46,7 +71,7 @@ template <Scalar S>
 S TwinRuns<S>::measurement(Twin& twin, Index n) const {
   const S value = measurements_(n);
   twin.largest = std::max(twin.largest, std::abs(value));
-  const double terms = dense_ == nullptr ? twin.largest : dense_->phi().row(n).cwiseAbs().dot(sizes_);
+  const double terms = dense_ == nullptr ? twin.largest : dense_->phi().row(n).cwiseAbs().dot(signal_->cwiseAbs());
   return twin.scale * value + epsilon / 2 * terms * twin.random.template normal<S>(n);
 }
 

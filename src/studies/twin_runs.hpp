@@ -17,7 +17,11 @@ class TwinRuns {
   TwinRuns(const Problem<S>& problem, Measurements<S> measurements, const SolverOptions& options);
 
   /// Whether single steps can magnify an error so much that the twins should follow the run from its start.
-  bool is_oblique() const;
+  bool can_magnify() const;
+
+  /// Whether the iterate may have stuck on the signal, where rounding hides an error that later steps would magnify.
+  /// `rests` says that the error is under the floor, and exactly what it was when last measured.
+  bool may_hide(const Vector<S>& x, bool rests) const;
 
   /// How much of `error`, which the run has with the iterate x after that many steps, may be due to rounding. The
   /// steps ascend from call to call.
@@ -34,6 +38,7 @@ class TwinRuns {
     std::vector<S> kept{};  // the measurements of a list that is repeated
   };
 
+  bool overshoots() const;
   void start();
   S measurement(Twin& twin, Index n) const;
   double natural_size() const;
@@ -42,7 +47,8 @@ class TwinRuns {
   const Problem<S>& problem_;
   Measurements<S> measurements_;
   const DensePair<S>* dense_ = nullptr;  // where the pair is one, and the signal a vector
-  Vector<double> sizes_;                 // of that vector's entries
+  const Vector<S>* signal_ = nullptr;
+  double obliqueness_ = 1;  // the largest ‖φ_n‖ ‖ψ_n‖ of such a pair
   std::array<Twin, 2> twins_{Twin{0.7}, Twin{0.9}};
 };
 

@@ -164,5 +164,52 @@ TEST(RoundingFloors, CoverTheDirectionsThatTheAugmentedMethodDrops) {
   EXPECT_LT(run_of("matrix", {{"method", "augmented"}, {"phi", folder.write("phi", "1,2\n2,4\n")}}).error_floor, 1e-13);
 }
 
+// In doubles the iterate sticks on the signal. In truth an error is left, which the later steps magnify.
+TEST(StuckIterates, DoNotHideWhatALargeRelaxationMagnifies) {
+  const Folder folder;
+  const RunResult ramp = run_of("matrix", {{"phi", folder.write("phi.csv", "3,1,0\n1,4,1\n0,2,5\n1,-1,1\n")},
+                                           {"signal-file", folder.write("x.csv", "1\n2\n3\n")},
+                                           {"schedule", "0.503+n/300"},
+                                           {"steps", 1000}});
+  EXPECT_NEAR(ramp.error, 5.18976407582e9, ramp.error_floor);  // from rational arithmetic
+  EXPECT_THAT(ramp.warnings, Not(testing::IsEmpty()));
+  // The error of a constant is halved 60 times, and then doubled 58 times.
+  const Settings constant{{"signal", "0.7"}, {"steps", 118}};
+  for (const auto& [model, own] : std::vector<std::pair<std::string, Settings>>{
+           {"learning", {{"kernel", "dirichlet"}, {"shape", 0}, {"schedule", "n<60 ? 0.5 : 3"}}},
+           {"fourier", {{"modes", 0}, {"schedule", "n<60 ? 0.5 : 3"}}},
+           {"formula", {{"phi", "1"}, {"psi", "n<60 ? 0.5 : 3"}}},
+           {"formula", {{"point", "0"}, {"psi", "n<60 ? 0.5 : 3"}}}}) {
+    const RunResult result = run_of(model, amended(constant, own));
+    EXPECT_NEAR(result.error, 0.175, result.error_floor) << model;
+  }
+}
+
+// φ runs through the axes. ψ first couples them so that the error falls, and then so that it grows. A seventh axis is
+// never measured, and keeps the whole error above the floor.
+TEST(StuckIterates, DoNotHideWhatMildlyObliqueStepsMagnify) {
+  using Wide = boost::multiprecision::cpp_bin_float_50;
+  const Folder folder;
+  for (const Index d : {6, 7}) {
+    Rows<double> phi = Rows<double>::Zero(480, d), psi = phi;
+    const Vector<double> x = Vector<double>::LinSpaced(d, 1, static_cast<double>(d));
+    std::vector<Wide> error(x.begin(), x.end());
+    for (Index n = 0; n < 480; ++n) {
+      psi.row(n).head(6).setConstant(n < 150 ? 0.1 : -0.33);
+      phi(n, n % 6) = psi(n, n % 6) = 1;
+      const Wide c = error[n % 6];
+      for (Index j = 0; j < d; ++j) error[j] -= c * psi(n, j);
+    }
+    write_matrix<double>(folder.path() / "x.csv", x);
+    write_matrix<double>(folder.path() / "phi.csv", phi);
+    write_matrix<double>(folder.path() / "psi.csv", psi);
+    const RunResult result = run_of("matrix", {{"phi", (folder.path() / "phi.csv").string()},
+                                               {"psi", (folder.path() / "psi.csv").string()},
+                                               {"signal-file", (folder.path() / "x.csv").string()}});
+    const Wide truth = sqrt(std::inner_product(error.begin(), error.end(), error.begin(), Wide(0)));
+    EXPECT_NEAR(result.error, truth.convert_to<double>(), result.error_floor) << d;
+  }
+}
+
 }  // namespace
 }  // namespace kacz::test
