@@ -2,7 +2,17 @@
 
 #include <kacz/analysis/rates.hpp>
 
+#include "core/numbers.hpp"
+
 namespace kacz::detail {
+
+/// How far above the floor an error must be to count.
+inline constexpr double clearance = 30;
+
+/// The slope of the line that fits y against x.
+inline double slope_of(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y) {
+  return x.size() < 2 ? not_a_number : ((x - x.mean()) * (y - y.mean())).sum() / (x - x.mean()).square().sum();
+}
 
 /// A stretch of an error curve: the steps, and the logarithms of the errors.
 struct Stretch {
@@ -27,5 +37,8 @@ struct Likeliest {
 
 /// The kind of law that best explains a stretch of a curve whose first logarithm was `start`.
 Likeliest likeliest_kind(const Stretch& stretch, double start);
+
+/// Whether the end of a curve keeps to the law that was fitted to it. A fit can take a bend or a cliff for scatter.
+bool holds_to_the_end(const Rate& law, const Stretch& curve, double floor);
 
 }  // namespace kacz::detail

@@ -9,17 +9,14 @@
 namespace kacz {
 namespace {
 
+using detail::clearance;
 using detail::Likeliest;
 using detail::not_a_number;
+using detail::slope_of;
 using detail::Stretch;
 using RateKind = Rate::Kind;
 
-constexpr double clearance = 30;  // how far above the floor an error must be to count
 constexpr double sure = 0.85, very_sure = 0.95;
-
-double slope_of(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y) {
-  return x.size() < 2 ? not_a_number : ((x - x.mean()) * (y - y.mean())).sum() / (x - x.mean()).square().sum();
-}
 
 double value_of(RateKind kind, const Stretch& stretch) {
   if (kind == RateKind::geometric) return std::exp(slope_of(stretch.n, stretch.y));
@@ -79,25 +76,6 @@ Rate fitted_rate(const Stretch& curve) {
   return rate_on(RateKind::unclear, curve);
 }
 
-// Whether a stretch falls less than half as steeply as the law does there, by two standard errors.
-bool is_flat_for(const Rate& law, const Stretch& part) {
-  const Eigen::ArrayXd x = part.n.log() - part.n.log().mean();
-  const double slope = slope_of(x, part.y), misfit = (part.y - part.y.mean() - slope * x).square().sum();
-  const double error = std::sqrt(misfit / static_cast<double>(part.size() - 2) / x.square().sum());
-  const double steepness = law.kind == RateKind::algebraic ? law.value : -std::log(law.value) * part.n.mean();
-  return -slope + 2 * error < steepness / 2;
-}
-
-// A curve that ends on a plateau has left its law behind, unless it is a staircase with earlier ones.
-bool has_levelled_off(const Rate& law, const Stretch& curve) {
-  const Index size = curve.ending(3).size(), start = curve.size() - size;
-  if ((law.kind != RateKind::algebraic && law.kind != RateKind::geometric) || size < 5) return false;
-  for (Index first = (curve.n < static_cast<double>(law.from)).count(); first + size <= start; ++first) {
-    if (is_flat_for(law, curve.part(first, size))) return false;
-  }
-  return is_flat_for(law, curve.part(start, size));
-}
-
 }  // namespace
 
 std::string_view name(Rate::Kind kind) {
@@ -129,15 +107,11 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
   } else {
     rate = fitted_rate(before_cliff(curve));
     const bool falls = rate.kind != RateKind::stalled && rate.kind != RateKind::diverging;
-    if ((!falls && rate.to < steps.back()) || has_levelled_off(rate, before_cliff(curve)))
-      rate = rate_on(RateKind::unclear, curve);
+    if (!falls && rate.to < steps.back()) rate = rate_on(RateKind::unclear, curve);
   }
-  if (count > 0) rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
-  // A curve that ends far flatter than its power has left that law behind. And over a few decades, a logarithm that
-  // still falls steeply cannot be told from a power with a transient.
-  constexpr double steepest_logarithm = 0.19;
-  if ((rate.kind == RateKind::algebraic && rate.to == steps[count - 1] && -rate.slope < rate.value / 1.7) ||
-      (rate.kind == RateKind::logarithmic && -rate.slope > steepest_logarithm && rate.to < 100'000))
+  if (count == 0) return rate;
+  rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
+  if (std::isfinite(errors.back()) && !detail::holds_to_the_end(rate, before_cliff(curve), floor))
     rate = {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope};
   return rate;
 }

@@ -152,5 +152,54 @@ TEST(Rates, NoiseMakesThemUnclearAtWorst) {
   }
 }
 
+TEST(Rates, AFallThatIsTooSlowToShowItsLawIsNoStallInAnyOrder) {
+  const Folder folder;
+  const Settings lines{{"phi", folder.write("phi.csv", "1,0\n1,1e-4\n")}, {"sweeps", 300}};
+  for (const char* order : {"cyclic", "symmetric", "random", "weighted", "shuffle", "greedy"})
+    EXPECT_EQ(run_of("matrix", amended(lines, {{"order", order}})).rate.kind, Kind::unclear) << order;
+  EXPECT_EQ(run_of("matrix", amended(lines, {{"schedule", "1"}})).rate.kind, Kind::unclear);
+}
+
+// One high wave makes a cliff, wherever it lies among the steps. The tail of the other term then falls like a power.
+TEST(Rates, ACliffNeitherHidesNorSteepensThePowerAfterIt) {
+  for (const double power : {0.07, 0.5, 1.5}) {
+    for (const double cliff : {3, 7, 17, 30, 80}) {
+      for (const double tail : {0.3, 1e-2, 1e-5}) {
+        for (const Index last : {25, 41, 65, 129, 256, 320, 1000, 6000}) {
+          if (static_cast<double>(last) < 5 * cliff) continue;
+          const Rate rate = rate_of(last, [=](double n) { return std::hypot(n < cliff, tail * std::pow(n, -power)); });
+          EXPECT_TRUE(rate.kind == Kind::unclear || (rate.kind == Kind::algebraic && rate.value < 1.3 * power))
+              << power << ' ' << cliff << ' ' << tail << ' ' << last << ": " << name(rate.kind) << ' ' << rate.value;
+        }
+      }
+    }
+  }
+}
+
+// Each term is the Fourier tail of a signal: analytic, Gaussian or rough.
+TEST(Rates, OfASumOfTwoLawsAreThoseOfItsEndOrUnclear) {
+  const std::vector<std::function<double(double)>> terms{
+      [](double n) { return std::pow(n, -0.5); }, [](double n) { return std::pow(n, -3.5); },
+      [](double n) { return std::pow(0.9, n); }, [](double n) { return std::pow(0.7, n); },
+      [](double n) { return std::exp(-n * n / 400); }};
+  int named = 0;
+  for (std::size_t pair = 0; pair < terms.size() * terms.size(); ++pair) {
+    for (const double share : {0.1, 1e-3, 1e-7}) {
+      for (const Index last : {25, 65, 200, 600, 3000}) {
+        const auto law = [&](double n) { return std::hypot(terms[pair / 5](n), share * terms[pair % 5](n)); };
+        const Rate rate = rate_of(last, law);
+        if (rate.kind != Kind::algebraic && rate.kind != Kind::geometric) continue;
+        const auto to = static_cast<double>(rate.to);
+        const double fall = std::log(law(to / 2.5) / law(to));
+        const double claimed =
+            rate.kind == Kind::algebraic ? rate.value * std::log(2.5) : -0.6 * to * std::log(rate.value);
+        EXPECT_NEAR(std::log(fall / claimed), 0, std::log(1.4)) << pair << ' ' << share << ' ' << last;
+        ++named;
+      }
+    }
+  }
+  EXPECT_GT(named, 150);
+}
+
 }  // namespace
 }  // namespace kacz::test

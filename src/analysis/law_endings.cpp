@@ -1,0 +1,109 @@
+#include <algorithm>
+#include <numeric>
+
+#include "analysis/laws.hpp"
+
+namespace kacz::detail {
+namespace {
+
+constexpr double end_ratio = 2.5;  // of the last step to the first of the curve's end
+constexpr double leeway = 1.3;     // the factor by which a part of a curve may be flatter or steeper than its law
+
+// How steeply a stretch falls on logarithmic axes, give or take two standard errors.
+Bounds steepness_of(const Stretch& part) {
+  const Eigen::ArrayXd x = part.n.log() - part.n.log().mean();
+  const double slope = slope_of(x, part.y), misfit = (part.y - part.y.mean() - slope * x).square().sum();
+  const double error = std::sqrt(misfit / static_cast<double>(part.size() - 2) / x.square().sum());
+  return {-slope - 2 * error, -slope + 2 * error};
+}
+
+// Whether a stretch scatters about its law, as noise and stairs do. A bend or a cliff crosses it only a few times.
+bool scatters_about(const Rate& law, const Stretch& part) {
+  constexpr Index most_crossings = 4;
+  const Eigen::ArrayXd x = law.kind == Rate::Kind::algebraic ? Eigen::ArrayXd(part.n.log()) : part.n;
+  const Eigen::ArrayXd misfit = part.y - part.y.mean() - slope_of(x, part.y) * (x - x.mean());
+  const Index crossings = (misfit.head(x.size() - 1) * misfit.tail(x.size() - 1) < 0).count();
+  return crossings > most_crossings || !std::ranges::is_sorted(part.y, std::greater());
+}
+
+enum class Departure { none, flatter, steeper };
+
+// Scatter excuses a departure, and a bend does not.
+Departure departure_from(const Rate& law, const Stretch& part, bool scatters) {
+  const double steepness = law.kind == Rate::Kind::algebraic ? law.value : -std::log(law.value) * part.n.mean();
+  const Bounds own = steepness_of(part);
+  const double middle = std::midpoint(own.lower, own.upper);
+  if ((scatters ? own.upper : middle) < steepness / leeway) return Departure::flatter;
+  return !scatters && middle > steepness * leeway ? Departure::steeper : Departure::none;
+}
+
+// A curve whose end departs from its law has left that law behind, unless it is a staircase: then an earlier part has
+// departed in the same way and come back, and most parts keep to the law.
+bool ends_off_its_law(const Rate& law, const Stretch& curve) {
+  const Index size = curve.ending(end_ratio).size(), start = curve.size() - size;
+  if (size < 3) return false;
+  const Index from = std::min((curve.n < static_cast<double>(law.from)).count(), start);
+  const bool scatters = scatters_about(law, curve.part(from, curve.size() - from));
+  const Departure last = departure_from(law, curve.part(start, size), scatters);
+  Index alike = 0, onsets = 0;
+  bool departed = true;
+  for (Index first = from; first <= start; ++first) {
+    const bool departs = departure_from(law, curve.part(first, size), scatters) == last;
+    alike += departs ? 1 : 0;
+    onsets += departs && !departed ? 1 : 0;
+    departed = departs;
+  }
+  return last != Departure::none && (onsets < 2 || 2 * alike > start - from);
+}
+
+// Whether the last decade is flatter than a power: surely so, or by far.
+bool has_left_its_power(const Rate& law, const Stretch& curve) {
+  constexpr double far_flatter = 1.7;
+  return departure_from(law, curve.ending(10), true) == Departure::flatter ||
+         -slope_of(curve.ending(10).n.log(), curve.ending(10).y) < law.value / far_flatter;
+}
+
+// However faint a steady fall is, it has not ended while its later part is as steep as the one before.
+bool falls_steadily(const Stretch& late, double floor) {
+  const Index last = late.size() - 1, middle = last / 2;
+  if (middle < 2 || !std::ranges::is_sorted(late.y, std::greater())) return false;
+  const auto steepness = [&](Index from, Index to) {
+    return (late.y[from] - late.y[to]) / std::log(late.n[to] / late.n[from]);
+  };
+  return steepness(middle, last) >= 0.9 * steepness(0, middle) && late.y[0] > late.y[middle] &&
+         std::exp(late.y[middle]) - std::exp(late.y[last]) > clearance * std::max(floor, epsilon * std::exp(late.y[0]));
+}
+
+// A fit can take a cliff, and whatever follows it, for a curve that settles. Its end alone shows whether it does.
+bool keeps_falling(const Stretch& curve, double floor) {
+  constexpr double steepest_stall = 0.1;
+  const Stretch end = curve.ending(end_ratio);
+  return (end.size() > 2 && steepness_of(end).lower > steepest_stall) || falls_steadily(curve.ending(10), floor) ||
+         falls_steadily(curve.ending(4), floor);
+}
+
+// Whether the factor a step has stopped falling: the second half of the end is flatter in n than the first.
+bool slows_down(const Stretch& curve) {
+  const Stretch end = curve.ending(end_ratio);
+  const Index half = end.size() / 2 + 1;
+  return half > 1 &&
+         -slope_of(end.n.tail(half), end.y.tail(half)) < -slope_of(end.n.head(half), end.y.head(half)) / leeway;
+}
+
+// Over a few decades, a logarithm that still falls steeply cannot be told from a power with a transient.
+bool is_doubtful_logarithm(const Rate& law) {
+  constexpr double steepest = 0.19, flattest = 0.01;
+  return -law.slope < flattest || (-law.slope > steepest && law.to < 100'000);
+}
+
+}  // namespace
+
+bool holds_to_the_end(const Rate& law, const Stretch& curve, double floor) {
+  if (law.kind == Rate::Kind::stalled) return !keeps_falling(curve, floor);
+  if (law.kind == Rate::Kind::logarithmic) return !is_doubtful_logarithm(law);
+  if (law.kind == Rate::Kind::supergeometric) return !slows_down(curve);
+  if (law.kind == Rate::Kind::algebraic) return !ends_off_its_law(law, curve) && !has_left_its_power(law, curve);
+  return law.kind != Rate::Kind::geometric || !ends_off_its_law(law, curve);
+}
+
+}  // namespace kacz::detail
