@@ -119,7 +119,9 @@ std::optional<double> decay_power(const Settings& settings, const PeriodicFuncti
   };
   if (top == 0 || octave(top / 2) < std::log2(1e-13 * c.norm())) return std::nullopt;
   const double power = 0.5 + octave(top / 4) - octave(top / 2), before = 0.5 + octave(top / 8) - octave(top / 4);
-  return std::abs(power - before) < 0.003 ? std::optional(std::round(100 * power) / 100) : std::nullopt;
+  if (!(std::abs(power - before) < 0.003)) return std::nullopt;
+  if (power > 1 && !x.jumps().empty()) return 1;  // in the long run, however faint the jump is
+  return std::round(100 * power) / 100;
 }
 
 // Berthier, Bach and Gaillard's exponent, for a spline at random points.

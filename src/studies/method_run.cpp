@@ -22,6 +22,10 @@
 namespace kacz::detail {
 namespace {
 
+constexpr std::string_view augmented_section =
+    "the augmented method builds psi from the first {} vectors alone, so its errors and its rate depend on --steps and "
+    "are not those of the infinite sequence; its last error is the distance from the span of those vectors";
+
 template <Scalar S>
 void warn_of_jumps(Request& request, const Problem<S>& problem) {
   for (const auto& part : {problem.signal, problem.signal_imaginary}) {
@@ -75,7 +79,10 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   if (options.order == Order::weighted) {
     options.weights = problem.weights.empty() ? std::vector<double>(pair.size(), 1) : problem.weights;
   }
-  if (request.method() == Method::augmented) require_one_sweep(options, pair.size());
+  if (request.method() == Method::augmented) {
+    require_one_sweep(options, pair.size());
+    if (!request.is_finite()) request.warn(fmt::format(augmented_section, pair.size()));
+  }
   if (shared.space == Model::Space::c) warn_of_jumps(request, problem);
 
   std::vector<Index> steps =

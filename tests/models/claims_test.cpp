@@ -58,10 +58,21 @@ TEST(Theory, FollowsTheSignalAndTheRelaxation) {
     return run_of("learning", settings).theory_l2.value_or(Rate());
   };
   EXPECT_EQ(theory({{"kernel", "dirichlet"}, {"shape", 4}, {"relax", 2.5}}).kind, Rate::Kind::diverging);
-  const std::map<std::string, double> powers{
-      {"abs(t)", 0.375}, {"t", 0.125}, {"abs(sin(pi*t))^0.5", 0.25}, {"cos(2*pi*t)", 0.875}, {"random", 0.375}};
+  const std::map<std::string, double> powers{{"abs(t)", 0.375},      {"t", 0.125},      {"abs(sin(pi*t))^0.5", 0.25},
+                                             {"cos(2*pi*t)", 0.875}, {"random", 0.375}, {"abs(t)+1e-7*sign(t)", 0.125}};
   for (const auto& [signal, power] : powers)
     EXPECT_NEAR(theory({{"kernel", "spline"}, {"shape", 2}, {"signal", signal}}).value, power, 1e-12) << signal;
+}
+
+TEST(Lists, TheAugmentedMethodSaysThatItCutsAnInfiniteOneOff) {
+  for (const auto& [model, own] :
+       std::vector<std::pair<std::string, Settings>>{{"kadec", {{"shifted", "all"}}},
+                                                     {"stationary", {}},
+                                                     {"formula", {{"phi", "exp(2*pi*i*(k+0.1*(-1)^k)*t)"}}}}) {
+    for (const Settings& how : {Settings{{"method", "augmented"}}, Settings{{"compare", true}}})
+      EXPECT_THAT(run_of(model, amended(amended(own, how), {{"steps", 9}})).warnings, warns("first 9 vectors alone"));
+  }
+  EXPECT_THAT(run_of("kadec", {{"method", "augmented"}}).warnings, Not(warns("vectors alone")));
 }
 
 }  // namespace
