@@ -66,6 +66,15 @@ std::optional<Value> conform(const Option& option, const Value& value) {
   throw OptionError(option.name, fmt::format("expected {}, got {}", expectation(option), got));
 }
 
+// A decimal, or a fraction such as 1/3.
+std::optional<double> parse_quotient(std::string_view text) {
+  const std::size_t bar = text.find('/');
+  const std::optional<double> above = parse_real(text.substr(0, bar));
+  if (bar == std::string_view::npos || !above) return above;
+  const std::optional<double> below = parse_real(text.substr(bar + 1));
+  return below && std::isfinite(*below) ? std::optional(*above / *below) : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<double> number_in(const Value& value) {
@@ -114,7 +123,7 @@ Value parse_value(const Option& option, std::string_view text) {
   if (option.type != Type::integer && option.type != Type::real && option.type != Type::list) return std::string(text);
   std::vector<double> numbers;
   for (const std::string_view part : split(text, ',')) {
-    const std::optional<double> number = parse_real(part);
+    const std::optional<double> number = parse_quotient(part);
     if (!number) refuse(option, quote(text));
     numbers.push_back(*number);
   }

@@ -183,10 +183,11 @@ void add_findings(Document& document, const PairFindings<S>& found) {
        {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
        {"T",
         found.t ? "a positive invertible T maps each φ_n to ψ_n" : "no positive invertible T maps each φ_n to ψ_n"},
-       {"main theorem", fmt::format("its hypotheses (spanning, ⟨φ_n, ψ_n⟩ = 1, T) {}. Its conditions are V a partial "
-                                    "isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
-                                    conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
-                                    yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
+       {"main theorem",
+        fmt::format("its hypotheses (spanning, ⟨φ_n, ψ_n⟩ = 1, T) {}. Its conditions are the V of all sweeps a partial "
+                    "isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
+                    conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
+                    yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
        {"defect of one sweep's V", rounded_text(found.partial_isometry_defect, rounding)}});
   if (!found.tests_reliable) {
     document.warnings.emplace_back(
@@ -224,7 +225,8 @@ void add_findings(Document& document, const SequenceFindings& found) {
   }
   document.notes.emplace_back(
       "These figures come from finite sections: evidence about the infinite sequence, never proof. So they give no "
-      "verdict on whether it is effective.");
+      "verdict on whether it is effective. To see whether a finite list converges when it is repeated, run it with "
+      "--sweeps. The manual's docs/mathematics.md defines the terms.");
   add_heat_map(document, "gram", "The Gram matrix of φ", found.gram);
   add_heat_map(document, "v", "The matrix V = U of the classical algorithm", found.u);
 }

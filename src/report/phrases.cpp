@@ -11,13 +11,6 @@
 namespace kacz::detail {
 namespace {
 
-// A factor close to 1 needs more digits than one far from it.
-std::string factor_text(double factor) {
-  const int digits =
-      std::clamp(3 - static_cast<int>(std::floor(std::log10(std::max(std::abs(1 - factor), 1e-15)))), 4, 16);
-  return fmt::format("{:.{}g}", factor, digits);
-}
-
 std::string law_text(const Rate& rate) {
   switch (rate.kind) {
     case Rate::Kind::geometric:
@@ -38,6 +31,12 @@ std::string figure_text(Complex value) {
 }
 std::string figure_text(const Bounds& bounds) {
   return fmt::format("[{}, {}]", figure_text(bounds.lower), figure_text(bounds.upper));
+}
+
+std::string factor_text(double factor) {
+  const int digits =
+      std::clamp(3 - static_cast<int>(std::floor(std::log10(std::max(std::abs(1 - factor), 1e-15)))), 4, 16);
+  return fmt::format("{:.{}g}", factor, digits);
 }
 
 std::string rounded_text(double value, double rounding) {

@@ -15,6 +15,8 @@ std::string figure_text(Complex value);
 std::string figure_text(const Bounds& bounds);
 /// The same, or "0 (to rounding)" for a value under that size.
 std::string rounded_text(double value, double rounding);
+/// A factor, with enough digits to show its distance from 1.
+std::string factor_text(double factor);
 /// The first few entries.
 std::string values_text(const Values& values);
 

@@ -55,6 +55,11 @@ std::string exact_curve_text(const Curve& curve, const Settings& settings) {
                      has_slope ? fmt::format(", and ends with the slope {:.2f}", slope) : "");
 }
 
+Index sweeps_of(const RunResult& result) {
+  const Settings settings = run_settings(result);
+  return settings.has("sweeps") ? settings.integer("sweeps") : 1;
+}
+
 void add_answer(Document& document, const MethodResult& method, const RunResult& result) {
   const std::string prefix = method_prefix(method, result);
   const auto fact = [&](const std::string& label, const std::string& text) {
@@ -64,6 +69,8 @@ void add_answer(Document& document, const MethodResult& method, const RunResult&
        fmt::format("{} ({} {:.1e})", figure_text(method.error),
                    method.error < method.error_floor ? "under the floor of" : "floor", method.error_floor));
   fact("rate", rate_text(method.rate, method.theory));
+  if (const Index sweeps = sweeps_of(result); sweeps > 1 && method.rate.kind == Rate::Kind::geometric)
+    fact("a sweep", "leaves " + factor_text(std::pow(method.rate.value, method.steps / sweeps)) + " of the error");
   if (method.error_l2) {
     const bool at_end = !method.curve.predicted_l2.empty() && method.curve.step.back() == method.steps;
     fact("L2 error", figure_text(*method.error_l2));
@@ -197,6 +204,11 @@ Report report(const RunResult& result) {
   }
 
   if (run_settings(result).is("schedule", "optimal")) document.notes.push_back(optimal_note);
+  if (sweeps_of(result) > 1 && result.space != Model::Space::vectors && result.rate.kind == Rate::Kind::stalled) {
+    document.notes.emplace_back(
+        "Sweeps repeat a finite list, so the error cannot fall below the signal's distance from its span. A signal "
+        "within the span shows the rate of the sweeps.");
+  }
   document.tables.push_back(curve_table(result));
   document.figures.push_back(error_figure(result));
   if (!result.snapshots.empty() && !result.drawn_at.empty()) add_reconstruction(document, result);

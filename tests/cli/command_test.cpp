@@ -47,6 +47,7 @@ TEST_F(Command, BadInputExitsWith2AndNamesItsCause) {
   expect_refusal("kacz rum", "did you mean 'run'");
   expect_refusal("kacz run", "MODEL is missing");
   expect_refusal("kacz run kadek", "did you mean 'kadec'");
+  expect_refusal("kacz run cantor", "did you mean 'stationary', with --measure cantor?");
   expect_refusal("kacz run kadec --epsilom 0.1", "did you mean --epsilon");
   expect_refusal("kacz solve A.csv b.csv --tolerance 1", "did you mean --tol?");
   expect_refusal("kacz solve A.csv b.csv --x-format npy", "only with --out");

@@ -40,7 +40,8 @@ TEST(Options, TextIsReadAsDecimalAndFinite) {
   EXPECT_EQ(read("count", "010"), Value(10));
   EXPECT_EQ(read("count", "1e6"), Value(1'000'000));
   EXPECT_EQ(read("at", "-1, 2.5"), Value(std::vector{-1.0, 2.5}));
-  for (const char* bad : {"-1", "nan", "inf", "0x10", "", "1,2", "1e99"}) {
+  EXPECT_EQ(read("at", "-1/3,1/3"), Value(std::vector{-1.0 / 3, 1.0 / 3}));
+  for (const char* bad : {"-1", "nan", "inf", "0x10", "", "1,2", "1e99", "1/2", "1/0", "1/", "4/2/1"}) {
     EXPECT_THAT([&] { read("count", bad); }, refuses("--count")) << bad;
   }
 }
