@@ -15,6 +15,7 @@ namespace {
 struct Doubt {
   double of_terms = 0;
   double of_sum = 0;
+  double of_measurements = 0;  // what large vectors ψ add by magnifying the errors of those, in L²
 };
 
 // ‖x − Σ c_n v_n‖, first as ‖x‖² − 2 Re ⟨x, Σ⟩ + ‖Σ‖². That subtraction leaves half the digits, so a small result is
@@ -35,7 +36,8 @@ class ErrorMeter {
     // Rounding a node turns the highest mode by its frequency times ε.
     const double share = rule_ ? std::max(static_cast<double>(64 + c.size()) * epsilon, doubt_.of_terms)
                                : std::sqrt(8 * epsilon) + doubt_.of_terms;
-    const double floor = terms * share + x_.resolution_error() + family_->resolution_error() * c.norm();
+    const double floor =
+        terms * share + x_.resolution_error() + family_->resolution_error() * c.norm() + doubt_.of_measurements;
     double squared = norm_ * norm_ - 2 * c.dot(products_).real() + family_->squared_norm(c);
     if (!std::isfinite(squared)) return {infinity};
     const bool again = rule_ && squared < std::max(1e-4, doubt_.of_sum) * terms * terms;
@@ -86,7 +88,8 @@ Realization<S> along(const Task& task, std::shared_ptr<const Pair<S>> pair, cons
       .doubt =
           [=, norm = task.norm](const Vector<S>& state) {
             return synthesis->resolution_error() * coefficients_in(state, size).template lpNorm<1>() +
-                   (doubt.of_terms + doubt.of_sum + piled_up) * norm;
+                   (doubt.of_terms + doubt.of_sum + piled_up) * norm +
+                   IterateDoubt::peak_factor * doubt.of_measurements;
           }};
   if (task.context.ambient.uniform) return run;
   const auto meter = std::make_shared<ErrorMeter>(task, synthesis,
@@ -134,11 +137,18 @@ Realization<S> dual_run(const Task& task, const FamilyPointer& phi, const Family
                         const GramPair<Complex>::Entry& entries, double doubt) {
   if (entries) warn_of_diagonal(task, [&](Index n) { return entries(n, n); });
   const auto pair = entries ? std::make_shared<GramPair<S>>(task.count, entries_in_field<S>(entries)) : nullptr;
+  double largest = 0, obliqueness = 1;  // of ‖ψ_n‖, and of ‖φ_n‖ ‖ψ_n‖
+  for (Index n = 0; n < psi->size(); ++n) {
+    const double size = std::sqrt(psi->gram(n, n).real());
+    largest = std::max(largest, size);
+    obliqueness = std::max(obliqueness, size * std::sqrt(phi->gram(n, n).real()));
+  }
+  // However small a measurement is, its error goes with ‖x‖ ‖φ_n‖.
+  const double share = static_cast<double>(64 + task.count) * epsilon + relative_error(*phi);
+  const double magnified = (share * task.norm + task.x.resolution_error()) * (obliqueness - 1);
   Realization<S> run = along<S>(task, mismatched<S>(task, pair), analyze(*phi, task.x), psi, nullptr,
-                                {doubt, relative_error(*phi) + relative_error(*psi)});
-  if (task.context.ambient.uniform) return run;
-  double& largest = run.problem.quantities["largest_psi_norm"];  // the most that one noisy measurement is magnified
-  for (Index n = 0; n < psi->size(); ++n) largest = std::max(largest, std::sqrt(psi->gram(n, n).real()));
+                                {doubt, relative_error(*phi) + relative_error(*psi), magnified});
+  if (!task.context.ambient.uniform) run.problem.quantities["largest_psi_norm"] = largest;
   return run;
 }
 

@@ -59,7 +59,8 @@ void add_sections(Document& document, const std::vector<Section>& sections, cons
                                           clear ? "yes" : "no, or too close to tell", share_left_text(last)));
   if (last.bounds.lower < 1e-12 * last.bounds.upper && kind == "riesz") {
     document.warnings.emplace_back(
-        "the section is dependent to rounding: lower bounds below about 1e-14 mean zero or too small to compute");
+        "the section is dependent to rounding: a lower bound below about 1e-14 times the upper one has no correct "
+        "digit");
   }
 
   ReportTable table{.name = "sections", .caption = "Growing sections"};

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <mutex>
 
-#include <boost/math/special_functions/sinc.hpp>
+#include <boost/math/special_functions/sin_pi.hpp>
 #include <fmt/format.h>
 
 #include <kacz/core/error.hpp>
@@ -34,9 +34,10 @@ class SectionDual final : public OwnFamily {
     for (Index n = 0; n < size(); ++n) {
       for_near(n, to_shifted, [&](Index j, double apart) {
         at_integers_[n] *= 1 - shifts_[j] / apart;
-        slopes_[n] *= (apart + shifts_[n] - shifts_[j]) / (apart + shifts_[n]);
+        const long double own = static_cast<long double>(apart) + shifts_[n];  // two frequencies may nearly coincide
+        slopes_[n] *= static_cast<double>((own - shifts_[j]) / own);
       });
-      slopes_[n] *= boost::math::sinc_pi(pi * shifts_[n]);
+      if (shifts_[n] != 0) slopes_[n] *= boost::math::sin_pi(shifts_[n]) / (pi * shifts_[n]);
     }
     if (slopes_.abs().minCoeff() < 1e-12)
       throw OptionError("epsilon", "two frequencies coincide at this value, so there is no dual");

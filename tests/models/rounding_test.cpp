@@ -211,5 +211,28 @@ TEST(StuckIterates, DoNotHideWhatMildlyObliqueStepsMagnify) {
   }
 }
 
+// Each signal lies in the span of a biorthogonal ψ, so all of the error is rounding.
+TEST(ObliquePairs, OfFunctionsHaveAFloorThatCoversTheirSmallMeasurements) {
+  for (const double epsilon : {0.9, 0.99, 0.999, 0.9999}) {
+    for (const int modes : {4, 32}) {
+      const RunResult result =
+          run_of("kadec", {{"shifts", "inward"}, {"epsilon", epsilon}, {"modes", modes}, {"signal", "cos(2*pi*t)"}});
+      EXPECT_LE(result.error, result.error_floor) << epsilon << ' ' << modes;
+    }
+  }
+  // This one does not, and its error is from the inverse of the matrix of sincs in 60 digits.
+  const RunResult outside =
+      run_of("kadec", {{"shifts", "inward"}, {"epsilon", 0.9999}, {"modes", 3}, {"signal", "cos(0.75*pi*t)"}});
+  EXPECT_NEAR(outside.error, 0.017200911, outside.error_floor);
+  for (const char* space : {"l2", "c"}) {
+    const RunResult result = run_of("formula", {{"phi", "(cos(2*pi*t)+1e-9)*exp(2*pi*i*k*t)"},
+                                                {"psi", "1e9*exp(2*pi*i*k*t)"},
+                                                {"space", space},
+                                                {"signal", "1"},
+                                                {"steps", 1}});
+    EXPECT_LE(result.error, result.error_floor) << space;
+  }
+}
+
 }  // namespace
 }  // namespace kacz::test
