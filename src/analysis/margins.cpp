@@ -29,6 +29,8 @@ std::vector<double> relaxations_to_try(const DensePair<S>& pair, int count) {
   return grid;
 }
 
+}  // namespace
+
 template <Scalar S>
 std::optional<Margins::Relaxation> best_relaxation(const DensePair<S>& pair, ExactPair exact) {
   const bool small = pair.dimension() * pair.dimension() * pair.size() < 1'000'000;
@@ -55,7 +57,7 @@ std::optional<Margins::Relaxation> best_relaxation(const DensePair<S>& pair, Exa
   return Margins::Relaxation{exact.relax, estimate_within(verdict.spectral_radius, verdict.radius_bounds)};
 }
 
-}  // namespace
+template std::optional<Margins::Relaxation> best_relaxation(const DensePair<Complex>&, ExactPair);
 
 Estimate estimate_within(double value, const Bounds& bounds) {
   const bool holds = bounds.upper == bounds.lower || bounds.upper - bounds.lower <= 2e-3 * value;

@@ -13,6 +13,10 @@ Estimate estimate_within(double value, const Bounds& bounds);
 template <Scalar S>
 Margins margins_of(const DensePair<S>& pair, const ExactPair& exact, const Verdict<S>& verdict, int threads);
 
+/// The relaxation with the least spectral radius, if that is below 1 and doubles can compute it.
+template <Scalar S>
+std::optional<Margins::Relaxation> best_relaxation(const DensePair<S>& pair, ExactPair exact);
+
 /// The least singular value of zI − R over |z| = 1, for an R that is off by at most `error`.
 template <Scalar S>
 Estimate distance_to_circle(const Matrix<S>& r, double error);

@@ -30,6 +30,7 @@ class HilbertSections {
   double norm(Index size) const;
 
   const Matrix<Complex>& inverse() const { return inverse_; }
+  const Matrix<Complex>& phi_gram() const { return phi_gram_; }
   const Matrix<Complex>& psi_gram() const { return psi_gram_; }
   /// Σ c_n ψ_n.
   ComplexFunction sum(const Vector<Complex>& c) const;
@@ -42,6 +43,11 @@ class HilbertSections {
   Matrix<Complex> inverse_, phi_gram_, psi_gram_;
   double doubt_ = 0;
 };
+
+/// The sweeps over a finite list, where its ψ are independent. `products` is as above.
+std::optional<RepeatedList> repeated_list(const HilbertSections& sections,
+                                          const std::optional<GramPair<Complex>::Entry>& products, double relax,
+                                          bool with_best_relax);
 
 /// The worst errors over a Sobolev ball. `norms` are those of S_n in L², for the same sizes.
 WorstCase worst_case(const Oriented& given, const HilbertSections& sections, const std::vector<Index>& sizes,

@@ -209,6 +209,7 @@ void add_findings(Document& document, const SequenceFindings& found) {
   document.json["biorthogonal"] = found.biorthogonal;
   const double defect = found.defect();
   document.json["partial_isometry_defect"] = to_json(defect);
+  add_repeated_list(document, found.repeated_list);
   add_sections(document, found.sections, "riesz", found.riesz_bounds_theory);
   document.facts.emplace_back("biorthogonal", std::isnan(defect)
                                                   ? "no: there is no ψ"
@@ -226,8 +227,7 @@ void add_findings(Document& document, const SequenceFindings& found) {
   }
   document.notes.emplace_back(
       "These figures come from finite sections: evidence about the infinite sequence, never proof. So they give no "
-      "verdict on whether it is effective. To see whether a finite list converges when it is repeated, run it with "
-      "--sweeps. The manual's docs/mathematics.md defines the terms.");
+      "verdict on whether it is effective. The manual's docs/mathematics.md defines the terms.");
   add_heat_map(document, "gram", "The Gram matrix of φ", found.gram);
   add_heat_map(document, "v", "The matrix V = U of the classical algorithm", found.u);
 }

@@ -21,6 +21,30 @@ std::string random_text(const Estimate& radius) {
   return fmt::format("changes by a factor of {} a step in the long run, so it {}", estimate_text(radius), outcome);
 }
 
+Json best_relax_json(const std::optional<Margins::Relaxation>& best) {
+  if (!best) return {};
+  return {{"relax", best->relax},
+          {"spectral_radius", to_json(best->spectral_radius.value)},
+          {"spectral_radius_bounds", to_json(best->spectral_radius.bounds)}};
+}
+
+std::string best_relax_text(const std::optional<Margins::Relaxation>& best) {
+  if (!best) return "none was found that is effective, as far as doubles show";
+  return fmt::format("{:.{}g}, with a factor of {} a sweep", best->relax, std::abs(best->relax - 2) < 0.01 ? 8 : 4,
+                     estimate_text(best->spectral_radius));
+}
+
+std::string sweeps_text(const Estimate& radius) {
+  if (std::isnan(radius.value) && radius.bounds.upper >= 1)
+    return "its factor a sweep is too sensitive to rounding to be computed";
+  const char* outcome =
+      radius.bounds.upper < 1
+          ? "converges for every x"
+          : (radius.bounds.lower > 1 ? "diverges for some x" : "is within rounding of standing still for some x");
+  return fmt::format("{} in the span of ψ; a sweep multiplies the error by {} in the long run", outcome,
+                     estimate_text(radius));
+}
+
 Figure pseudospectrum_figure(const Matrix<Complex>& sweep, Figure figure) {
   figure.series.resize(2);  // the circle, and the eigenvalues of the pair as given
   figure.series[0].colour = 1;
@@ -42,6 +66,18 @@ Figure pseudospectrum_figure(const Matrix<Complex>& sweep, Figure figure) {
 
 }  // namespace
 
+void add_repeated_list(Document& document, const std::optional<RepeatedList>& list) {
+  document.json["repeated_list"] = list ? Json{{"spectral_radius", to_json(list->spectral_radius.value)},
+                                               {"spectral_radius_bounds", to_json(list->spectral_radius.bounds)},
+                                               {"best_relax", best_relax_json(list->best_relax)}}
+                                        : Json();
+  if (!list) return;
+  const bool searched = list->best_relax || document.options.is("extras", "all");
+  document.facts.emplace_back("the list, repeated", sweeps_text(list->spectral_radius));
+  document.facts.emplace_back("  its best relaxation",
+                              searched ? best_relax_text(list->best_relax) : "left out; --extras all finds it");
+}
+
 void add_margins(Document& document, const std::optional<Margins>& margins) {
   const Margins found = margins.value_or(Margins());
   for (const auto& [key, estimate] : {std::pair{"stability_radius", found.stability_radius},
@@ -50,11 +86,7 @@ void add_margins(Document& document, const std::optional<Margins>& margins) {
     document.json[key] = to_json(estimate.value);
     document.json[fmt::format("{}_bounds", key)] = margins ? to_json(estimate.bounds) : Json();
   }
-  const auto& best = found.best_relax;
-  document.json["best_relax"] = best ? Json{{"relax", best->relax},
-                                            {"spectral_radius", to_json(best->spectral_radius.value)},
-                                            {"spectral_radius_bounds", to_json(best->spectral_radius.bounds)}}
-                                     : Json();
+  document.json["best_relax"] = best_relax_json(found.best_relax);
   if (!margins) return void(document.facts.emplace_back("margins", "left out; --extras all finds them"));
   document.facts.insert(document.facts.end(),
                         {{"  its mean square", random_text(found.random_radius)},
@@ -66,10 +98,7 @@ void add_margins(Document& document, const std::optional<Margins>& margins) {
                                                   ? "unbounded"
                                                   : estimate_text(found.transient_growth) +
                                                         ": the most that whole sweeps magnify an error"},
-                         {"best relaxation", best ? fmt::format("{:.{}g}, with a factor of {} a sweep", best->relax,
-                                                                std::abs(best->relax - 2) < 0.01 ? 8 : 4,
-                                                                estimate_text(best->spectral_radius))
-                                                  : "none was found that is effective, as far as doubles show"}});
+                         {"best relaxation", best_relax_text(found.best_relax)}});
   if (found.sweep.size() > 0 && found.sweep.norm() < 1e100)
     document.costly_figures.emplace_back(
         [sweep = found.sweep, spectrum = document.figures.front()] { return pseudospectrum_figure(sweep, spectrum); });

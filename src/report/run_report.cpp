@@ -70,7 +70,8 @@ void add_answer(Document& document, const MethodResult& method, const RunResult&
                    method.error < method.error_floor ? "under the floor of" : "floor", method.error_floor));
   fact("rate", rate_text(method.rate, method.theory));
   if (const Index sweeps = sweeps_of(result); sweeps > 1 && method.rate.kind == Rate::Kind::geometric)
-    fact("a sweep", "leaves " + factor_text(std::pow(method.rate.value, method.steps / sweeps)) + " of the error");
+    fact("a sweep",
+         "leaves " + factor_text(std::pow(method.rate.value, method.steps / sweeps)) + " of this signal's error");
   if (method.error_l2) {
     const bool at_end = !method.curve.predicted_l2.empty() && method.curve.step.back() == method.steps;
     fact("L2 error", figure_text(*method.error_l2));
@@ -206,8 +207,8 @@ Report report(const RunResult& result) {
   if (run_settings(result).is("schedule", "optimal")) document.notes.push_back(optimal_note);
   if (sweeps_of(result) > 1 && result.space != Model::Space::vectors && result.rate.kind == Rate::Kind::stalled) {
     document.notes.emplace_back(
-        "Sweeps repeat a finite list, so the error cannot fall below the signal's distance from its span. A signal "
-        "within the span shows the rate of the sweeps.");
+        "Sweeps repeat a finite list, so the error cannot fall below the signal's distance from its span. An analysis "
+        "of the list gives the factor a sweep within that span.");
   }
   document.tables.push_back(curve_table(result));
   document.figures.push_back(error_figure(result));

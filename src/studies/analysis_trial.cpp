@@ -17,6 +17,15 @@ void add_section(Quantities& all, const Section& section, const std::string& kin
               {"classical_partial_isometry_defect", section.classical_defect}});
 }
 
+// A search for where a figure vanishes must be able to come close to that place.
+double value_or_zero(const Estimate& estimate) {
+  return std::isnan(estimate.value) && estimate.bounds.upper < 1e-9 ? 0 : estimate.value;
+}
+
+void add_best_relax(Quantities& all, const std::optional<Margins::Relaxation>& best) {
+  if (best) all.insert({{"best_relax", best->relax}, {"best_relax_spectral_radius", best->spectral_radius.value}});
+}
+
 template <Scalar S>
 void add_quantities(Quantities& all, const PairFindings<S>& found) {
   for (const auto& [prefix, verdict] :
@@ -37,14 +46,10 @@ void add_quantities(Quantities& all, const PairFindings<S>& found) {
               {"partial_isometry_defect", found.partial_isometry_defect}});
   add_section(all, found.sections.back(), "frame");
   if (!found.margins) return;
-  const auto& best = found.margins->best_relax;
-  // A search for where the radius vanishes must be able to come close to that place.
-  const Estimate& radius = found.margins->stability_radius;
-  all.insert({{"stability_radius", std::isnan(radius.value) && radius.bounds.upper < 1e-9 ? 0 : radius.value},
+  add_best_relax(all, found.margins->best_relax);
+  all.insert({{"stability_radius", value_or_zero(found.margins->stability_radius)},
               {"transient_growth", found.margins->transient_growth.value},
-              {"random_radius", found.margins->random_radius.value},
-              {"best_relax", best ? best->relax : not_a_number},
-              {"best_relax_spectral_radius", best ? best->spectral_radius.value : not_a_number}});
+              {"random_radius", found.margins->random_radius.value}});
 }
 
 void add_quantities(Quantities& all, const SequenceFindings& found) {
@@ -53,6 +58,9 @@ void add_quantities(Quantities& all, const SequenceFindings& found) {
   all["partial_isometry_defect"] = found.defect();
   if (const auto& theory = found.riesz_bounds_theory)
     all.insert({{"riesz_lower_theory", theory->lower}, {"riesz_upper_theory", theory->upper}});
+  if (!found.repeated_list) return;
+  all["spectral_radius"] = value_or_zero(found.repeated_list->spectral_radius);
+  add_best_relax(all, found.repeated_list->best_relax);
 }
 
 void add_quantities(Quantities& all, const BasisFindings& found) {

@@ -153,13 +153,14 @@ std::vector<Option> step_analysis_options(const Model& model) {
   for (const Method method : model.methods) {
     if (method != Method::augmented) methods.emplace_back(name(method));
   }
-  std::vector<Option> options{detail::relax_option(),
-                              {.name = "extras",
-                               .type = choice,
-                               .help = "Whether to find the margins of vectors and the operator norms of functions; "
-                                       "auto leaves out the margins beyond dimension 256",
-                               .preset = "auto",
-                               .choices = {"auto", "all", "none"}}};
+  std::vector<Option> options{
+      detail::relax_option(),
+      {.name = "extras",
+       .type = choice,
+       .help = "Whether to find the margins of vectors and the operator norms of functions; "
+               "auto leaves out the margins beyond dimension 256, and the best relaxation of functions",
+       .preset = "auto",
+       .choices = {"auto", "all", "none"}}};
   if (!methods.empty())
     options.push_back(
         {.name = "method", .type = choice, .help = "What to update along", .preset = methods[0], .choices = methods});

@@ -141,7 +141,7 @@ TEST(Report, GivesNoSlopeAcrossTheStartOfAnAverage) {
 TEST(Report, ExplainsARepeatedList) {
   const Folder folder;
   const Settings lines{{"phi", folder.write("phi.csv", "1,0\n0.96,0.28\n")}, {"sweeps", 100}};
-  EXPECT_THAT(report(run_of("matrix", lines)).summary(), HasSubstr("leaves 0.9216 of the error"));
+  EXPECT_THAT(report(run_of("matrix", lines)).summary(), HasSubstr("leaves 0.9216 of this signal's error"));
   EXPECT_THAT(report(run_of("kadec", {{"modes", 4}, {"sweeps", 40}})).summary(), HasSubstr("distance from its span"));
 }
 

@@ -36,6 +36,12 @@ struct PairFindings {
 template <Scalar S>
 PairFindings<S> analyze_pair(const DensePair<S>& pair);
 
+/// A finite list of functions that is repeated, on the span of its ψ. The figures are estimates, not proofs.
+struct RepeatedList {
+  Estimate spectral_radius{};                       ///< the factor a sweep in the long run, for the worst signal
+  std::optional<Margins::Relaxation> best_relax{};  ///< where it was searched for, and found
+};
+
 /// A sequence in L² or L²(μ).
 struct SequenceFindings {
   std::vector<Section> sections;              ///< growing
@@ -45,6 +51,7 @@ struct SequenceFindings {
   Matrix<double> u;                           ///< and of U
   /// ‖VV*V − V‖₂ for a pair that is neither biorthogonal nor classical; NaN where ψ does not exist.
   std::optional<double> dual_defect{};
+  std::optional<RepeatedList> repeated_list{};  ///< for a finite list whose ψ are independent
 
   /// ‖VV*V − V‖₂ for the pair, of whichever kind it is.
   double defect() const { return dual_defect.value_or(biorthogonal ? 0 : sections.back().classical_defect); }
