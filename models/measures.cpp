@@ -54,7 +54,7 @@ std::vector<Option> measure_options(const std::string& preset, const Condition& 
   return {
       {.name = "measure",
        .type = choice,
-       .help = "The measure mu",
+       .help = "The measure mu; cantor is that of the middle thirds, on [-1/2, 1/2] of the period",
        .preset = preset,
        .choices = {"cantor", "poisson", "atoms", "self-similar", "density", "moments", "lebesgue"},
        .applies = applies},

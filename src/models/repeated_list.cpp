@@ -40,8 +40,11 @@ Estimate estimated_radius(const Matrix<Complex>& products, const Vector<double>&
 std::optional<RepeatedList> repeated_list(const HilbertSections& sections,
                                           const std::optional<GramPair<Complex>::Entry>& products, double relax,
                                           bool with_best_relax) {
-  const auto exactly = [](double value) { return Estimate{value, {value, value}}; };
-  if (!products) return RepeatedList{exactly(std::abs(1 - relax)), Margins::Relaxation{1, exactly(0)}};
+  if (!products) {
+    const double radius = std::abs(1 - relax), rounding = relax == 1 ? 0 : epsilon * (1 + relax);
+    return RepeatedList{{radius, {std::max(radius - rounding, 0.0), radius + rounding}},
+                        Margins::Relaxation{1, {0, {0, 0}}}};
+  }
 
   const Vector<double> sizes = sections.psi_gram().diagonal().real().cwiseSqrt(), scales = sizes.cwiseInverse();
   Matrix<Complex> unit_gram = scales.asDiagonal() * sections.psi_gram() * scales.asDiagonal();

@@ -41,7 +41,7 @@ std::string sweeps_text(const Estimate& radius) {
       radius.bounds.upper < 1
           ? "converges for every x"
           : (radius.bounds.lower > 1 ? "diverges for some x" : "is within rounding of standing still for some x");
-  return fmt::format("{} in the span of ψ; a sweep multiplies the error by {} in the long run", outcome,
+  return fmt::format("{} in the span of ψ; the spectral radius, its factor a sweep in the long run, is {}", outcome,
                      estimate_text(radius));
 }
 
