@@ -17,7 +17,7 @@ Work in_python(const std::string& arguments) {
 }  // namespace
 
 void add_binding() {
-  const std::filesystem::path folder = scratch_folder();
+  const std::filesystem::path& folder = scratch_folder();
   const auto system = once([folder] {
     const Matrix<double> a = Random(1, "a").matrix(2048, 512), b = a * Random(1, "x").matrix(512, 1);
     write_matrix(folder / "a.npy", a);
