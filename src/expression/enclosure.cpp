@@ -257,6 +257,26 @@ const Interval* intervals(const Expression& expression, double lower, double upp
   return values;
 }
 
+// `log_of_zero` is what a logarithm gives whose argument passes 0. Without it, that is taken at `from` too.
+Complex limit_with(const Expression& expression, const Interval* bounds, double from,
+                   std::optional<double> log_of_zero) {
+  std::vector<double> values;
+  const auto value_of = [&](NodeId id) { return id == absent ? 0 : values[id]; };
+  for (const auto& [op, uses, operands, value] : expression.nodes()) {
+    const Interval& base = bounds[operands[0]];
+    const bool is_inverse = op == Op::asin || op == Op::acos || op == Op::acosh;
+    const double branch = is_inverse ? std::copysign(1.0, base.upper) : 0;
+    const bool is_log = log_of_zero && (op == Op::log || op == Op::log2 || op == Op::log10);
+    const bool touches = (is_inverse || is_log || op == Op::sqrt || op == Op::power) && base.lower <= branch &&
+                         branch <= base.upper && base.upper - base.lower < 1e-6;
+    const double result = touches && is_log ? *log_of_zero * operate(op, std::numbers::e, 0, 0)
+                                            : operate(op, touches ? branch : value_of(operands[0]),
+                                                      value_of(operands[1]), value_of(operands[2]));
+    values.push_back(op == Op::constant ? value : (op == Op::x ? from : result));
+  }
+  return {value_of(expression.result().re), value_of(expression.result().im)};
+}
+
 }  // namespace
 
 Enclosure enclose(const Expression& expression, double lower, double upper) {
@@ -282,21 +302,18 @@ std::vector<double> turning_points(const Expression& expression, double lower, d
   return points;
 }
 
+// A logarithm is infinite there. Where a power's zero multiplies it, the zero wins, as it does against a huge number.
+// What is still not moderate is a pole, or has a plain zero such as t log t, and the value at `from` serves.
 Complex value_at_cusp(const Expression& expression, Bounds around, double from) {
+  constexpr double huge = 1e60, moderate = 1e6;
   const Interval* const bounds = intervals(expression, around.lower, around.upper);
-  std::vector<double> values;
-  const auto value_of = [&](NodeId id) { return id == absent ? 0 : values[id]; };
-  for (const auto& [op, uses, operands, value] : expression.nodes()) {
-    const Interval& base = bounds[operands[0]];
-    const bool is_inverse = op == Op::asin || op == Op::acos || op == Op::acosh;
-    const double branch = is_inverse ? std::copysign(1.0, base.upper) : 0;
-    const bool touches = (is_inverse || op == Op::sqrt || op == Op::power) && base.lower <= branch &&
-                         branch <= base.upper && base.upper - base.lower < 1e-6;
-    const double result =
-        operate(op, touches ? branch : value_of(operands[0]), value_of(operands[1]), value_of(operands[2]));
-    values.push_back(op == Op::constant ? value : (op == Op::x ? from : result));
-  }
-  return {value_of(expression.result().re), value_of(expression.result().im)};
+  const Complex limit = limit_with(expression, bounds, from, -infinity);
+  if (is_finite(limit)) return limit;
+  const Complex beside = limit_with(expression, bounds, from, std::nullopt);
+  if (!std::isnan(limit.real() + limit.imag())) return beside;
+  const Complex beaten = limit_with(expression, bounds, from, -huge);
+  const bool is_moderate = std::abs(beaten) < moderate * (1 + (is_finite(beside) ? std::abs(beside) : moderate));
+  return is_moderate ? beaten : beside;
 }
 
 }  // namespace kacz::detail

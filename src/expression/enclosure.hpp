@@ -38,8 +38,9 @@ Enclosure enclose(const Expression& expression, double lower, double upper);
 /// point, as those of t² − 0.6t + 0.09 do, and whatever narrow feature they may hide lies at it.
 std::vector<double> turning_points(const Expression& expression, double lower, double upper);
 
-/// The value at a cusp within those bounds, which no double need meet: whatever has a fractional power taken of it, and
-/// passes 0 there, is 0. Likewise at ±1 for asin, acos and acosh. All else is as at `from`, which picks a jump's side.
+/// The value at a cusp within those bounds, which no double need meet: whatever has a fractional power or a logarithm
+/// taken of it, and passes 0 there, is 0. Likewise at ±1 for asin, acos and acosh. All else is as at `from`, which
+/// picks a jump's side.
 Complex value_at_cusp(const Expression& expression, Bounds around, double from);
 
 }  // namespace kacz::detail

@@ -51,6 +51,19 @@ bool wants_stationary(const Task& task, const SystemData& system) {
          (system.classical || is_stationary(system.psi, task.count));
 }
 
+// The steps use the series of a user's kernel without the modes that are lost in rounding. At a narrow peak those add
+// up. The iterate's coefficients bound its supremum, and a few times that bounds the shifted kernels that meet at a
+// point.
+void doubt_kernel_series(const PeriodicFunction<double>& h, const Vector<Complex>& modes, AnyRealization& run) {
+  constexpr double overlap = 8;
+  const double miss = distance(h, PeriodicFunction<double>::from_coefficients(two_sided(modes))).sup;
+  std::visit(
+      [=]<Scalar S>(Realization<S>& typed) {
+        typed.doubt = [=](const Vector<S>& c) { return overlap * miss * c.template lpNorm<1>(); };
+      },
+      run);
+}
+
 std::optional<AnyRealization> own_run(const Task& task, const SystemData& system) {
   if (system.own_pair.index() > 0) {
     const double defect = own_pair_defect(system, std::min(task.count, checked_pairs));
@@ -69,7 +82,10 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
   AnyRealization run = structured_run<double>(task, system, {pair, [pair](const Vector<double>& iterate, Index used) {
                                                                return pair->function(iterate, used);
                                                              }});
-  if (pair->modes().size() > 0) return run;
+  if (pair->modes().size() > 0) {
+    if (const auto& h = KernelData::of(learning->kernel).function) doubt_kernel_series(*h, pair->modes(), run);
+    return run;
+  }
   const bool one_by_one = !KernelData::of(learning->kernel).spline;
   std::visit(
       [=]<Scalar S>(Realization<S>& typed) {

@@ -294,5 +294,35 @@ TEST(Floors, WhatLiesOffTheSupportDoesNotCount) {
   EXPECT_LE(result.error, result.error_floor);
 }
 
+// Each signal is 0 at its tip, which lies between two nodes. The error is at least the polygon's height there.
+TEST(Floors, ACuspWithALogarithmHasItsOwnValue) {
+  const double cosine_root = std::acos(0.3) / (2 * pi);
+  for (const auto& [form, base, tip] : {std::tuple{"1/log({0})", "abs(t^2-0.2)", std::sqrt(0.2)},
+                                        {"1/log2({0}/2)", "abs(cos(2*pi*t)-0.3)", cosine_root},
+                                        {"pi/2+atan(log({0}))", "abs(t^2-0.2)", std::sqrt(0.2)},
+                                        {"exp(-sqrt(-log({0})))", "abs(t^2-0.2)", std::sqrt(0.2)},
+                                        {"{0}^0.3*log({0})", "abs(abs(t)-0.3)", 0.3},
+                                        {"sqrt({0})*log10({0})^2", "abs(sin(pi*(t-0.3)))", 0.3},
+                                        {"{0}^0.2+{0}*log({0})", "abs(t^2-0.2)", std::sqrt(0.2)}}) {
+    const std::string signal = fmt::format(fmt::runtime(form), base);
+    const RunResult result = run_of("faber", {{"steps", 4096}, {"signal", signal}, {"eval", tip}});
+    EXPECT_NEAR(result.error, std::abs(std::get<Vector<double>>(result.values)[0]), result.error_floor + 1e-12)
+        << signal;
+    EXPECT_LT(result.error_floor, 1e-9) << signal;
+  }
+}
+
+// The signal is the kernel at the one point, so nothing is left.
+TEST(Kernels, TheFloorCoversTheModesThatANarrowOneLoses) {
+  const Folder folder;
+  for (const char* form : {"1/(1+4e4*sin(pi*{})^2)", "1/(1+1e6*sin(pi*{})^2)", "exp(-1e8*{}^2)", "exp(-1e4*{}^2)"}) {
+    const RunResult result = run_of("learning", {{"kernel-expression", fmt::format(fmt::runtime(form), "t")},
+                                                 {"signal", fmt::format(fmt::runtime(form), "(t-0.25)")},
+                                                 {"points-file", folder.write("t.csv", "0.25\n")}});
+    EXPECT_LE(result.error, result.error_floor) << form;
+    EXPECT_LT(result.error_floor, 1e-7) << form;
+  }
+}
+
 }  // namespace
 }  // namespace kacz::test
