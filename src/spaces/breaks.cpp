@@ -7,6 +7,7 @@
 #include "core/search.hpp"
 #include "expression/enclosure.hpp"
 #include "spaces/narrow_peak.hpp"
+#include "spaces/poles.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -43,6 +44,23 @@ std::optional<double> cusp_place(const CarefulValues& f, const Survey& found, st
   return reaches(which > 0 ? found.breaks[which - 1].at : -0.5) ? std::nullopt : std::optional(point.at);
 }
 
+// Whether the values on one side rise like a pole, or to a limit that is far too high to stand for them.
+bool soars(const CarefulValues& f, double at, int side, Complex limit) {
+  constexpr double far_higher = 1e3;
+  const double beside = std::max(std::abs(f(at - 4 * tip_reach)), std::abs(f(at + 4 * tip_reach)));
+  return side * at < 0.5 &&
+         (measure_pole(std::cref(f), at, side) || std::abs(limit) > far_higher * std::max(beside, 1.0));
+}
+
+// A tip stands for all values within its reach, and so changes their squared norm.
+void keep_tip(const CarefulValues& f, const Tip& tip, Breaks& breaks) {
+  breaks.tips.push_back(tip);
+  for (const auto& [side, limit] : {std::pair{-1, tip.left}, {1, tip.right}}) {
+    const double change = std::abs(std::norm(limit) - std::norm(f(tip.at + side * tip_reach))) * tip_reach;
+    if (std::isfinite(change)) breaks.misplaced += change;
+  }
+}
+
 void add_tip(const CarefulValues& f, const Survey& found, std::size_t which, Breaks& breaks) {
   const Bounds around{found.breaks[which].at - tip_reach, found.breaks[which].at + tip_reach};
   const auto limit = [&](double from) { return value_at_cusp(f.expression(), around, from); };
@@ -52,7 +70,8 @@ void add_tip(const CarefulValues& f, const Survey& found, std::size_t which, Bre
                      std::abs(left - right) > 1e-9 * (std::abs(left) + std::abs(right)) + 1e3 * tip_reach;
   if (jumps) {
     const double at = found.breaks[which].at;
-    breaks.tips.push_back({at, left, right});
+    if (soars(f, at, -1, left) || soars(f, at, 1, right)) return;
+    keep_tip(f, {at, left, right}, breaks);
     for (const double side : {-0.5, 0.5}) insert_once(breaks.cusps, at + side * tip_reach);
     return;
   }
@@ -62,7 +81,7 @@ void add_tip(const CarefulValues& f, const Survey& found, std::size_t which, Bre
   // At an end of the period, the value is only ever approached from within.
   const double miss = std::abs(tip - f(std::abs(at) == 0.5 ? std::nextafter(at, 0.0) : at));
   if (!(miss <= 1e-14 * std::abs(tip))) {
-    breaks.tips.push_back({at, tip, tip});
+    keep_tip(f, {at, tip, tip}, breaks);
     if (miss < 1e-11 * std::abs(tip))
       breaks.flattening = std::max(breaks.flattening, 2 * std::abs(tip - f(at - std::copysign(tip_reach, at))));
   }

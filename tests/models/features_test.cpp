@@ -324,5 +324,27 @@ TEST(Kernels, TheFloorCoversTheModesThatANarrowOneLoses) {
   }
 }
 
+// Each form is |u|^−p, or is clipped so close to its pole that under 1e-14 of its mass is lost. An odd one has no mean.
+TEST(Floors, APoleOnAJumpKeepsItsMassHoweverItIsWritten) {
+  for (const auto& [form, p] : {std::pair{"(1/abs({0}))^0.45", 0.45},
+                                {"exp(-0.49*log(abs({0})))", 0.49},
+                                {"1/sqrt(sqrt(abs({0})))", 0.25},
+                                {"min(abs({0})^-0.25,1e8)", 0.25},
+                                {"min(1/abs({0})^0.25,1e10)", 0.25},
+                                {"({0}^2+1e-80)^-0.125", 0.25}}) {
+    const double mean = std::pow(2, p) / (1 - p), square = std::pow(2, 2 * p) / (1 - 2 * p);
+    for (const char* u : {"t", "wrap(t-0.3)"}) {
+      const std::string pole = fmt::format(fmt::runtime(form), u);
+      for (const auto& [jump, truth] : {std::pair{fmt::format("sign({})", u), std::sqrt(square)},
+                                        {fmt::format("({}>0)", u), std::sqrt(square / 2 - mean * mean / 4)}}) {
+        const std::string signal = fmt::format("{}*{}", jump, pole);
+        const RunResult result = run_of("formula", {{"signal", signal}, {"steps", 1}});
+        EXPECT_NEAR(result.error, truth, result.error_floor) << signal;
+        EXPECT_NEAR(result.error, truth, 1e-2) << signal;
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace kacz::test
