@@ -151,7 +151,8 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
   const KernelAnalysis spectrum = analyze_kernel(kernel, relax);
   const double lost = std::hypot(unlearned_part(kernel, spectrum, x.real()),
                                  x.is_real() ? 0 : unlearned_part(kernel, spectrum, x.imag()));
-  if (lost > 1e-13 * PeriodicL2<Complex>().norm(x)) {
+  const double rounding = x.degree() ? 1e-13 : 1e-11;  // that of a quadrature grows with the mode, and adds up
+  if (lost > rounding * PeriodicL2<Complex>().norm(x) + x.resolution_error()) {
     request.warn(
         fmt::format("the kernel has no weight on some of the signal's modes, which are never learned: the L2 error "
                     "stays above {:.2e}",

@@ -75,5 +75,15 @@ TEST(Lists, TheAugmentedMethodSaysThatItCutsAnInfiniteOneOff) {
   EXPECT_THAT(run_of("kadec", {{"method", "augmented"}}).warnings, Not(warns("vectors alone")));
 }
 
+// The hat of width 1/2 lacks the even modes but 0, and so do these signals.
+TEST(Theory, DoesNotTakeRoundingForModesThatAreNeverLearned) {
+  const auto warnings = [](const char* signal) {
+    return run_of("learning", {{"kernel", "hat"}, {"shape", 0.5}, {"steps", 9}, {"signal", signal}}).warnings;
+  };
+  for (const char* signal : {"1-2*abs(t)", "abs(t)", "asin(sin(2*pi*t))", "cos(2*pi*t)*abs(cos(2*pi*t))"})
+    EXPECT_THAT(warnings(signal), Not(warns("never learned"))) << signal;
+  EXPECT_THAT(warnings("abs(t)+1e-9*cos(4*pi*t)"), warns("never learned"));
+}
+
 }  // namespace
 }  // namespace kacz::test
