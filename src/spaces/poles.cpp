@@ -54,10 +54,8 @@ void add_last_stretch(const Pole& pole, Quadrature& rule) {
   }
 }
 
-// The share of ∫ d^power over the last stretch that the rule for a pole misses.
-double stretch_miss(const Pole& pole, double power) {
-  Quadrature rule;
-  add_last_stretch({0, 1, 1, pole.powers}, rule);
+// The share of ∫ d^power over the last stretch that a rule for the reach 1 misses.
+double stretch_miss(const Quadrature& rule, double power) {
   double integral = 0, rounding = 0;
   for (Index j = 0; j < std::ssize(rule.nodes); ++j) {
     const double term = (1 + power) * rule.weights[j] * std::pow(stretch_node(j), power);
@@ -67,9 +65,30 @@ double stretch_miss(const Pole& pole, double power) {
   return std::abs(integral - 1) + rounding;
 }
 
-// A pole is tried with itself, and with the strongest one at its place.
-std::array<double, 2> powers_to_try(const Pole& pole, const Pole& product) {
-  return {2 * pole.powers.front(), pole.powers.front() + product.powers.front() / 2};
+struct StretchMiss {
+  const Pole* pole;
+  double share = 0;   // of the integral over the last stretch
+  double amount = 0;  // where the pole has the size 1 at the ends of the period
+};
+
+// What the rules for the products of the shared poles miss of each pole, times itself or the strongest at its place.
+std::vector<StretchMiss> stretch_misses(const std::vector<Pole>& shared, const std::vector<Pole>& each) {
+  std::vector<StretchMiss> misses;
+  for (const Pole& product : poles_of_product(shared, shared)) {
+    if (product.powers.front() <= -1) continue;  // the integral itself is refused
+    Quadrature rule;
+    add_last_stretch({0, 1, 1, product.powers}, rule);
+    for (const Pole& pole : each) {
+      if (!is_same_pole(pole, product)) continue;
+      StretchMiss& miss = misses.emplace_back(StretchMiss{&pole});
+      for (const double power : {2 * pole.powers.front(), pole.powers.front() + product.powers.front() / 2}) {
+        const double share = stretch_miss(rule, power);
+        miss.share = std::max(miss.share, share);
+        miss.amount = std::max(miss.amount, share * std::pow(2 * product.reach, 1 + power));
+      }
+    }
+  }
+  return misses;
 }
 
 }  // namespace
@@ -157,25 +176,14 @@ Quadrature last_stretches(const std::vector<Pole>& poles) {
 
 double share_missed(const std::vector<Pole>& shared, const std::vector<Pole>& each) {
   double worst = 0;
-  for (const Pole& product : poles_of_product(shared, shared)) {
-    for (const Pole& pole : each) {
-      if (!is_same_pole(pole, product)) continue;
-      for (const double power : powers_to_try(pole, product))
-        worst = std::max(worst, stretch_miss(product, power) * std::pow(2 * product.reach, 1 + power));
-    }
-  }
+  for (const StretchMiss& miss : stretch_misses(shared, each)) worst = std::max(worst, miss.amount);
   return worst;
 }
 
 double error_among(const Representation<Complex>& f, const std::vector<Pole>& shared) {
   double error = 0;
-  for (const Pole& product : poles_of_product(shared, shared)) {
-    for (const Pole& pole : f.smoothness.poles) {
-      if (!is_same_pole(pole, product) || product.powers.front() <= -1) continue;
-      double share = 0;
-      for (const double power : powers_to_try(pole, product)) share = std::max(share, stretch_miss(product, power));
-      if (share > 1e-13) error += pole_error(f, pole, std::sqrt(share));
-    }
+  for (const StretchMiss& miss : stretch_misses(shared, f.smoothness.poles)) {
+    if (miss.share > 1e-13) error += pole_error(f, *miss.pole, std::sqrt(miss.share));
   }
   return error;
 }
