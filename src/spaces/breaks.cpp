@@ -7,7 +7,6 @@
 #include "core/search.hpp"
 #include "expression/enclosure.hpp"
 #include "spaces/narrow_peak.hpp"
-#include "spaces/poles.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -42,14 +41,6 @@ std::optional<double> cusp_place(const CarefulValues& f, const Survey& found, st
   if (end > point.at)
     return placed_precisely([&](double u) { return -std::abs(f(u) - tip); }, point.at, {point.at - point.blur, end});
   return reaches(which > 0 ? found.breaks[which - 1].at : -0.5) ? std::nullopt : std::optional(point.at);
-}
-
-// Whether the values on one side rise like a pole, or to a limit that is far too high to stand for them.
-bool soars(const CarefulValues& f, double at, int side, Complex limit) {
-  constexpr double far_higher = 1e3;
-  const double beside = std::max(std::abs(f(at - 4 * tip_reach)), std::abs(f(at + 4 * tip_reach)));
-  return side * at < 0.5 &&
-         (measure_pole(std::cref(f), at, side) || std::abs(limit) > far_higher * std::max(beside, 1.0));
 }
 
 // A tip stands for all values within its reach, and so changes their squared norm.

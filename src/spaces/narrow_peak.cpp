@@ -4,9 +4,17 @@
 
 #include "expression/enclosure.hpp"
 #include "spaces/breaks.hpp"
+#include "spaces/poles.hpp"
 
 namespace kacz::detail {
 namespace {
+
+// A cusp's tip may stand this many times above the values beside it. Anything higher is a peak of its own.
+constexpr double highest_tip = 1e3;
+
+double size_beside(const CarefulValues& f, double at, double distance = 4 * tip_reach) {
+  return std::max(std::abs(f(at - distance)), std::abs(f(at + distance)));
+}
 
 // By how much the function towers over its neighbours within the last few doubles, where it is known to be bounded.
 std::optional<double> hidden_height(const CarefulValues& f, const Survey::Break& point) {
@@ -16,8 +24,8 @@ std::optional<double> hidden_height(const CarefulValues& f, const Survey::Break&
   const double peak =
       std::hypot(std::max(-values.re.lower, values.re.upper), std::max(-values.im.lower, values.im.upper));
   if (!std::isfinite(values.width()) || peak > 1e100) return std::nullopt;
-  const double beside = std::max(std::abs(f(point.at - 4 * tip_reach)), std::abs(f(point.at + 4 * tip_reach)));
-  return peak > ((point.hazards & hazard::singular) != 0 ? 1e3 : 1.001) * beside ? peak - beside : 0;
+  const double beside = size_beside(f, point.at);
+  return peak > ((point.hazards & hazard::singular) != 0 ? highest_tip : 1.001) * beside ? peak - beside : 0;
 }
 
 // A pole that is clipped or rounded off closer to its place than panels go. Returns the squared L² norm of what they
@@ -48,7 +56,7 @@ double spike_mass(const CarefulValues& f, double at) {
   constexpr double widest = 0x1p-36, low = 1e-3;
   if (std::abs(at) > 0.5 - widest || !std::isfinite(enclose(f.expression(), at - widest, at + widest).width()))
     return 0;
-  const auto beside = [&](double distance) { return std::max(std::abs(f(at - distance)), std::abs(f(at + distance))); };
+  const auto beside = [&](double distance) { return size_beside(f, at, distance); };
   const double peak = std::max({std::abs(f(at)), beside(tip_reach), beside(merged_within)});
   double reach = widest;
   if (!(beside(reach) < low * peak) || peak > 1e100) return 0;
@@ -57,6 +65,11 @@ double spike_mass(const CarefulValues& f, double at) {
 }
 
 }  // namespace
+
+bool soars(const CarefulValues& f, double at, int side, Complex limit) {
+  return side * at < 0.5 &&
+         (measure_pole(std::cref(f), at, side) || std::abs(limit) > highest_tip * std::max(size_beside(f, at), 1.0));
+}
 
 NarrowPeak narrow_peak(const CarefulValues& f, const Survey::Break& point) {
   const std::optional<double> height = hidden_height(f, point);

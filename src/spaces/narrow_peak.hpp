@@ -13,4 +13,7 @@ struct NarrowPeak {
 
 NarrowPeak narrow_peak(const CarefulValues& f, const Survey::Break& point);
 
+/// Whether the values on one side of a point rise like a pole, or to a limit that is far too high to stand for them.
+bool soars(const CarefulValues& f, double at, int side, Complex limit);
+
 }  // namespace kacz::detail
