@@ -51,6 +51,9 @@ AnyRealization stationary_run(const Task& task);
 template <Scalar S>
 AnyRealization structured_run(const Task& task, const SystemData& system, const StructuredPair<S>& own);
 
+/// The run on the shifts of one kernel to the task's points.
+AnyRealization kernel_run(const Task& task, const SystemData& system, const Kernel& kernel);
+
 /// The run on Fourier coefficients, where both sequences give their series, as they are or after a taper.
 std::optional<AnyRealization> series_run(const Task& task, const SystemData& system);
 

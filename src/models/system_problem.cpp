@@ -2,7 +2,6 @@
 
 #include <kacz/core/error.hpp>
 #include <kacz/core/limits.hpp>
-#include <kacz/frames/kernel_pair.hpp>
 
 #include "core/numbers.hpp"
 #include "models/amplification.hpp"
@@ -10,7 +9,6 @@
 #include "models/operator_norms.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
-#include "spaces/kernel_data.hpp"
 #include "systems/hats.hpp"
 #include "systems/sampler.hpp"
 
@@ -51,19 +49,6 @@ bool wants_stationary(const Task& task, const SystemData& system) {
          (system.classical || is_stationary(system.psi, task.count));
 }
 
-// The steps use the series of a user's kernel without the modes that are lost in rounding. At a narrow peak those add
-// up. The iterate's coefficients bound its supremum, and a few times that bounds the shifted kernels that meet at a
-// point.
-void doubt_kernel_series(const PeriodicFunction<double>& h, const Vector<Complex>& modes, AnyRealization& run) {
-  constexpr double overlap = 8;
-  const double miss = distance(h, PeriodicFunction<double>::from_coefficients(two_sided(modes))).sup;
-  std::visit(
-      [=]<Scalar S>(Realization<S>& typed) {
-        typed.doubt = [=](const Vector<S>& c) { return overlap * miss * c.template lpNorm<1>(); };
-      },
-      run);
-}
-
 std::optional<AnyRealization> own_run(const Task& task, const SystemData& system) {
   if (system.own_pair.index() > 0) {
     const double defect = own_pair_defect(system, std::min(task.count, checked_pairs));
@@ -77,25 +62,7 @@ std::optional<AnyRealization> own_run(const Task& task, const SystemData& system
   if (task.points && system.psi.vectors->are_hats(*task.points))
     return structured_run(task, system, hat_pair(task.count));
   const std::optional<Learning> learning = task.points ? learning_at(system, *task.points) : std::nullopt;
-  if (!learning) return std::nullopt;
-  const auto pair = std::make_shared<KernelPair>(learning->kernel, *task.points);
-  AnyRealization run = structured_run<double>(task, system, {pair, [pair](const Vector<double>& iterate, Index used) {
-                                                               return pair->function(iterate, used);
-                                                             }});
-  if (pair->modes().size() > 0) {
-    if (const auto& h = KernelData::of(learning->kernel).function) doubt_kernel_series(*h, pair->modes(), run);
-    return run;
-  }
-  const bool one_by_one = !KernelData::of(learning->kernel).spline;
-  std::visit(
-      [=]<Scalar S>(Realization<S>& typed) {
-        // Each shifted kernel is rounded on its own, and the polynomial of a spline has terms of up to this size.
-        constexpr double largest_term = 32;
-        typed.doubt = [](const Vector<S>& c) { return largest_term * epsilon * c.template lpNorm<1>(); };
-        if (one_by_one) typed.relative_doubt = 1e-3;  // the quadrature leaves out the finest features of each
-      },
-      run);
-  return run;
+  return learning ? std::optional(kernel_run(task, system, learning->kernel)) : std::nullopt;
 }
 
 // For a system without a transform.
