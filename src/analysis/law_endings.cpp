@@ -9,10 +9,15 @@ namespace {
 constexpr double end_ratio = 2.5;  // of the last step to the first of the curve's end
 constexpr double leeway = 1.3;     // the factor by which a part of a curve may be flatter or steeper than its law
 
+// What the line that fits y against x leaves of y.
+Eigen::ArrayXd residuals(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y) {
+  return y - y.mean() - slope_of(x, y) * (x - x.mean());
+}
+
 // How steeply a stretch falls on logarithmic axes, give or take two standard errors.
 Bounds steepness_of(const Stretch& part) {
   const Eigen::ArrayXd x = part.n.log() - part.n.log().mean();
-  const double slope = slope_of(x, part.y), misfit = (part.y - part.y.mean() - slope * x).square().sum();
+  const double slope = slope_of(x, part.y), misfit = residuals(x, part.y).square().sum();
   const double error = std::sqrt(misfit / static_cast<double>(part.size() - 2) / x.square().sum());
   return {-slope - 2 * error, -slope + 2 * error};
 }
@@ -21,7 +26,7 @@ Bounds steepness_of(const Stretch& part) {
 bool scatters_about(const Rate& law, const Stretch& part) {
   constexpr Index most_crossings = 4;
   const Eigen::ArrayXd x = law.kind == Rate::Kind::algebraic ? Eigen::ArrayXd(part.n.log()) : part.n;
-  const Eigen::ArrayXd misfit = part.y - part.y.mean() - slope_of(x, part.y) * (x - x.mean());
+  const Eigen::ArrayXd misfit = residuals(x, part.y);
   const Index crossings = (misfit.head(x.size() - 1) * misfit.tail(x.size() - 1) < 0).count();
   return crossings > most_crossings || !std::ranges::is_sorted(part.y, std::greater());
 }
@@ -79,7 +84,7 @@ bool keeps_falling(const Stretch& curve, double floor) {
   constexpr double steepest_stall = 0.1;
   const Stretch end = curve.ending(end_ratio);
   return (end.size() > 2 && steepness_of(end).lower > steepest_stall) || falls_steadily(curve.ending(10), floor) ||
-         falls_steadily(curve.ending(4), floor);
+         falls_steadily(curve.ending(4), floor) || falls_steadily(end, floor);
 }
 
 // Whether the factor a step has stopped falling: the second half of the end is flatter in n than the first.
@@ -104,6 +109,13 @@ bool holds_to_the_end(const Rate& law, const Stretch& curve, double floor) {
   if (law.kind == Rate::Kind::supergeometric) return !slows_down(curve);
   if (law.kind == Rate::Kind::algebraic) return !ends_off_its_law(law, curve) && !has_left_its_power(law, curve);
   return law.kind != Rate::Kind::geometric || !ends_off_its_law(law, curve);
+}
+
+bool could_be_a_power(const Stretch& curve) {
+  constexpr double better = 5;  // how many times smaller the squared misfit of the geometric law must be
+  const Stretch late = curve.ending(4);
+  return late.size() > 3 &&
+         better * residuals(late.n, late.y).square().sum() > residuals(late.n.log(), late.y).square().sum();
 }
 
 }  // namespace kacz::detail

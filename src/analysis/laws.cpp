@@ -116,7 +116,8 @@ Kind kind_shown(const Law& law, const Fit& fit, const Stretch& stretch, double s
     return provided(fit.change > std::max(0.3, 4 * fit.scatter) && stretch.y[stretch.size() - 1] > start + 1,
                     Kind::diverging);
   if (law.kind == Kind::algebraic || law.kind == Kind::logarithmic) return provided(stretch.span() >= 9.5, law.kind);
-  return provided(-fit.change > std::max(1.0, 6 * fit.scatter), law.kind);
+  const double least_fall = law.kind == Kind::supergeometric ? 4 : 1;  // the shoulder of any plateau falls ever faster
+  return provided(-fit.change > std::max(least_fall, 6 * fit.scatter), law.kind);
 }
 
 }  // namespace

@@ -41,4 +41,8 @@ Likeliest likeliest_kind(const Stretch& stretch, double start);
 /// Whether the end of a curve keeps to the law that was fitted to it. A fit can take a bend or a cliff for scatter.
 bool holds_to_the_end(const Rate& law, const Stretch& curve, double floor);
 
+/// Whether the last two doublings of the steps fail to tell a geometric law from a power. A plateau that bends into a
+/// few stairs of a power passes for a geometric fall on any longer stretch.
+bool could_be_a_power(const Stretch& curve);
+
 }  // namespace kacz::detail

@@ -23,7 +23,8 @@ double value_of(RateKind kind, const Stretch& stretch) {
   if (kind == RateKind::algebraic) return -slope_of(stretch.n.log(), stretch.y);
   if (kind != RateKind::stalled) return not_a_number;
   const Eigen::ArrayXd late = stretch.y.tail(stretch.size() / 2 + 1);
-  const bool monotone = std::ranges::is_sorted(late, std::greater());
+  const auto end = late.tail(std::min<Index>(late.size(), 6));
+  const bool monotone = std::ranges::is_sorted(end, std::greater()) || std::ranges::is_sorted(end);
   return std::exp(monotone ? late[late.size() - 1] : late.mean());
 }
 
@@ -76,19 +77,14 @@ Rate fitted_rate(const Stretch& curve) {
   return rate_on(RateKind::unclear, curve);
 }
 
-}  // namespace
+Rate as_unclear(const Rate& rate) { return {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope}; }
 
-std::string_view name(Rate::Kind kind) {
-  constexpr std::array names{"geometric", "algebraic", "stalled",        "diverging",
-                             "exact",     "unclear",   "supergeometric", "logarithmic"};
-  return names.at(static_cast<std::size_t>(kind));
-}
-
-Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors, double floor) {
+// `may_be_power` is false where it is known that the error does not end up falling like a power.
+Rate rate_of(std::span<const Index> steps, std::span<const double> errors, double floor, bool may_be_power) {
   if (steps.size() != errors.size() || std::ranges::adjacent_find(steps, std::greater_equal()) != steps.end()) {
     throw InputError("a rate needs one error a step, at ascending steps");
   }
-  if (!steps.empty() && steps.front() == 0) return estimate_rate(steps.subspan(1), errors.subspan(1), floor);
+  if (!steps.empty() && steps.front() == 0) return rate_of(steps.subspan(1), errors.subspan(1), floor, may_be_power);
   if (steps.empty()) return {};
 
   // What follows an overflow, or the last error that is clear of the floor, says nothing.
@@ -111,27 +107,38 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
   }
   if (count == 0) return rate;
   rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
-  if (std::isfinite(errors.back()) && !detail::holds_to_the_end(rate, before_cliff(curve), floor))
-    rate = {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope};
-  return rate;
+  if (!std::isfinite(errors.back())) return rate;
+  const Stretch fitted = before_cliff(curve);
+  const bool ambiguous = may_be_power && rate.kind == RateKind::geometric && could_be_a_power(fitted);
+  return ambiguous || !holds_to_the_end(rate, fitted, floor) ? as_unclear(rate) : rate;
 }
 
-Rate detail::reconciled(Rate fitted, const std::optional<Rate>& theory) {
-  const bool rises_or_stalls = fitted.kind == RateKind::diverging || fitted.kind == RateKind::stalled;
-  if (rises_or_stalls && theory && theory->kind == RateKind::geometric)
-    fitted = {RateKind::unclear, not_a_number, fitted.from, fitted.to, fitted.slope};
-  return fitted;
+}  // namespace
+
+std::string_view name(Rate::Kind kind) {
+  constexpr std::array names{"geometric", "algebraic", "stalled",        "diverging",
+                             "exact",     "unclear",   "supergeometric", "logarithmic"};
+  return names.at(static_cast<std::size_t>(kind));
+}
+
+Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors, double floor) {
+  return rate_of(steps, errors, floor, true);
 }
 
 Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors,
-                         double floor) {
+                         double floor, const std::optional<Rate>& theory) {
+  const bool proved_geometric = theory && theory->kind == RateKind::geometric;
+  // Vectors, which have no period, and a repeated list work in a finite dimension.
+  const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
   const Index from = options.has("average-from") ? options.integer("average-from") : 0;
   const std::size_t before = std::ranges::upper_bound(steps, from) - steps.begin();
   constexpr std::size_t fewest = 6;  // errors that can name a law
-  if (before + fewest <= steps.size()) return estimate_rate(steps.subspan(before), errors.subspan(before), floor);
-  const Rate whole = estimate_rate(steps, errors, floor);
-  const bool spans_start = whole.from <= from && from < whole.to && whole.kind != RateKind::diverging;
-  return spans_start ? Rate{RateKind::unclear, not_a_number, whole.from, whole.to, whole.slope} : whole;
+  const std::size_t first = before + fewest <= steps.size() ? before : 0;
+  const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, !proved_geometric && !finite);
+  const bool rises = rate.kind == RateKind::diverging,
+             spans_start = first < before && rate.from <= from && from < rate.to;
+  return (spans_start && !rises) || (proved_geometric && (rises || rate.kind == RateKind::stalled)) ? as_unclear(rate)
+                                                                                                    : rate;
 }
 
 double detail::refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors) {

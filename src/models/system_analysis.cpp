@@ -87,8 +87,7 @@ Findings hilbert_findings(const Oriented& given, const ModelSystem& model, const
     const auto norm = [&](Index n) { return std::sqrt(phi->gram(n, n).real()); };
     found.biorthogonal = !products || is_identity(*products, Vector<double>::NullaryExpr(count, norm));
     if (products && (!system.classical || system.transform)) found.dual_defect = defect_of_v(*products, count);
-    if (asked.norms || asked.repeats)
-      sections.emplace(given, asked.relax, phi, found.biorthogonal ? std::nullopt : products);
+    if (asked.norms) sections.emplace(given, asked.relax, phi, found.biorthogonal ? std::nullopt : products);
     if (asked.repeats) found.repeated_list = repeated_list(*sections, products, asked.relax, asked.best_relax);
   } catch (const InputError& error) {
     if (system.psi.vectors->size != count) throw;  // a formula's fault, not a list that has no dual
@@ -101,7 +100,7 @@ Findings hilbert_findings(const Oriented& given, const ModelSystem& model, const
   if (const auto& bounds = model.riesz_bounds; bounds && (!swapped || unit || found.biorthogonal)) {
     found.riesz_bounds_theory = swapped && !unit ? Bounds{1 / bounds->upper, 1 / bounds->lower} : *bounds;
   }
-  if (!sections || !asked.norms) return {found, model.theorems};
+  if (!sections) return {found, model.theorems};
   OperatorNorms norms;
   std::ranges::transform(found.sections, std::back_inserter(norms.sizes), &Section::size);
   norms.partial_sums = norms_at(*sections, norms.sizes);
@@ -163,8 +162,8 @@ Findings system_findings(Request& request, const ModelSystem& model) {
   Asked asked{request.relax(), settings.has("sobolev") || !settings.is("extras", "none")};
   constexpr Index longest_repeated = 257;  // beyond it, the eigenvalues take longer than all the rest
   asked.best_relax = settings.is("extras", "all");
-  asked.repeats = request.is_finite() && request.method() != Method::augmented &&
-                  (given.count <= longest_repeated || asked.best_relax);
+  asked.repeats =
+      request.is_finite() && !settings.is("extras", "none") && (given.count <= longest_repeated || asked.best_relax);
   if (settings.has("sobolev")) asked.sobolev = settings.real("sobolev");
   if (asked.sobolev.value_or(1) <= 0.5 &&
       (given.system.functionals.masses || !given.system.ambient.data().is_lebesgue)) {

@@ -19,6 +19,7 @@ class PairCourse : public Course {
 
   /// See Sweeper.
   void weigh(std::span<const double> shares) { sweeper_.weigh(shares); }
+  double largest_relaxation() const { return sweeper_.largest_relaxation(); }
 
   bool advance(Index steps) override { return sweeper_.advance(steps, feed_); }
   std::optional<Look> look() override;

@@ -59,6 +59,7 @@ bool Sweeper<S>::take(std::span<const Index> n, std::span<const S> b, std::span<
   if (schedule_ || !shares_.empty()) {
     factors_.resize(n.size());
     schedule_.fill(steps_, factors_);
+    for (const double factor : factors_) largest_factor_ = std::max(largest_factor_, factor);
     for (std::size_t i = 0; i < n.size() && !shares_.empty(); ++i) factors_[i] *= shares_[n[i]];
     steps.rule.factors = factors_.data();
   }

@@ -91,10 +91,11 @@ Trial to_trial(Index task, const Analysis& analysis) {
   return trial;
 }
 
-bool is_extra(const std::string& quantity) {
-  return std::ranges::any_of(std::array{"stability_radius", "transient_growth", "random_radius", "best_relax",
-                                        "partial_sum_norm", "worst_error"},
-                             [&](const char* name) { return quantity.starts_with(name); });
+std::string extras_for(const std::string& quantity, const Model& model) {
+  if (quantity == "spectral_radius" && model.space != Model::Space::vectors) return "auto";
+  const bool is_extra = std::ranges::any_of(std::array{"stability_radius", "transient_growth", "random_radius",
+                                                       "best_relax", "partial_sum_norm", "worst_error"},
+                                            [&](const char* name) { return quantity.starts_with(name); });
+  return is_extra ? "all" : "none";
 }
-
 }  // namespace kacz::detail

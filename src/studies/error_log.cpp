@@ -57,15 +57,16 @@ void ErrorLog::add_drift(Index step, double drift) {
 
 // A move below the rounding of the iterate is lost, so rounding adds up over the sweeps that the error takes to fall by
 // a factor of e. The whole run shows that number once it has stuck, and its end does while it has not.
-double ErrorLog::sticking_floor(Index sweep, double relax) const {
-  const double unit = epsilon * start_.norm;
+double ErrorLog::sticking_floor(const Sweep& sweep) const {
+  const double unit = epsilon * std::max(start_.norm, sweep.largest_move);
   const auto slowness = [&](Index steps, double from, double to) {
-    return static_cast<double>(steps) / static_cast<double>(sweep) / std::max(1.0, std::log(from / std::max(to, unit)));
+    return static_cast<double>(steps) / static_cast<double>(sweep.length) /
+           std::max(1.0, std::log(from / std::max(to, unit)));
   };
   const double overall = slowness(halved_.step, start_.norm, halved_.norm);
   const double lately =
       slowness(last_step_ - before_halved_.step, std::min(before_halved_.norm, start_.norm), last_.norm);
-  const double by_relaxation = std::min<double>(1 / std::min(relax, std::abs(2 - relax)), last_step_);
+  const double by_relaxation = std::min<double>(1 / std::min(sweep.relax, std::abs(2 - sweep.relax)), last_step_);
   return std::max(unit * std::max(overall, by_relaxation), std::min(2 * unit * lately, 2 * last_.norm));
 }
 
@@ -80,13 +81,13 @@ void ErrorLog::record(Index step, const Error& error) {
   if (error.l2) curve_.error_l2.push_back(*error.l2);
 }
 
-void ErrorLog::describe(MethodResult& result, Index sweep, double relax) const {
+void ErrorLog::describe(MethodResult& result, const Sweep& sweep) const {
   result.curve = curve_;
   result.error = last_.norm;
   result.error_l2 = last_.l2;
   result.steps_to_target = steps_to_target_;
   result.error_floor = std::max(usual_floor(last_step_), drift_);
-  if (start_.norm > 0) result.error_floor = std::max(result.error_floor, sticking_floor(sweep, relax));
+  if (start_.norm > 0) result.error_floor = std::max(result.error_floor, sticking_floor(sweep));
   // The floor of an error that has grown large says nothing of the rest of the curve.
   if (last_.floor > last_.norm / 100 || last_.norm <= 2 * start_.norm)
     result.error_floor = std::max(result.error_floor, last_.floor);

@@ -28,9 +28,15 @@ class ErrorLog {
   /// Makes all that has yet to be measured infinite.
   void overflow();
 
+  /// What decides how much rounding a run that sticks adds up.
+  struct Sweep {
+    Index length;
+    double relax;
+    double largest_move;  ///< see TwinRuns
+  };
+
   /// Fills in the errors, the curve, the floor and the steps to the target.
-  /// `sweep` is the length of the list.
-  void describe(MethodResult& result, Index sweep, double relax) const;
+  void describe(MethodResult& result, const Sweep& sweep) const;
 
  private:
   struct Mark {
@@ -40,7 +46,7 @@ class ErrorLog {
 
   void record(Index step, const Error& error);
   double usual_floor(Index step) const;
-  double sticking_floor(Index sweep, double relax) const;
+  double sticking_floor(const Sweep& sweep) const;
 
   std::vector<Index> curve_steps_;
   Index last_step_;

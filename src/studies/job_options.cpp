@@ -157,7 +157,7 @@ std::vector<Option> step_analysis_options(const Model& model) {
       detail::relax_option(),
       {.name = "extras",
        .type = choice,
-       .help = "Whether to find the margins of vectors and the operator norms of functions; "
+       .help = "Whether to find the margins of vectors and the operator norms and spectral radius of functions; "
                "auto leaves out the margins beyond dimension 256, and the best relaxation of functions",
        .preset = "auto",
        .choices = {"auto", "all", "none"}}};

@@ -41,8 +41,9 @@ void warn_of_jumps(Request& request, const Problem<S>& problem) {
 template <Scalar S>
 void add_rates(const Settings& settings, const Problem<S>& problem, MethodResult& result) {
   Curve& curve = result.curve;
-  result.rate = reconciled(rate_of_run(settings, curve.step, curve.error, result.error_floor), problem.theory);
-  if (result.error_l2) result.rate_l2 = rate_of_run(settings, curve.step, curve.error_l2, result.error_floor);
+  result.rate = rate_of_run(settings, curve.step, curve.error, result.error_floor, problem.theory);
+  if (result.error_l2)
+    result.rate_l2 = rate_of_run(settings, curve.step, curve.error_l2, result.error_floor, problem.theory_l2);
   if (problem.predicted_l2) curve.predicted_l2 = problem.predicted_l2(curve.step);
   result.theory = problem.theory;
   result.theory_l2 = problem.theory_l2;
@@ -106,14 +107,17 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   // A supremum rises and falls by nature. Any other error that ends above its least is worth one look.
   const double last_rise = shared.space == Model::Space::c && options.step.relax <= 2 ? 4 : 1;
   bool follows = twins.can_magnify();
+  std::optional<PairCourse<S>> course;
   const auto observe = [&](Index step, const Vector<S>& x) {
     shared.seconds.solve += stopwatch.lap();
     if (log.wants(step)) {
       const Error error = problem.error(x, step);
       if (!std::isfinite(error.norm)) return false;
       log.add(step, error);
-      follows = follows || (noiseless && (log.has_risen(step, error, step == result.steps ? last_rise : 4) ||
-                                          twins.may_hide(x, log.rests())));
+      // Beyond the relaxation 2, even a step along an orthogonal projection magnifies.
+      follows = follows || course->largest_relaxation() > 2 ||
+                (noiseless &&
+                 (log.has_risen(step, error, step == result.steps ? last_rise : 4) || twins.may_hide(x, log.rests())));
       if (follows) log.add_drift(step, twins.drift(step, x, error.norm));
     }
     if (std::ranges::binary_search(snapshots.steps, step)) {
@@ -122,7 +126,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     shared.seconds.measure += stopwatch.lap();
     return true;
   };
-  const Solution<S> solution = PairCourse<S>(pair, options, observe).solve(noisy);
+  const Solution<S> solution = course.emplace(pair, options, observe).solve(noisy);
   shared.seconds.solve += stopwatch.lap();
 
   result.engine = solution.engine;
@@ -131,7 +135,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     request.warn(fmt::format("the iterates overflow by step {}, where the run stops", solution.steps));
     log.overflow();
   }
-  log.describe(result, pair.size(), options.step.relax);
+  log.describe(result, {pair.size(), options.step.relax, twins.largest_move()});
   if (const auto step = log.lost_at()) {
     request.warn(
         fmt::format("these steps magnify rounding: by step {} it makes up the whole error, so from there on "

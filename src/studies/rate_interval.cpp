@@ -45,13 +45,13 @@ double error_share(const StudyRun& run, const Rate& rate) {
   return std::pow(run.error_l2->last.median / run.error.last.median, 2);
 }
 
-void withhold_if_rare(const StudyRun& run, StudyRate& rate) {
+void withhold_if_rare(const Settings& job, const StudyRun& run, StudyRate& rate) {
   constexpr double enough_events = 6;  // none of which happens once in 400 studies
   const auto is_rare = [&](double chance) {
     return 0 < chance && chance < 1 && chance * occasions(run, rate) < enough_events;
   };
   if (!rate.interval) return;
-  if (run.options.has("outliers") && is_rare(run.options.real("outliers"))) {
+  if (job.has("outliers") && is_rare(job.real("outliers"))) {
     rate.interval_reason = "outliers may carry the mean square, and these trials meet too few of them";
   } else if (is_rare(error_share(run, rate))) {
     rate.interval_reason = "the error lies in a narrow feature, on which too few samples of these trials fall";
@@ -63,9 +63,9 @@ void withhold_if_rare(const StudyRun& run, StudyRate& rate) {
 
 }  // namespace
 
-void withhold_for_rare_events(StudyRun& run) {
-  withhold_if_rare(run, run.error.rate);
-  if (run.error_l2) withhold_if_rare(run, run.error_l2->rate);
+void withhold_for_rare_events(const Settings& job, StudyRun& run) {
+  withhold_if_rare(job, run, run.error.rate);
+  if (run.error_l2) withhold_if_rare(job, run, run.error_l2->rate);
 }
 
 // The jackknife gives the standard error, and Student's distribution the factor. Squares are skewed, which costs that

@@ -90,7 +90,7 @@ class StudyRunner {
     if (study_.task == Study::Task::run)
       return detail::to_trial(task, run(study_.model, settings, {.snapshots = false}));
     if (const std::string extras = detail::own_names(study_).outside("extras"); sought && settings.is(extras, "auto"))
-      settings.set(extras, detail::is_extra(study_.find->quantity) ? "all" : "none");
+      settings.set(extras, detail::extras_for(study_.find->quantity, study_.model));
     return detail::to_trial(task, analyze(study_.model, settings));
   }
 
@@ -156,8 +156,8 @@ class StudyRunner {
       point.point = grid_.point(index);
       const bool ran = std::ranges::any_of(own, [](const Trial& trial) { return trial.failure.empty(); });
       point.options = ran ? grid_.resolved(index) : grid_.given(index);
-      detail::summarize(own, point);
       const detail::OwnNames names = detail::own_names(study_);
+      detail::summarize(own, names.job_settings(point.options), point);
       const std::string steps = names.outside("steps"), sweeps = names.outside("sweeps");
       if (study_.find) point.options.erase(study_.find->option);
       for (const Study::Reference& reference : study_.references)
@@ -202,7 +202,12 @@ class StudyRunner {
 
   // Warnings that differ only in their numbers are told once.
   void gather_warnings_and_seconds() {
-    std::map<std::string, std::pair<std::string, Index>> kinds;
+    struct Kind {
+      std::string first;
+      Index task;
+      Index count = 0;
+    };
+    std::map<std::string, Kind> kinds;
     for (const Trial& trial : trials_) {
       result_.seconds.setup += trial.seconds.setup;
       result_.seconds.solve += trial.seconds.solve;
@@ -211,12 +216,20 @@ class StudyRunner {
         std::string words = warning;
         std::erase_if(words,
                       [](char c) { return std::string_view("0123456789.e+-").find(c) != std::string_view::npos; });
-        ++kinds.try_emplace(words, warning, 0).first->second.second;
+        ++kinds.try_emplace(words, Kind{warning, trial.task}).first->second.count;
       }
     }
     for (const auto& [words, kind] : kinds) {
-      result_.warnings.push_back(fmt::format("in {} of {} runs, such as: {}", kind.second, tasks_, kind.first));
+      result_.warnings.push_back(
+          fmt::format("in {} of {} runs, such as{}: {}", kind.count, tasks_, place_of(kind.task), kind.first));
     }
+  }
+
+  std::string place_of(Index task) const {
+    std::string place;
+    for (std::size_t a = 0; const Value& value : grid_.point(task / study_.trials))
+      place += fmt::format("{} {} = {}", place.empty() ? " at" : ",", study_.vary[a++].name, detail::to_text(value));
+    return place;
   }
 
   const Study& study_;

@@ -19,7 +19,7 @@ double quantile(const std::vector<double>& sorted, double level) {
   return std::isinf(high) ? high : std::lerp(low, high, position - std::floor(position));
 }
 
-StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& run, bool l2) {
+StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& run, const Settings& job, bool l2) {
   StudyErrors result;
   Matrix<double> errors(std::ssize(run.steps), std::ssize(trials));
   const auto theory = [l2](const Trial* trial) { return l2 ? trial->theory_l2 : trial->theory; };
@@ -40,8 +40,8 @@ StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& r
   for (const auto row : errors.rowwise()) {
     rms.push_back(result.curve.emplace_back(statistics({row.begin(), row.end()})).rms);
   }
-  const Rate rate = detail::rate_of_run(run.options, run.steps, rms, run.error_floor);
-  result.rate = detail::with_interval(detail::reconciled(rate, result.theory), run.steps, errors);
+  const Rate rate = detail::rate_of_run(job, run.steps, rms, run.error_floor, result.theory);
+  result.rate = detail::with_interval(rate, run.steps, errors);
   return result;
 }
 
@@ -56,7 +56,7 @@ Statistics statistics(std::vector<double> values) {
           quantile(values, 0.95)};
 }
 
-void detail::summarize(std::span<const Trial> trials, StudyRun& run) {
+void detail::summarize(std::span<const Trial> trials, const Settings& job, StudyRun& run) {
   std::vector<const Trial*> ran;
   for (const Trial& trial : trials) {
     const bool alike = ran.empty() || (trial.curve.step == ran.front()->curve.step &&
@@ -84,9 +84,9 @@ void detail::summarize(std::span<const Trial> trials, StudyRun& run) {
   std::erase_if(run.quantities, [&](const auto& quantity) { return quantity.second.size() != ran.size(); });
   for (double& value : run.predicted_l2) value = std::sqrt(value / static_cast<double>(ran.size()));
   if (run.steps.empty()) return;
-  run.error = errors_of(ran, run, false);
-  if (ran.front()->error_l2) run.error_l2 = errors_of(ran, run, true);
-  withhold_for_rare_events(run);
+  run.error = errors_of(ran, run, job, false);
+  if (ran.front()->error_l2) run.error_l2 = errors_of(ran, run, job, true);
+  withhold_for_rare_events(job, run);
 }
 
 }  // namespace kacz

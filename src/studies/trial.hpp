@@ -26,8 +26,8 @@ Trial to_trial(Index task, const RunResult& result);
 /// It has quantities alone. What the analysis could not compute is left out.
 Trial to_trial(Index task, const Analysis& analysis);
 
-/// Whether --extras none leaves that quantity out of an analysis.
-bool is_extra(const std::string& quantity);
+/// The cheapest --extras with which an analysis of the model gives that quantity.
+std::string extras_for(const std::string& quantity, const Model& model);
 
 /// Searches by repeating a trial at values of the sought option. With `whole`, it finds the first whole number, counted
 /// from the start, at which the quantity has crossed.
@@ -38,7 +38,8 @@ std::string encode(const Trial& trial);
 /// Nothing, for a line that is not a whole trial.
 std::optional<Trial> decode(std::string_view line);
 
-/// Fills in a grid point's statistics and rates from its trials. Its options are set already.
-void summarize(std::span<const Trial> trials, StudyRun& run);
+/// Fills in a grid point's statistics and rates from its trials. Its options are set already, and `job` holds those
+/// that are not the model's own.
+void summarize(std::span<const Trial> trials, const Settings& job, StudyRun& run);
 
 }  // namespace kacz::detail

@@ -1,6 +1,5 @@
 #include "studies/twin_runs.hpp"
 
-#include "core/interrupt.hpp"
 #include "core/numbers.hpp"
 #include "frames/pair_types.hpp"
 
@@ -19,30 +18,10 @@ TwinRuns<S>::TwinRuns(const Problem<S>& problem, Measurements<S> measurements, c
   dense_ = dense;
   signal_ = signal;
   for (Index n = 0; n < dense->size() && &dense->phi() != &dense->directions(); ++n) {
-    obliqueness_ = std::max(
-        obliqueness_, dense->phi().row(n).norm() * dense->directions().row(n).norm() * std::abs(dense->scales()[n]));
+    const double length = dense->directions().row(n).norm() * std::abs(dense->scales()[n]);
+    obliqueness_ = std::max(obliqueness_, dense->phi().row(n).norm() * length);
+    largest_move_ = std::max(largest_move_, terms_of(n) * length);
   }
-}
-
-template <Scalar S>
-bool TwinRuns<S>::can_magnify() const {
-  return obliqueness_ > 1.25 || overshoots();
-}
-
-// Beyond the relaxation 2, even a step along an orthogonal projection magnifies.
-template <Scalar S>
-bool TwinRuns<S>::overshoots() const {
-  const SolverOptions& options = twins_[0].options;
-  if (!options.schedule) return options.step.relax > 2;
-  const Index steps = step_limit(options, problem_.pair->size());
-  std::array<double, 1024> factors{};
-  for (Index first = 0; first < steps; first += std::ssize(factors)) {
-    check_interrupt();
-    const std::span part(factors.data(), std::min(std::ssize(factors), steps - first));
-    options.schedule.fill(first, part);
-    if (options.step.relax * std::ranges::max(part) > 2) return true;
-  }
-  return false;
 }
 
 // In a pair of matrices, a single entry can stick while others still move.
@@ -71,7 +50,7 @@ template <Scalar S>
 S TwinRuns<S>::measurement(Twin& twin, Index n) const {
   const S value = measurements_(n);
   twin.largest = std::max(twin.largest, std::abs(value));
-  const double terms = dense_ == nullptr ? twin.largest : dense_->phi().row(n).cwiseAbs().dot(signal_->cwiseAbs());
+  const double terms = dense_ == nullptr ? twin.largest : terms_of(n);
   return twin.scale * value + epsilon / 2 * terms * twin.random.template normal<S>(n);
 }
 

@@ -17,7 +17,11 @@ class TwinRuns {
   TwinRuns(const Problem<S>& problem, Measurements<S> measurements, const SolverOptions& options);
 
   /// Whether single steps can magnify an error so much that the twins should follow the run from its start.
-  bool can_magnify() const;
+  bool can_magnify() const { return obliqueness_ > 1.25; }
+
+  /// The longest step that a measurement as large as its terms would make, in a pair of matrices; else 0. The rounding
+  /// of a step goes with it.
+  double largest_move() const { return largest_move_; }
 
   /// Whether the iterate may have stuck on the signal, where rounding hides an error that later steps would magnify.
   /// `rests` says that the error is under the floor, and exactly what it was when last measured.
@@ -38,7 +42,7 @@ class TwinRuns {
     std::vector<S> kept{};  // the measurements of a list that is repeated
   };
 
-  bool overshoots() const;
+  double terms_of(Index n) const { return dense_->phi().row(n).cwiseAbs().dot(signal_->cwiseAbs()); }
   void start();
   S measurement(Twin& twin, Index n) const;
   double natural_size() const;
@@ -49,6 +53,7 @@ class TwinRuns {
   const DensePair<S>* dense_ = nullptr;  // where the pair is one, and the signal a vector
   const Vector<S>* signal_ = nullptr;
   double obliqueness_ = 1;  // the largest ‖φ_n‖ ‖ψ_n‖ of such a pair
+  double largest_move_ = 0;
   std::array<Twin, 2> twins_{Twin{0.7}, Twin{0.9}};
 };
 

@@ -201,5 +201,27 @@ TEST(Rates, OfASumOfTwoLawsAreThoseOfItsEndOrUnclear) {
   EXPECT_GT(named, 150);
 }
 
+// The hats begin to resolve these signals a few stairs before the end. Their error can fall no faster than n^−2.
+TEST(Rates, APlateauThatBendsIntoAPowerIsNoGeometricFall) {
+  for (const Settings& signal : {Settings{{"signal", "sin(602*pi*t)"}}, Settings{{"signal", "sin(202*pi*t)"}},
+                                 Settings{{"signal", "random"}, {"smoothness", 1}}}) {
+    for (const Index steps : {512, 1000, 2048, 4096}) {
+      const RunResult result = run_of("faber", amended(signal, {{"steps", steps}}));
+      for (const Kind kind : {result.rate.kind, result.rate_l2.value().kind})
+        EXPECT_TRUE(kind != Kind::geometric && kind != Kind::supergeometric) << steps << ' ' << name(kind);
+    }
+  }
+}
+
+TEST(Rates, AFallThatResumesAfterAPauseIsNoStall) {
+  EXPECT_EQ(run_of("babenko", {{"alpha", 0.3}, {"signal", "1"}, {"modes", 64}, {"method", "augmented"}}).rate.kind,
+            Kind::unclear);
+}
+
+TEST(Rates, TheLevelOfACurveThatSettlesFromBelowIsItsLastError) {
+  const RunResult result = run_of("gaussian", {{"rows", 5}, {"columns", 8}, {"sweeps", 30}});
+  EXPECT_EQ(result.rate.kind, Kind::stalled);
+  EXPECT_NEAR(result.rate.value, result.error, 1e-14);
+}
 }  // namespace
 }  // namespace kacz::test

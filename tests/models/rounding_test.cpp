@@ -150,6 +150,25 @@ TEST(RoundingFloors, CoverTheDriftOfReflections) {
   }
 }
 
+// In doubles these oblique reflections fall into a cycle, whose steps are a hundred times as long as the signal. The
+// error is from 60 digits, for the doubles nearest to these numbers.
+TEST(RoundingFloors, CoverTheDriftOfLongSteps) {
+  const Folder folder;
+  const RunResult result = run_of(
+      "matrix",
+      {{"phi", folder.write("phi.csv",
+                            "0.16330886932372668,-49.581652522334956\n"
+                            "0.16331588427432334,-49.601138202685796\n0.16329546094828307,-49.67145528935765\n")},
+       {"psi", folder.write("psi.csv",
+                            "6.1177269995552024,-1.8573823673787646e-5\n"
+                            "6.1174602785658445,-1.8579515034612658e-5\n6.1182079757810683,-1.8610455682919949e-5\n")},
+       {"signal-file", folder.write("x.csv", "-2.218620212872517\n-0.8185121982668717\n")},
+       {"relax", 2},
+       {"sweeps", 1'000'000}});
+  EXPECT_NEAR(result.error, 2.3647912762331536, result.error_floor);
+  EXPECT_LT(result.error_floor, 1e-6);
+}
+
 TEST(RoundingFloors, CoverTheDirectionsThatTheAugmentedMethodDrops) {
   const Folder folder;
   const std::vector<std::pair<RunResult, double>> runs{

@@ -104,5 +104,12 @@ TEST(Published, StrohmerAndVershyninsCountsOfSteps) {
   EXPECT_LT(median(2), median(1));
 }
 
+TEST(StudyWarnings, NameAGridPointAtWhichTheyArise) {
+  Study study{.model = find_model("paley-wiener")};
+  study.options = {{"modes", 2}};
+  study.vary = {{"steps", {3, 9, 20}}};
+  EXPECT_THAT(run_study(study).warnings,
+              testing::Contains(testing::StartsWith("in 2 of 3 runs, such as at steps = 9: ")));
+}
 }  // namespace
 }  // namespace kacz::test
