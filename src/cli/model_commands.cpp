@@ -50,7 +50,8 @@ auto options_by_model(OptionsOf options_of) {
 
 Settings checked_settings(const Invocation& invocation, const Model& model, OptionsOf options_of) {
   const std::vector<Option> options = options_of(model);
-  Settings settings = invocation.settings(options, "the model " + model.name);
+  Settings settings = invocation.settings(
+      options, fmt::format("the model {}{}", model.name, options_of == analyze_options ? " in an analysis" : ""));
   detail::resolve(options, settings);
   invocation.prepare_folder();
   return settings;

@@ -31,6 +31,15 @@ std::string share_left_text(const Section& section) {
                                       : rounded_text(section.almost_effective_bound, squared_rounding);
 }
 
+void explain_sections(Document& document, const std::string& bounds) {
+  document.notes.insert(
+      document.notes.end(),
+      {bounds,
+       "Almost effective means that one sweep of the classical algorithm, which needs no ψ, shrinks every error.",
+       "I + V turns the measurements into the steps' coefficients. V's defect is ‖VV*V − V‖, and 0 for a partial "
+       "isometry."});
+}
+
 std::string yes_no(bool value) { return value ? "yes" : "no"; }
 
 void add_heat_map(Document& document, std::string name, const std::string& what, const Matrix<double>& sizes) {
@@ -196,8 +205,11 @@ void add_findings(Document& document, const PairFindings<S>& found) {
         "scaled or conditioned for them: do not rely on them");
   }
   document.notes.emplace_back(
-      "The lines from the mixed Gramian on are tests, to rounding, of the paper's conditions. The manual's "
-      "docs/mathematics.md defines their terms.");
+      "The lines from the mixed Gramian on test the paper's conditions, to rounding; the verdict needs none of them.");
+  document.notes.emplace_back(
+      "The mixed Gramian holds the products of the φ_n with the ψ_k. Step n has the coefficient ⟨x, g_n⟩, and g~ is "
+      "the g of the swapped pair.");
+  explain_sections(document, "The frame bounds are the least and the largest Σ |⟨x, φ_n⟩|² with ‖x‖ = 1.");
   add_sections(document, found.sections, "frame", {});
   add_heat_map(document, "gram", "The mixed Gramian", found.gram);
   add_heat_map(document, "v", "The matrix V", found.v);
@@ -227,7 +239,8 @@ void add_findings(Document& document, const SequenceFindings& found) {
   }
   document.notes.emplace_back(
       "These figures come from finite sections: evidence about the infinite sequence, never proof. So they give no "
-      "verdict on whether it is effective. The manual's docs/mathematics.md defines the terms.");
+      "verdict on whether it is effective.");
+  explain_sections(document, "The Riesz bounds are the least and the largest ‖Σ c_n φ_n‖² with Σ |c_n|² = 1.");
   add_heat_map(document, "gram", "The Gram matrix of φ", found.gram);
   add_heat_map(document, "v", "The matrix V = U of the classical algorithm", found.u);
 }

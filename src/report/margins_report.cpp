@@ -12,13 +12,15 @@ std::string estimate_text(const Estimate& estimate) {
   return enclosed_text(std::isnan(estimate.value) ? bounds.lower : estimate.value, bounds);
 }
 
+std::string_view outcome_text(const Estimate& radius) {
+  if (radius.bounds.upper < 1) return "converges for every x";
+  return radius.bounds.lower > 1 ? "diverges for some x" : "is within rounding of standing still for some x";
+}
+
 std::string random_text(const Estimate& radius) {
   if (std::isnan(radius.value)) return "its factor in the long run is too sensitive to rounding to be computed";
-  const char* outcome =
-      radius.bounds.upper < 1
-          ? "converges for every x"
-          : (radius.bounds.lower > 1 ? "grows for some x" : "is within rounding of standing still for some x");
-  return fmt::format("changes by a factor of {} a step in the long run, so it {}", estimate_text(radius), outcome);
+  return fmt::format("changes by a factor of {} a step in the long run, so it {}", estimate_text(radius),
+                     outcome_text(radius));
 }
 
 Json best_relax_json(const std::optional<Margins::Relaxation>& best) {
@@ -37,12 +39,8 @@ std::string best_relax_text(const std::optional<Margins::Relaxation>& best) {
 std::string sweeps_text(const Estimate& radius) {
   if (std::isnan(radius.value) && radius.bounds.upper >= 1)
     return "its factor a sweep is too sensitive to rounding to be computed";
-  const char* outcome =
-      radius.bounds.upper < 1
-          ? "converges for every x"
-          : (radius.bounds.lower > 1 ? "diverges for some x" : "is within rounding of standing still for some x");
-  return fmt::format("{} in the span of ψ; the spectral radius, its factor a sweep in the long run, is {}", outcome,
-                     estimate_text(radius));
+  return fmt::format("{} in the span of ψ; the spectral radius, its factor a sweep in the long run, is {}",
+                     outcome_text(radius), estimate_text(radius));
 }
 
 Figure pseudospectrum_figure(const Matrix<Complex>& sweep, Figure figure) {
