@@ -20,10 +20,16 @@ bool is_known_singular(const Settings& settings) {
 ModelSystem build_stationary(Request& request) {
   const Settings& settings = request.settings();
   ModelSystem model{classical(exponentials(requested_measure(request)))};
+  // A real signal that is not constant has a negative frequency, which a density bounded below keeps out of the span.
+  const auto stall = [&request](const PeriodicFunction<Complex>& x) {
+    const bool varies = std::abs(x.coefficients(0)[0]) < (1 - 1e-12) * PeriodicL2<Complex>().norm(x);
+    return x.is_real() && varies && request.is_plain() ? Prediction{Rate{Rate::Kind::stalled}} : Prediction{};
+  };
   if (settings.is("measure", "lebesgue") || (settings.has("lebesgue") && settings.real("lebesgue") > 0)) {
     model.theorems = {
         "The measure's density has an integrable logarithm, so the sequence does not span L2(mu) (Szego), and is not "
         "effective."};
+    model.prediction = stall;
   } else if (is_known_singular(settings)) {
     model.theorems = {
         "The measure is singular, so the sequence spans L2(mu) and is effective (Kwapien and Mycielski)."};
@@ -33,11 +39,7 @@ ModelSystem build_stationary(Request& request) {
         "The sequence spans only the functions without negative frequencies, not all of L2(mu).",
         fmt::format("On that span it is almost effective with B = r^2 = {:.6g}, and h_n = e_n - r e_(n-1).", r * r)};
     model.riesz_bounds = {(1 - r) / (1 + r), (1 + r) / (1 - r)};
-    // A real signal that is not constant has a negative frequency.
-    model.prediction = [&request](const PeriodicFunction<Complex>& x) {
-      return x.is_real() && x.degree() != 0 && request.is_plain() ? Prediction{Rate{Rate::Kind::stalled}}
-                                                                  : Prediction{};
-    };
+    model.prediction = stall;
   }
   return model;
 }

@@ -82,5 +82,12 @@ TEST(Stationary, LongSumsAreEvaluatedInPieces) {
   EXPECT_LT(std::abs(std::get<Vector<Complex>>(result.values)[0] - 0.37), 1e-9);
 }
 
+// The error keeps at least the root of the Lebesgue share times the norm of the signal's negative modes.
+TEST(Stationary, WithALebesguePartIsKnownToStall) {
+  const RunResult result = run_of("stationary", {{"lebesgue", 0.001}});
+  EXPECT_EQ(result.theory.value().kind, Rate::Kind::stalled);
+  EXPECT_GT(result.error, std::sqrt(0.001) / 2);
+  EXPECT_FALSE(run_of("stationary", {{"lebesgue", 0.001}, {"signal", "sign(t)^2"}}).theory);
+}
 }  // namespace
 }  // namespace kacz::test
