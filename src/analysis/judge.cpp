@@ -214,6 +214,10 @@ class Judge {
 
   void explain() {
     const std::string factor = enclosed_text(verdict_.spectral_radius, verdict_.radius_bounds);
+    if (verdict_.effective && verdict_.radius_bounds.upper == 0) {
+      verdict_.reason = "every error is exactly 0 after finitely many sweeps";
+      return;
+    }
     if (verdict_.effective) {
       verdict_.reason = verdict_.radius_bounds.upper < 1 - 1e-13
                             ? fmt::format("in the long run the slowest error shrinks by a factor of {} a sweep", factor)

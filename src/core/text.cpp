@@ -92,7 +92,8 @@ std::string enclosed_text(double value, const Bounds& bounds) {
   if (bounds.lower == bounds.upper) return fmt::format("{:.6g}", value);
   // A value close to 1 needs the digits that tell it from 1.
   const double gap = std::abs(1 - value), width = bounds.upper - bounds.lower;
-  const int least = gap < 0.01 ? 1 + static_cast<int>(std::ceil(-std::log10(std::max(gap, 1e-16)))) : 2;
+  const double finest = std::max(gap, bounds.lower < 1 && 1 < bounds.upper ? std::min(width, 1e-3) : 1e-16);
+  const int least = gap < 0.01 ? 1 + static_cast<int>(std::ceil(-std::log10(finest))) : 2;
   const double held = std::floor(std::log10(value)) + 1 + std::floor(-std::log10(2 * width));
   if (held >= least)
     return fmt::format("{:.{}g}", value, static_cast<int>(std::min<double>(held, std::max(6, least + 2))));

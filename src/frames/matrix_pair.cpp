@@ -84,7 +84,8 @@ MatrixPair<Storage> MatrixPair<Storage>::normalized() const {
   for (Index n = 0; n < size(); ++n) {
     const auto factor = detail::normalizing_factor(row_view(*directions_, n), row_view(*phi_, n));
     if (!factor) {
-      throw InputError(fmt::format("row {} of psi is orthogonal to that of phi, so it cannot be normalized", n + 1));
+      throw InputError(
+          fmt::format("row {} of psi is orthogonal to that of phi, to rounding, so it cannot be normalized", n + 1));
     }
     result.scales_[n] = *factor;
   }

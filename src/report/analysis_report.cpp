@@ -145,6 +145,14 @@ void add_verdict(Document& document, const Verdict<S>& verdict, const std::strin
 }
 
 template <Scalar S>
+std::string theorem_text(const PairFindings<S>& found) {
+  if (found.conditions.hypotheses)
+    return "applies: the pair is symmetric effective exactly when either of the next two conditions holds";
+  if (found.rank < found.dimension) return "does not apply, since φ does not span";
+  return found.t ? "does not apply, since some ⟨φ_n, ψ_n⟩ is not 1" : "does not apply, since there is no T";
+}
+
+template <Scalar S>
 void add_findings(Document& document, const PairFindings<S>& found) {
   Figure spectrum{.name = "spectrum",
                   .title = "Eigenvalues of the error after one sweep",
@@ -193,11 +201,9 @@ void add_findings(Document& document, const PairFindings<S>& found) {
        {"mixed Gramian", found.gramian_positive ? "positive" : "not positive"},
        {"T",
         found.t ? "a positive invertible T maps each φ_n to ψ_n" : "no positive invertible T maps each φ_n to ψ_n"},
-       {"main theorem",
-        fmt::format("its hypotheses (spanning, ⟨φ_n, ψ_n⟩ = 1, T) {}. Its conditions are the V of all sweeps a partial "
-                    "isometry: {}; g and g~ canonical duals: {}; symmetric effective: {}",
-                    conditions.hypotheses ? "hold" : "fail", yes_no(conditions.partial_isometry),
-                    yes_no(conditions.canonical_dual_frames), yes_no(conditions.symmetric_effective))},
+       {"main theorem", theorem_text(found)},
+       {"  V of all sweeps", conditions.partial_isometry ? "a partial isometry" : "no partial isometry"},
+       {"  g and g~", conditions.canonical_dual_frames ? "canonical dual frames" : "no canonical dual frames"},
        {"defect of one sweep's V", rounded_text(found.partial_isometry_defect, rounding)}});
   if (!found.tests_reliable) {
     document.warnings.emplace_back(

@@ -33,12 +33,13 @@ std::string logarithmic_tics(std::string_view name, const Bounds& range) {
              high = static_cast<int>(std::ceil(std::log10(range.upper)));
   const int stride = (high - low) / most_labels + 1;
   const bool narrow = range.upper < 30 * range.lower && std::abs(low) < 100;
+  const bool plain = low >= -2 && high <= 3;
   std::vector<std::string> marks;
   for (int power = low; power <= high; ++power) {
     for (int digit = 1; digit <= (stride == 1 && power < high ? 9 : 1); ++digit) {
       const bool labelled = digit == 1 ? power % stride == 0 : narrow && (digit == 2 || digit == 5);
-      const std::string label =
-          digit == 1 ? fmt::format("10^{{{}}}", power) : fmt::format("{}×10^{{{}}}", digit, power);
+      const std::string label = plain ? fmt::format("{:g}", digit * std::pow(10, power))
+                                      : fmt::format("{}10^{{{}}}", digit == 1 ? "" : fmt::format("{}×", digit), power);
       marks.push_back(fmt::format("'{}' {}e{} {}", labelled ? label : "", digit, power, labelled ? 0 : 1));
     }
   }

@@ -18,7 +18,7 @@ std::string law_text(const Rate& rate) {
                                     : fmt::format("geometric, {} a step", factor_text(rate.value));
     case Rate::Kind::algebraic: return fmt::format("algebraic, n^-{:.3g}", rate.value);
     case Rate::Kind::stalled: return std::isnan(rate.value) ? "stalled" : fmt::format("stalled at {:.4g}", rate.value);
-    case Rate::Kind::exact: return fmt::format("exact by step {}", rate.to);
+    case Rate::Kind::exact: return fmt::format("exact, to the floor, by step {}", rate.to);
     default: return std::string(name(rate.kind));
   }
 }
@@ -68,6 +68,8 @@ std::string rate_text(const Rate& rate, const std::optional<Rate>& theory, const
   if (rate.kind != Rate::Kind::unclear && rate.kind != Rate::Kind::exact) {
     text += fmt::format(" (steps {} to {})", rate.from, rate.to);
   }
+  if (rate.kind == Rate::Kind::algebraic && std::abs(rate.slope + rate.value) > rate.value / 8)
+    text += fmt::format(", but the last decade's slope is {:.3g}", rate.slope);
   if (std::isnan(rate.value) && std::isfinite(rate.slope) && rate.kind != Rate::Kind::exact)
     text += fmt::format(", slope {:.3g}", rate.slope);
   if (!theory) return text;
@@ -139,7 +141,7 @@ std::optional<Series> law_series(const std::optional<Rate>& theory, const Series
   return law;
 }
 
-void mark_floor(Figure& figure, double floor) {
+void mark_floor(Figure& figure, double floor, const std::string& label, int colour) {
   Bounds span{infinity, 0};
   bool near = false;
   for (const Series& series : figure.series) {
@@ -151,9 +153,9 @@ void mark_floor(Figure& figure, double floor) {
     }
   }
   if (!near || floor <= 0) return;
-  figure.series.push_back({"error floor", {span.lower, span.upper}, {floor, floor}, Series::Style::dashed, -1});
-  figure.caption +=
+  figure.series.push_back({label, {span.lower, span.upper}, {floor, floor}, Series::Style::dashed, colour});
+  constexpr std::string_view meaning =
       " Below the floor, values are rounding or discretisation, and are drawn no lower than a hundredth of it.";
+  if (!figure.caption.ends_with(meaning)) figure.caption += meaning;
 }
-
 }  // namespace kacz::detail

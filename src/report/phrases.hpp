@@ -51,6 +51,6 @@ Series error_series(std::string label, const std::vector<Index>& steps, std::vec
 /// The law of a geometric or algebraic rate, as a dashed line a little above the late part of a curve.
 std::optional<Series> law_series(const std::optional<Rate>& theory, const Series& curve, double floor);
 /// Adds a line at the floor, where a curve comes near it.
-void mark_floor(Figure& figure, double floor);
+void mark_floor(Figure& figure, double floor, const std::string& label = "error floor", int colour = -1);
 
 }  // namespace kacz::detail

@@ -139,6 +139,12 @@ Figure error_figure(const RunResult& result) {
     figure.series.back().style = Series::Style::dashed;
   }
   mark_floor(figure, result.error_floor);
+  for (int which = 1; const MethodResult& other : result.compared) {
+    if (other.error_floor > 10 * result.error_floor && other.error < 100 * other.error_floor)
+      mark_floor(figure, other.error_floor, fmt::format("floor of {}", name(other.method)),
+                 which * (result.error_l2 ? 2 : 1));
+    ++which;
+  }
   return figure;
 }
 

@@ -78,9 +78,12 @@ std::string quantities_text(const StudyResult& result, const StudyRun& run) {
   std::vector<std::string> parts;
   for (const std::string& name : leading_quantities(result)) {
     if (parts.size() == most || !run.quantities.contains(name)) continue;
-    parts.push_back(fmt::format("{}{} {}", run.trials.size() > 1 && !is_share(result.study, name) ? "median " : "",
-                                quantity_label(result.study, name),
-                                figure_text(typical_value(result.study, run, name))));
+    const bool is_median = run.trials.size() > 1 && !is_share(result.study, name);
+    const Statistics s = statistics(run.quantities.at(name));
+    parts.push_back(fmt::format(
+        "{}{} {}{}", is_median ? "median " : "", quantity_label(result.study, name),
+        figure_text(typical_value(result.study, run, name)),
+        is_median && name == "found" ? fmt::format(" (quantiles 5% and 95%: {:.3g} and {:.3g})", s.q05, s.q95) : ""));
   }
   return fmt::format("{}", fmt::join(parts, "; "));
 }

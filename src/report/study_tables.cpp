@@ -98,13 +98,14 @@ ReportTable runs_table(const StudyResult& result, const Layout& layout) {
 
 // The same for reading.
 ReportTable overview_table(const StudyResult& result, const Layout& layout) {
-  ReportTable table{.name = "overview",
-                    .caption = result.study.has_errors()
-                                   ? "Last errors and rates"
-                                   : (result.study.trials > 1 ? "Medians over the trials, and shares" : "Results")};
   const std::string error = error_name(result);
   const std::vector<std::string> leading =
       result.study.has_errors() ? std::vector<std::string>() : leading_quantities(result);
+  ReportTable table{.name = "overview", .caption = result.study.has_errors() ? "Last errors and rates" : "Results"};
+  if (!result.study.has_errors() && result.study.trials > 1) {
+    const bool shares = std::ranges::any_of(leading, [&](const auto& name) { return is_share(result.study, name); });
+    table.caption = shares ? "Medians over the trials, and shares" : "Medians over the trials";
+  }
   for (const StudyRun& run : result.runs) {
     add_point(table, result, run);
     const bool ran = !run.trials.empty();

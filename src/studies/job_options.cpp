@@ -215,7 +215,7 @@ std::vector<Option> run_options(const Model& model) {
   if (model.space == Model::Space::vectors) rest.push_back(detail::let_option());
   append(rest, detail::refinement_options());
   append(rest, {{.name = "noise",
-                 .help = "The standard deviation of Gaussian noise on each measurement",
+                 .help = "The standard deviation of Gaussian noise on each measurement, which is complex if they are",
                  .preset = 0.0,
                  .range = {0, 1e100}},
                 {.name = "outliers", .help = "The chance that a measurement is wild", .range = {0, 1}},

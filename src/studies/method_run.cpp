@@ -131,18 +131,22 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
 
   result.engine = solution.engine;
   const bool overflowed = solution.status != Status::limit;
+  const auto warn = [&](const std::string& text) {
+    request.warn(settings.has("compare") && settings.flag("compare") ? fmt::format("{}: {}", name(result.method), text)
+                                                                     : text);
+  };
   if (overflowed) {
-    request.warn(fmt::format("the iterates overflow by step {}, where the run stops", solution.steps));
+    warn(fmt::format("the iterates overflow by step {}, where the run stops", solution.steps));
     log.overflow();
   }
   log.describe(result, {pair.size(), options.step.relax, twins.largest_move()});
   if (const auto step = log.lost_at()) {
-    request.warn(
+    warn(
         fmt::format("these steps magnify rounding: by step {} it makes up the whole error, so from there on "
                     "the figures are not those of exact arithmetic",
                     *step));
   } else if (result.error < 10 * result.error_floor && result.error_floor > 1e-10 * start.norm) {
-    request.warn(
+    warn(
         fmt::format("the error is near or below {:.1e}, the least that can be measured here, so its digits mean little",
                     result.error_floor));
   }

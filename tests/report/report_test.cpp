@@ -145,5 +145,32 @@ TEST(Report, ExplainsARepeatedList) {
   EXPECT_THAT(report(run_of("kadec", {{"modes", 4}, {"sweeps", 40}})).summary(), HasSubstr("distance from its span"));
 }
 
+// The sweep of this pair is 0, so the identity is the least change that ends convergence.
+TEST(Report, OfASweepThatLeavesNothingSaysSoPlainly) {
+  const Folder folder;
+  const Settings pair{{"phi", folder.write("phi.csv", "1,0\n1,1\n1,2\n")},
+                      {"psi", folder.write("psi.csv", "1,0\n0,1\n-1,1\n")}};
+  const std::string summary = report(analyze(find_model("matrix"), pair)).summary();
+  EXPECT_THAT(summary, HasSubstr("exactly 0 after finitely many sweeps"));
+  EXPECT_THAT(summary, HasSubstr("does not apply, since there is no T"));
+  EXPECT_THAT(summary, Not(testing::ContainsRegex("[0-9]{12}")));
+}
+
+TEST(Report, OfAComparisonSaysWhoseFloorIsReached) {
+  const RunResult result =
+      run_of("formula", {{"phi", "t^n"}, {"length", 8}, {"psi", "dual"}, {"signal", "exp(t)"}, {"compare", true}});
+  EXPECT_THAT(result.warnings, testing::Contains(testing::StartsWith("augmented: the error is near or below")));
+  const Folder folder;
+  report(result).write(folder.path());
+  EXPECT_THAT(contents(folder.path() / "error.svg"), HasSubstr("floor of augmented"));
+}
+
+TEST(Report, GivesTheLastSlopeOfAPowerThatBends) {
+  const auto summary = [](const char* signal) {
+    return report(run_of("faber", {{"signal", signal}, {"steps", 65'536}})).summary();
+  };
+  EXPECT_THAT(summary("cos(2*pi*t)+1e-3*abs(t)^0.5"), HasSubstr("but the last decade's slope is -1.38"));
+  EXPECT_THAT(summary("cos(2*pi*t)"), Not(HasSubstr("slope")));
+}
 }  // namespace
 }  // namespace kacz::test

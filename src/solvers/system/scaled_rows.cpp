@@ -164,8 +164,9 @@ void ScaledRows<S>::find_scales() {
   for (Index i = 0; i < rows(); ++i) {
     const std::optional<S> factor = normalizing_factor(direction(i), phi(i));
     if (!factor) {
-      throw OptionError("synthesis",
-                        fmt::format("row {} is orthogonal to the same row of A, so its step is undefined", i + 1));
+      throw OptionError(
+          "synthesis",
+          fmt::format("row {} is orthogonal to the same row of A, to rounding, so its step is undefined", i + 1));
     }
     scales_[i] = *factor;
   }
