@@ -135,10 +135,9 @@ Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, 
   constexpr std::size_t fewest = 6;  // errors that can name a law
   const std::size_t first = before + fewest <= steps.size() ? before : 0;
   const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, !proved_geometric && !finite);
-  const bool rises = rate.kind == RateKind::diverging,
-             spans_start = first < before && rate.from <= from && from < rate.to;
-  return (spans_start && !rises) || (proved_geometric && (rises || rate.kind == RateKind::stalled)) ? as_unclear(rate)
-                                                                                                    : rate;
+  const bool rises = rate.kind == RateKind::diverging;
+  if (first < before && rate.from <= from && from < rate.to && !rises) return as_unclear(rate);
+  return proved_geometric && (rises || rate.kind == RateKind::stalled) ? as_unclear(rate) : rate;
 }
 
 double detail::refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors) {

@@ -87,8 +87,10 @@ Findings hilbert_findings(const Oriented& given, const ModelSystem& model, const
     const auto norm = [&](Index n) { return std::sqrt(phi->gram(n, n).real()); };
     found.biorthogonal = !products || is_identity(*products, Vector<double>::NullaryExpr(count, norm));
     if (products && (!system.classical || system.transform)) found.dual_defect = defect_of_v(*products, count);
-    if (asked.norms) sections.emplace(given, asked.relax, phi, found.biorthogonal ? std::nullopt : products);
-    if (asked.repeats) found.repeated_list = repeated_list(*sections, products, asked.relax, asked.best_relax);
+    if (asked.norms) {
+      sections.emplace(given, asked.relax, phi, found.biorthogonal ? std::nullopt : products);
+      if (asked.repeats) found.repeated_list = repeated_list(*sections, products, asked.relax, asked.best_relax);
+    }
   } catch (const InputError& error) {
     if (system.psi.vectors->size != count) throw;  // a formula's fault, not a list that has no dual
     found.dual_defect = std::numeric_limits<double>::quiet_NaN();

@@ -158,4 +158,5 @@ void mark_floor(Figure& figure, double floor, const std::string& label, int colo
       " Below the floor, values are rounding or discretisation, and are drawn no lower than a hundredth of it.";
   if (!figure.caption.ends_with(meaning)) figure.caption += meaning;
 }
+
 }  // namespace kacz::detail

@@ -98,4 +98,5 @@ std::string extras_for(const std::string& quantity, const Model& model) {
                                             [&](const char* name) { return quantity.starts_with(name); });
   return is_extra ? "all" : "none";
 }
+
 }  // namespace kacz::detail
