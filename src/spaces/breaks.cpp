@@ -43,12 +43,19 @@ std::optional<double> cusp_place(const CarefulValues& f, const Survey& found, st
   return reaches(which > 0 ? found.breaks[which - 1].at : -0.5) ? std::nullopt : std::optional(point.at);
 }
 
-// A tip stands for all values within its reach, and so changes their squared norm.
+// A tip stands for all values within its reach, and so changes their squared norm. It also adds its own square to that
+// of an error, which is at least what the function varies closer to the tip than any run resolves.
 void keep_tip(const CarefulValues& f, const Tip& tip, Breaks& breaks) {
+  constexpr double unresolved = 1e-7;
   breaks.tips.push_back(tip);
   for (const auto& [side, limit] : {std::pair{-1, tip.left}, {1, tip.right}}) {
-    const double change = std::abs(std::norm(limit) - std::norm(f(tip.at + side * tip_reach))) * tip_reach;
+    const Complex rim = f(tip.at + side * tip_reach);
+    const double change = std::abs(std::norm(limit) - std::norm(rim)) * tip_reach;
     if (std::isfinite(change)) breaks.misplaced += change;
+    const double dent = std::abs(limit - rim) * std::sqrt(tip_reach),
+                 least = std::abs(f(tip.at + 2 * side * unresolved) - f(tip.at + side * unresolved)) *
+                         std::sqrt(unresolved);
+    if (dent > 0 && std::isfinite(dent + least)) breaks.dents += dent * dent / std::max(dent, least);
   }
 }
 

@@ -30,6 +30,7 @@ struct Breaks {
   double hidden = 0;      ///< the summed height of the peaks that lie within a few doubles, and cannot be sampled
   double towers = 0;      ///< the squared L² norm of what is left unresolved of bounded, pole-like peaks
   double misplaced = 0;   ///< by how much tips, and the rounding of the jumps' places, can change the squared L² norm
+  double dents = 0;       ///< by how much tips can change a small L² error
 
   /// Adds one of the survey's breaks, which come in order. Returns the place at which to look for a pole, if any.
   std::optional<Survey::Break> add(const CarefulValues& f, const Survey& found, std::size_t which);

@@ -33,7 +33,7 @@ class Written final : public Representation<Complex> {
       if (add_bridge(found, i)) continue;
       if (const auto point = breaks_.add(values_, found, i)) add_poles(*point, growth, period);
     }
-    smoothness.error += breaks_.flattening + breaks_.corners + std::sqrt(breaks_.towers) +
+    smoothness.error += breaks_.flattening + breaks_.corners + breaks_.dents + std::sqrt(breaks_.towers) +
                         breaks_.hidden * (growth == Growth::bounded ? 1 : std::sqrt(8 * tip_reach));
 
     std::vector<double> edges = found.features;

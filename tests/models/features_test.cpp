@@ -346,5 +346,12 @@ TEST(Floors, APoleOnAJumpKeepsItsMassHoweverItIsWritten) {
   }
 }
 
+// After one step the error is the standard deviation of |t − c|^p, which is p to within 3e-6 of itself.
+TEST(Floors, CoverTheTipOfAWeakCuspInASmallError) {
+  for (const char* place : {"0", "1e-12", "1e-9", "1e-7"}) {
+    const RunResult result = run_of("formula", {{"steps", 1}, {"signal", fmt::format("abs(t-{})^1e-6", place)}});
+    EXPECT_NEAR(result.error, 9.9999730686e-7, result.error_floor) << place;
+  }
+}
 }  // namespace
 }  // namespace kacz::test
