@@ -86,17 +86,18 @@ void add_margins(Document& document, const std::optional<Margins>& margins) {
   }
   document.json["best_relax"] = best_relax_json(found.best_relax);
   if (!margins) return void(document.facts.emplace_back("margins", "left out; --extras all finds them"));
-  document.facts.insert(document.facts.end(),
-                        {{"  its mean square", random_text(found.random_radius)},
-                         {"stability radius", found.stability_radius.value == 0
-                                                  ? "0: the sweep does not converge as it is"
-                                                  : estimate_text(found.stability_radius) +
-                                                        ": the least change of the sweep that ends convergence"},
-                         {"transient growth", std::isinf(found.transient_growth.value)
-                                                  ? "unbounded"
-                                                  : estimate_text(found.transient_growth) +
-                                                        ": the most that whole sweeps magnify an error"},
-                         {"best relaxation", best_relax_text(found.best_relax)}});
+  document.facts.insert(
+      document.facts.end(),
+      {{"  its mean square", random_text(found.random_radius)},
+       {"stability radius", found.stability_radius.value == 0
+                                ? "0: the sweep does not converge as it is"
+                                : estimate_text(found.stability_radius) +
+                                      ": the least change of the sweep, in the 2-norm, that ends convergence"},
+       {"transient growth",
+        std::isinf(found.transient_growth.value)
+            ? "unbounded"
+            : estimate_text(found.transient_growth) + ": the most that whole sweeps magnify an error"},
+       {"best relaxation", best_relax_text(found.best_relax)}});
   if (found.sweep.size() > 0 && found.sweep.norm() < 1e100)
     document.costly_figures.emplace_back(
         [sweep = found.sweep, spectrum = document.figures.front()] { return pseudospectrum_figure(sweep, spectrum); });

@@ -22,7 +22,7 @@ void require_one_sweep(const SolverOptions& options, std::optional<Index> size) 
 std::optional<std::string> amplification_warning(double amplification) {
   if (amplification <= 1e6) return std::nullopt;  // ten digits are left
   return fmt::format(
-      "the auxiliary frame is badly conditioned: the augmented method magnifies rounding and noise up to {:.1e} times",
+      "the vectors are badly conditioned: the augmented method magnifies rounding and noise up to {:.1e} times",
       amplification);
 }
 
