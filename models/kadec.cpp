@@ -88,6 +88,11 @@ ModelSystem build_kadec(Request& request) {
   ModelSystem system{with_dual(settings, phi, shifts)};
   system.psi_depends_on_length = !all && request.method() == Method::dual;
   add_kadec_theory(settings, system);
+  if (settings.is("shifts", "random") && settings.real("epsilon") >= 0.5 && request.method() != Method::classical) {
+    request.warn(
+        "from epsilon = 1/2 on, random frequencies can lie arbitrarily close, so the mean square error over all draws "
+        "may be infinite, whatever a study's trials show");
+  }
   request.describe(
       all ? "every frequency is shifted"
           : fmt::format("only |k| <= K = {} is shifted, so ψ depends on K; --shifted all shifts every frequency",

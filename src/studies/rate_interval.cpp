@@ -2,6 +2,7 @@
 
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/students_t.hpp>
+#include <fmt/format.h>
 
 #include "analysis/refit.hpp"
 #include "core/numbers.hpp"
@@ -27,6 +28,17 @@ bool has_heavy_tail(const Rate& rate, const std::vector<Index>& steps, const Mat
     if (!(relative <= harmless + static_cast<double>(squares.cols()) / trials_a_variance)) return true;
   }
   return false;
+}
+
+// What one more trial would add to a level, if it lay as far above the largest as that lies above the median. A tail
+// that is heavier than a lognormal one shows no more of itself.
+double unmet_rise(const Rate& rate, const std::vector<Index>& steps, const Matrix<double>& errors) {
+  Eigen::ArrayXd squares = Eigen::ArrayXd::NullaryExpr(errors.cols(), [&](Index trial) {
+    return std::pow(refitted(rate, steps, {errors.col(trial).data(), steps.size()}) / rate.value, 2);
+  });
+  std::ranges::sort(squares);
+  const double unmet = std::pow(squares.maxCoeff(), 2) / squares[squares.size() / 2];
+  return rate.value * (std::sqrt((squares.sum() + unmet) / (squares.sum() + squares.mean())) - 1);
 }
 
 // How often the trials get to show an event. An error that has stalled forgets it, so it must come just before a
@@ -74,6 +86,10 @@ StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const
   const Index count = errors.cols();
   if (!std::isfinite(rate.value)) return {rate, {}, "this kind of rate has no value"};
   if (count < 2) return {rate, {}, "it takes two trials at least"};
+  const bool is_level = rate.kind == Rate::Kind::stalled;
+  constexpr Index fewest_for_level = 20;  // one study in a hundred then lacks the highest fifth of the draws
+  if (is_level && count < fewest_for_level && errors.rowwise().minCoeff() != errors.rowwise().maxCoeff())
+    return {rate, {}, fmt::format("a level takes {} trials at least", fewest_for_level)};
   const Matrix<double> squares = errors.cwiseAbs2();
   if (has_heavy_tail(rate, steps, squares, 1))
     return {rate, {}, "rare trials carry the mean square, so its true rate may be slower than these trials show"};
@@ -87,11 +103,12 @@ StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const
   // Trials that pass that test narrowly may have done so by lying close together by chance. For a level, which has no
   // more data than they, the upper bound on their variance then stands for it.
   const double doubt = others / quantile(boost::math::chi_squared(others), 0.025);
-  const bool by_luck = rate.kind == Rate::Kind::stalled && has_heavy_tail(rate, steps, squares, doubt);
+  const bool by_luck = is_level && has_heavy_tail(rate, steps, squares, doubt);
   const double reach = quantile(boost::math::students_t(others), 0.975) * (1 + 1 / std::sqrt(count)) * others *
                        std::sqrt((by_luck ? doubt : 1) * variance_of(values) / (others + 1));
   const double least = rate.kind == Rate::Kind::algebraic ? -infinity : 0;  // of a level, or a factor
-  return {rate, Bounds{std::max(rate.value - reach, least), rate.value + reach}};
+  return {rate, Bounds{std::max(rate.value - reach, least),
+                       rate.value + reach + (is_level ? unmet_rise(rate, steps, errors) : 0)}};
 }
 
 }  // namespace kacz::detail

@@ -46,5 +46,12 @@ TEST(WholeKadec, WithoutADualOnlyTheOtherMethodsRun) {
   }
 }
 
+TEST(RandomKadec, WarnsWhereFrequenciesCanMeet) {
+  const auto warnings = [](double epsilon) {
+    return run_of("kadec", {{"shifts", "random"}, {"epsilon", epsilon}, {"modes", 3}}).warnings;
+  };
+  EXPECT_THAT(warnings(0.5), testing::Contains(HasSubstr("may be infinite")));
+  EXPECT_THAT(warnings(0.45), testing::IsEmpty());
+}
 }  // namespace
 }  // namespace kacz::test

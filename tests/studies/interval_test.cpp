@@ -50,31 +50,48 @@ TEST(Intervals, AreWithheldWhereNoTrialNeedMeetWhatCarriesTheMean) {
   const auto at_random = [](const char* kernel, int shape, const char* signal, const Settings& more) {
     const Settings options{
         {"kernel", kernel}, {"shape", shape}, {"signal", signal}, {"points", "random"}, {"steps", 3000}};
-    return coverage_of(amended(options, more), 10, 20);
+    return coverage_of(amended(options, more), 20, 10);
   };
   EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)+(abs(t)<0.00002)", {}).missed, 0);
   EXPECT_EQ(at_random("spline", 1, "cos(2*pi*t)+3*(abs(t)<0.00002)", {}).missed, 0);
   EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}, {"outliers", 0.0005}}).missed, 0);
-  EXPECT_GE(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}}).held, 6);
+  EXPECT_GE(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}}).held, 3);
 }
 
-// The error is the size of one standard normal draw.
-TEST(Intervals, OfALevelHoldItAlsoWhereFewTrialsHappenToLieClose) {
-  const Folder folder;
-  for (const Index trials : {5, 10}) {
-    Coverage coverage;
-    Study study{.model = find_model("matrix"),
-                .trials = trials,
-                .options = {{"phi", folder.write("one.csv", "1\n")}, {"noise", 1.0}, {"steps", 100}}};
-    for (study.seed = 1; study.seed <= 500; ++study.seed) {
-      const auto interval = run_study(study, {.threads = 1}).runs.at(0).error.rate.interval;
-      if (!interval) continue;
-      ++(interval->lower <= 1 && 1 <= interval->upper ? coverage.held : coverage.missed);
-      EXPECT_GE(interval->lower, 0);
-    }
-    std::cout << "held " << coverage.held << ", missed " << coverage.missed << '\n';
-    EXPECT_GE(coverage.held, std::max(9 * coverage.missed, 10)) << trials;
+Coverage coverage_of_level(Study study, double level, std::uint64_t studies) {
+  Coverage coverage;
+  for (study.seed = 1; study.seed <= studies; ++study.seed) {
+    const auto interval = run_study(study, {.threads = 2}).runs.at(0).error.rate.interval;
+    ++(!interval ? coverage.none
+                 : (interval->lower <= level && level <= interval->upper ? coverage.held : coverage.missed));
+    EXPECT_GE(interval.value_or(Bounds{}).lower, 0);
   }
+  std::cout << "held " << coverage.held << ", missed " << coverage.missed << ", none " << coverage.none << '\n';
+  return coverage;
+}
+
+// The error is the norm of the noise on d coordinates, so its root mean square is √d.
+TEST(Intervals, OfALevelHoldItOrAreWithheld) {
+  const Folder folder;
+  for (const auto& [d, trials] : {std::pair{1, 10}, {1, 20}, {3, 20}}) {
+    write_matrix<double>(folder.path() / "i.csv", Matrix<double>::Identity(d, d));
+    const Coverage coverage = coverage_of_level({.model = find_model("matrix"),
+                                                 .trials = trials,
+                                                 .options = {{"phi", "i.csv"}, {"noise", 1.0}, {"steps", 100}},
+                                                 .folder = folder.path()},
+                                                std::sqrt(d), 200);
+    EXPECT_GE(coverage.held, std::max(9 * coverage.missed, d > 1 ? 100 : 0)) << d << ' ' << trials;
+  }
+}
+
+// The squared error is half of u^−1/2 for a uniform u. Its mean is 1, and its variance infinite.
+TEST(Intervals, OfALevelAllowForATailThatNoTrialHasMet) {
+  const Coverage coverage =
+      coverage_of_level({.model = find_model("formula"),
+                         .trials = 20,
+                         .options = {{"modes", 0}, {"sweeps", 100}, {"signal", "rand(1)^-0.25*cos(2*pi*t)"}}},
+                        1, 100);
+  EXPECT_GE(coverage.held, 90);
 }
 
 // A random step along a coordinate takes (2ω − ω²) / d of the mean square away.
