@@ -11,9 +11,10 @@ namespace kacz {
 namespace {
 
 constexpr Index fitted_sizes = 6, fewest_sizes = 5;
-constexpr double flat = 2e-3;      // a rise over the last three sizes that counts as none
-constexpr double near_zero = 0.1;  // an exponent that doubling sizes cannot tell from 0
-constexpr double vague = 0.35;     // exponents beyond which on either side make a logarithm a guess
+constexpr double flat = 2e-3;             // a rise over the last three sizes that counts as none
+constexpr double near_zero = 0.1;         // an exponent that doubling sizes cannot tell from 0
+constexpr double vague = 0.35;            // exponents beyond which on either side make a logarithm a guess
+constexpr double least_logarithmic = 64;  // on fewer vectors, many a bounded norm still rises like a logarithm
 
 double box_cox(double n, double power) { return power == 0 ? std::log(n) : std::expm1(power * std::log(n)) / power; }
 
@@ -57,7 +58,8 @@ NormGrowth estimate_growth(std::span<const Index> sizes, std::span<const double>
     growth = {.kind = bounded, .offset = y.maxCoeff()};
   } else if (growth.factor > 0 && highest < -2 * near_zero) {
     growth.kind = bounded;
-  } else if (growth.factor > 0 && lowest <= near_zero && highest >= -near_zero && std::max(-lowest, highest) < vague) {
+  } else if (growth.factor > 0 && lowest <= near_zero && highest >= -near_zero && std::max(-lowest, highest) < vague &&
+             n[count - 1] >= least_logarithmic) {
     growth = line_at(n, y, 0).first;
     growth.kind = logarithmic;
   } else if (growth.factor > 0 && lowest > near_zero && highest < 3 &&
