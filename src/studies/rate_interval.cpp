@@ -30,15 +30,18 @@ bool has_heavy_tail(const Rate& rate, const std::vector<Index>& steps, const Mat
   return false;
 }
 
-// What one more trial would add to a level, if it lay as far above the largest as that lies above the median. A tail
-// that is heavier than a lognormal one shows no more of itself.
-double unmet_rise(const Rate& rate, const std::vector<Index>& steps, const Matrix<double>& errors) {
+// Scatter gives the reach, but says nothing of what no trial has met. Outcomes with the chance 3/N go unmet in one
+// study of twenty, and may have no error at all. A tail that is heavier than a lognormal one is allowed for by one more
+// trial, as far above the largest as that lies above the median.
+Bounds level_interval(const Rate& rate, double reach, const std::vector<Index>& steps, const Matrix<double>& errors) {
+  reach = std::max(reach, rate.value * (1 - std::sqrt(1 - 3 / static_cast<double>(errors.cols()))));
   Eigen::ArrayXd squares = Eigen::ArrayXd::NullaryExpr(errors.cols(), [&](Index trial) {
     return std::pow(refitted(rate, steps, {errors.col(trial).data(), steps.size()}) / rate.value, 2);
   });
   std::ranges::sort(squares);
   const double unmet = std::pow(squares.maxCoeff(), 2) / squares[squares.size() / 2];
-  return rate.value * (std::sqrt((squares.sum() + unmet) / (squares.sum() + squares.mean())) - 1);
+  const double raised = rate.value * std::sqrt((squares.sum() + unmet) / (squares.sum() + squares.mean()));
+  return {std::max(rate.value - reach, 0.0), raised + reach};
 }
 
 // How often the trials get to show an event. An error that has stalled forgets it, so it must come just before a
@@ -85,14 +88,17 @@ void withhold_for_rare_events(const Settings& job, StudyRun& run) {
 StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const Matrix<double>& errors) {
   const Index count = errors.cols();
   if (!std::isfinite(rate.value)) return {rate, {}, "this kind of rate has no value"};
-  if (count < 2) return {rate, {}, "it takes two trials at least"};
+  // With fewer, more than one study in twenty misses a side of a fair coin, or for a level one in a hundred the highest
+  // fifth of the draws.
   const bool is_level = rate.kind == Rate::Kind::stalled;
-  constexpr Index fewest_for_level = 20;  // one study in a hundred then lacks the highest fifth of the draws
-  if (is_level && count < fewest_for_level && errors.rowwise().minCoeff() != errors.rowwise().maxCoeff())
-    return {rate, {}, fmt::format("a level takes {} trials at least", fewest_for_level)};
+  const Index fewest = is_level ? 20 : 6;
+  if (count < fewest)
+    return {rate, {}, fmt::format("{} takes {} trials at least", is_level ? "a level" : "it", fewest)};
+  if (errors.rowwise().minCoeff() == errors.rowwise().maxCoeff())
+    return {rate, {}, "all trials agree, so they show no scatter"};
   const Matrix<double> squares = errors.cwiseAbs2();
   if (has_heavy_tail(rate, steps, squares, 1))
-    return {rate, {}, "rare trials carry the mean square, so its true rate may be slower than these trials show"};
+    return {rate, {}, "the trials differ so much that rare ones may carry the mean square"};
 
   const auto others = static_cast<double>(count - 1);
   const Vector<double> total = squares.rowwise().sum();
@@ -106,9 +112,9 @@ StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const
   const bool by_luck = is_level && has_heavy_tail(rate, steps, squares, doubt);
   const double reach = quantile(boost::math::students_t(others), 0.975) * (1 + 1 / std::sqrt(count)) * others *
                        std::sqrt((by_luck ? doubt : 1) * variance_of(values) / (others + 1));
-  const double least = rate.kind == Rate::Kind::algebraic ? -infinity : 0;  // of a level, or a factor
-  return {rate, Bounds{std::max(rate.value - reach, least),
-                       rate.value + reach + (is_level ? unmet_rise(rate, steps, errors) : 0)}};
+  if (is_level) return {rate, level_interval(rate, reach, steps, errors)};
+  const double least = rate.kind == Rate::Kind::algebraic ? -infinity : 0;
+  return {rate, Bounds{std::max(rate.value - reach, least), rate.value + reach}};
 }
 
 }  // namespace kacz::detail

@@ -94,6 +94,17 @@ TEST(Intervals, OfALevelAllowForATailThatNoTrialHasMet) {
   EXPECT_GE(coverage.held, 90);
 }
 
+// The squared error is 1/2, but for the fifth of the draws that lower it by a uniform share. So its mean is 0.45.
+TEST(Intervals, OfALevelAllowForTrialsThatPileUpAtOneValue) {
+  const Settings options{{"modes", 0}, {"sweeps", 100}, {"signal", "sqrt(min(1,5*rand(1)))*cos(2*pi*t)"}};
+  for (const Index trials : {3, 20, 50}) {
+    const Coverage coverage =
+        coverage_of_level({.model = find_model("formula"), .trials = trials, .options = options}, std::sqrt(0.45), 100);
+    EXPECT_LE(coverage.missed, 5) << trials;
+    EXPECT_GE(coverage.held, trials < 20 ? 0 : 80) << trials;
+  }
+}
+
 // A random step along a coordinate takes (2ω − ω²) / d of the mean square away.
 TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
   const Folder folder;
