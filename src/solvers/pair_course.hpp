@@ -19,7 +19,7 @@ class PairCourse : public Course {
 
   /// See Sweeper.
   void weigh(std::span<const double> shares) { sweeper_.weigh(shares); }
-  double largest_relaxation() const { return sweeper_.largest_relaxation(); }
+  void watch(std::function<void(const StepList<S>&)> watcher) { sweeper_.watch(std::move(watcher)); }
 
   bool advance(Index steps) override { return sweeper_.advance(steps, feed_); }
   std::optional<Look> look() override;

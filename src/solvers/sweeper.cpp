@@ -59,8 +59,6 @@ bool Sweeper<S>::take(std::span<const Index> n, std::span<const S> b, std::span<
   if (schedule_ || !shares_.empty()) {
     factors_.resize(n.size());
     schedule_.fill(steps_, factors_);
-    if (!n.empty())
-      largest_factor_ = std::max(largest_factor_, Eigen::Map<Eigen::ArrayXd>(factors_.data(), steps.size()).maxCoeff());
     for (std::size_t i = 0; i < n.size() && !shares_.empty(); ++i) factors_[i] *= shares_[n[i]];
     steps.rule.factors = factors_.data();
   }

@@ -37,8 +37,6 @@ class Sweeper {
 
   Stepper<S>& stepper() { return *stepper_; }
   Index steps() const { return steps_; }
-  /// The largest relaxation of the steps so far, times the schedule's factor.
-  double largest_relaxation() const { return rule_.relax * (schedule_ ? largest_factor_ : 1); }
 
  private:
   Index next_batch(const Feed<S>& feed);
@@ -59,7 +57,6 @@ class Sweeper {
   std::vector<S> b_;
   std::vector<S> c_;
   std::vector<double> factors_;
-  double largest_factor_ = 0;
   std::vector<double> gates_;
 
   Index average_from_;

@@ -106,18 +106,17 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   const bool noiseless = request.noise_size() == 0;  // noise is magnified as rounding is, and is far larger
   // A supremum rises and falls by nature. Any other error that ends above its least is worth one look.
   const double last_rise = shared.space == Model::Space::c && options.step.relax <= 2 ? 4 : 1;
-  bool follows = twins.can_magnify();
-  std::optional<PairCourse<S>> course;
+  // Beyond the relaxation 2, even a step along an orthogonal projection magnifies.
+  const auto overshoots = [&](double factor) { return options.step.relax * factor > 2; };
+  bool follows = twins.can_magnify() || (!options.schedule && overshoots(1));
   const auto observe = [&](Index step, const Vector<S>& x) {
     shared.seconds.solve += stopwatch.lap();
     if (log.wants(step)) {
       const Error error = problem.error(x, step);
       if (!std::isfinite(error.norm)) return false;
       log.add(step, error);
-      // Beyond the relaxation 2, even a step along an orthogonal projection magnifies.
-      follows = follows || course->largest_relaxation() > 2 ||
-                (noiseless &&
-                 (log.has_risen(step, error, step == result.steps ? last_rise : 4) || twins.may_hide(x, log.rests())));
+      follows = follows || (noiseless && (log.has_risen(step, error, step == result.steps ? last_rise : 4) ||
+                                          twins.may_hide(x, log.rests())));
       if (follows) log.add_drift(step, twins.drift(step, x, error.norm));
     }
     if (std::ranges::binary_search(snapshots.steps, step)) {
@@ -126,14 +125,19 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
     shared.seconds.measure += stopwatch.lap();
     return true;
   };
-  const Solution<S> solution = course.emplace(pair, options, observe).solve(noisy);
+  PairCourse<S> course(pair, options, observe);
+  if (options.schedule) {
+    course.watch([&](const StepList<S>& taken) {
+      follows = follows || std::any_of(taken.rule.factors, taken.rule.factors + taken.size(), overshoots);
+    });
+  }
+  const Solution<S> solution = course.solve(noisy);
   shared.seconds.solve += stopwatch.lap();
 
   result.engine = solution.engine;
   const bool overflowed = solution.status != Status::limit;
   const auto warn = [&](const std::string& text) {
-    request.warn(settings.has("compare") && settings.flag("compare") ? fmt::format("{}: {}", name(result.method), text)
-                                                                     : text);
+    request.warn(settings.flag("compare") ? fmt::format("{}: {}", name(result.method), text) : text);
   };
   if (overflowed) {
     warn(fmt::format("the iterates overflow by step {}, where the run stops", solution.steps));
