@@ -22,8 +22,9 @@ ModelSystem build_stationary(Request& request) {
   ModelSystem model{classical(exponentials(requested_measure(request)))};
   // A real signal that is not constant has a negative frequency, which a density bounded below keeps out of the span.
   const auto stall = [&request](const PeriodicFunction<Complex>& x) {
+    if (!x.is_real() || !request.is_plain()) return Prediction{};
     const bool varies = std::abs(x.coefficients(0)[0]) < (1 - 1e-12) * PeriodicL2<Complex>().norm(x);
-    return x.is_real() && varies && request.is_plain() ? Prediction{Rate{Rate::Kind::stalled}} : Prediction{};
+    return varies ? Prediction{Rate{Rate::Kind::stalled}} : Prediction{};
   };
   if (settings.is("measure", "lebesgue") || (settings.has("lebesgue") && settings.real("lebesgue") > 0)) {
     model.theorems = {
