@@ -50,12 +50,12 @@ TEST(Intervals, AreWithheldWhereNoTrialNeedMeetWhatCarriesTheMean) {
   const auto at_random = [](const char* kernel, int shape, const char* signal, const Settings& more) {
     const Settings options{
         {"kernel", kernel}, {"shape", shape}, {"signal", signal}, {"points", "random"}, {"steps", 3000}};
-    return coverage_of(amended(options, more), 20, 10);
+    return coverage_of(amended(options, more), 20, 20);
   };
   EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)+(abs(t)<0.00002)", {}).missed, 0);
   EXPECT_EQ(at_random("spline", 1, "cos(2*pi*t)+3*(abs(t)<0.00002)", {}).missed, 0);
   EXPECT_EQ(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}, {"outliers", 0.0005}}).missed, 0);
-  EXPECT_GE(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}}).held, 3);
+  EXPECT_GE(at_random("dirichlet", 3, "cos(2*pi*t)", {{"noise", 0.01}}).held, 6);
 }
 
 Coverage coverage_of_level(Study study, double level, std::uint64_t studies) {
@@ -73,14 +73,18 @@ Coverage coverage_of_level(Study study, double level, std::uint64_t studies) {
 // The error is the norm of the noise on d coordinates, so its root mean square is √d.
 TEST(Intervals, OfALevelHoldItOrAreWithheld) {
   const Folder folder;
-  for (const auto& [d, trials] : {std::pair{1, 10}, {1, 20}, {3, 20}}) {
+  for (const auto& [d, trials] : {std::pair{1, 5}, {1, 10}, {1, 20}, {3, 20}}) {
     write_matrix<double>(folder.path() / "i.csv", Matrix<double>::Identity(d, d));
     const Coverage coverage = coverage_of_level({.model = find_model("matrix"),
                                                  .trials = trials,
                                                  .options = {{"phi", "i.csv"}, {"noise", 1.0}, {"steps", 100}},
                                                  .folder = folder.path()},
-                                                std::sqrt(d), 200);
-    EXPECT_GE(coverage.held, std::max(9 * coverage.missed, d > 1 ? 100 : 0)) << d << ' ' << trials;
+                                                std::sqrt(d), 500);
+    if (trials < 20) {
+      EXPECT_EQ(coverage.none, 500) << trials;
+    } else {
+      EXPECT_GE(coverage.held, std::max(9 * coverage.missed, d > 1 ? 250 : 10)) << d;
+    }
   }
 }
 
