@@ -12,6 +12,12 @@ VectorSystem build_gaussian(Request& request) {
   const Index rows = request.settings().integer("rows"), columns = request.settings().integer("columns");
   require_memory(6 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns),
                  fmt::format("a pair of {} x {}", rows, columns));
+  // The inverse of a Wishart matrix then has no mean, and with two columns nor has that of a row's squared norm.
+  if (request.noise_size() > 0 && (std::abs(rows - columns) <= 1 || columns <= 2)) {
+    request.warn(
+        "at this shape, rare matrices magnify the noise so much that the mean square error over all draws may be "
+        "infinite, whatever a study's trials show");
+  }
   const Random random(request.seed(), "phi");
   Rows<double> a =
       Rows<double>::NullaryExpr(rows, columns, [&](Index i, Index j) { return random.normal(i * columns + j); });

@@ -30,10 +30,16 @@ bool has_heavy_tail(const Rate& rate, const std::vector<Index>& steps, const Mat
   return false;
 }
 
+double student_factor(Index trials) {
+  return quantile(boost::math::students_t(static_cast<double>(trials - 1)), 0.975);
+}
+
 // Scatter gives the reach, but says nothing of what no trial has met. Outcomes with the chance 3/N go unmet in one
-// study of twenty, and may have no error at all. A tail that is heavier than a lognormal one is allowed for by one more
-// trial, as far above the largest as that lies above the median.
-Bounds level_interval(const Rate& rate, double reach, const std::vector<Index>& steps, const Matrix<double>& errors) {
+// study of twenty, and may have no error at all. The upper end is at least that of a lognormal square, whose logarithm
+// has `doubt` times the variance seen. A heavier tail is allowed for by one more trial, as far above the largest as
+// that lies above the median.
+Bounds level_interval(const Rate& rate, double reach, double doubt, const std::vector<Index>& steps,
+                      const Matrix<double>& errors) {
   reach = std::max(reach, rate.value * (1 - std::sqrt(1 - 3 / static_cast<double>(errors.cols()))));
   Eigen::ArrayXd squares = Eigen::ArrayXd::NullaryExpr(errors.cols(), [&](Index trial) {
     return std::pow(refitted(rate, steps, {errors.col(trial).data(), steps.size()}) / rate.value, 2);
@@ -41,7 +47,11 @@ Bounds level_interval(const Rate& rate, double reach, const std::vector<Index>& 
   std::ranges::sort(squares);
   const double unmet = std::pow(squares.maxCoeff(), 2) / squares[squares.size() / 2];
   const double raised = rate.value * std::sqrt((squares.sum() + unmet) / (squares.sum() + squares.mean()));
-  return {std::max(rate.value - reach, 0.0), raised + reach};
+  const Eigen::ArrayXd logs = squares.log();
+  const double variance = doubt * variance_of(logs),
+               scatter = student_factor(logs.size()) * std::sqrt(variance / static_cast<double>(logs.size()));
+  const double lognormal = rate.value * std::exp((logs.mean() + variance / 2 + scatter) / 2);
+  return {std::max(rate.value - reach, 0.0), std::max(raised + reach, lognormal)};
 }
 
 // How often the trials get to show an event. An error that has stalled forgets it, so it must come just before a
@@ -110,9 +120,9 @@ StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const
   // more data than they, the upper bound on their variance then stands for it.
   const double doubt = others / quantile(boost::math::chi_squared(others), 0.025);
   const bool by_luck = is_level && has_heavy_tail(rate, steps, squares, doubt);
-  const double reach = quantile(boost::math::students_t(others), 0.975) * (1 + 1 / std::sqrt(count)) * others *
+  const double reach = student_factor(count) * (1 + 1 / std::sqrt(count)) * others *
                        std::sqrt((by_luck ? doubt : 1) * variance_of(values) / (others + 1));
-  if (is_level) return {rate, level_interval(rate, reach, steps, errors)};
+  if (is_level) return {rate, level_interval(rate, reach, doubt, steps, errors)};
   const double least = rate.kind == Rate::Kind::algebraic ? -infinity : 0;
   return {rate, Bounds{std::max(rate.value - reach, least), rate.value + reach}};
 }

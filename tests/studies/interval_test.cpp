@@ -132,5 +132,15 @@ TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
   }
 }
 
+// The truth is from two million matrices in NumPy. The squares have a tail of the power 3/2, so most studies get none.
+TEST(Intervals, OfALevelHoldAmongTheFewThatAHeavyTailLeaves) {
+  const Settings options{{"rows", 5}, {"columns", 3}, {"cutoff", 0.0}, {"noise", 0.1}, {"sweeps", 1000}};
+  const Coverage coverage =
+      coverage_of_level({.model = find_model("gaussian"), .trials = 20, .options = options}, 0.255, 1000);
+  EXPECT_GE(coverage.held, std::max(15 * coverage.missed, 30));
+  EXPECT_THAT(run_of("gaussian", options).warnings, testing::Not(warns("infinite")));
+  for (const Index columns : {2, 4, 5, 6})
+    EXPECT_THAT(run_of("gaussian", amended(options, {{"columns", columns}})).warnings, warns("may be infinite"));
+}
 }  // namespace
 }  // namespace kacz::test
