@@ -53,14 +53,20 @@ std::vector<double> knot_offsets(const Function& h, double n) {
 // Σ c_k h(· − t_k), summed term by term.
 Function direct_sum(const Kernel& kernel, std::vector<detail::Shift> shifts) {
   const auto n = static_cast<double>(shifts.size());
-  std::vector<double> knots;
-  for (const double offset : knot_offsets(kernel.function(), n)) {
-    for (const detail::Shift& shift : shifts) knots.push_back(fold(detail::to_point(shift.position) + offset));
-  }
-  std::ranges::sort(knots);
+  const auto around_each = [&](std::span<const double> offsets) {
+    std::vector<double> points;
+    for (const double offset : offsets) {
+      for (const detail::Shift& shift : shifts) points.push_back(fold(detail::to_point(shift.position) + offset));
+    }
+    std::ranges::sort(points);
+    return points;
+  };
+  const Function h = kernel.function();
   // Between the knots the sum is taken for a polynomial of low degree, times slow waves.
-  const detail::Smoothness smoothness{
-      .edges = detail::merged(knots, std::array{-0.5, 0.5}), .degree = 6, .bandwidth = 64};
+  const detail::Smoothness smoothness{.edges = detail::merged(around_each(knot_offsets(h, n)), std::array{-0.5, 0.5}),
+                                      .degree = 6,
+                                      .bandwidth = 64,
+                                      .cusps = around_each(Representation::of(h)->smoothness.cusps)};
   const auto value = [kernel, shifts = std::move(shifts)](double u) {
     double total = 0;
     for (const detail::Shift& shift : shifts) total += shift.c * kernel(u - detail::to_point(shift.position));

@@ -87,6 +87,13 @@ double iterate_doubt(const SampledSystem& system, const Vector<Complex>& c, doub
   return total.value();
 }
 
+double peak_doubt(const SampledSystem& system, const Vector<Complex>& c) {
+  double total = 0;
+  for (Index n = 0; n < c.size(); ++n)
+    total += std::abs(c[n]) * system.sampler.members(system.psi_role)[n].steepness.error;
+  return total;
+}
+
 void require_continuous(const Task& task, const SampledSystem& system, const Role& psi) {
   bool warned = false;
   for (Index n = 0; n < task.count; ++n) {
@@ -128,7 +135,7 @@ Realization<S> run_sampled(const Task& task, const SystemData& data) {
                  .floor = doubt(state) + unresolved + root_doubt(norm, blurred)};
   };
   const auto function = [=](const Vector<S>& state, Index) {
-    return system->function(state.head(state.size() - count).template cast<Complex>(), system->psi_role);
+    return system->iterate(state.head(state.size() - count).template cast<Complex>(), coefficients_in(state, count));
   };
   Realization<S> run{
       .problem = {
@@ -140,7 +147,9 @@ Realization<S> run_sampled(const Task& task, const SystemData& data) {
                 return in_field<S>(system->sampler.evaluate(system->psi_role, coefficients_in(state, count), t));
               }},
       .function = function,
-      .doubt = [=](const Vector<S>& state) { return IterateDoubt::peak_factor * doubt(state); }};
+      .doubt = [=](const Vector<S>& state) {
+        return std::max(IterateDoubt::peak_factor * doubt(state), peak_doubt(*system, coefficients_in(state, count)));
+      }};
   if (!data.classical && !task.context.ambient.uniform) {
     run.problem.quantities["largest_psi_norm"] =
         std::sqrt(std::ranges::max(sampler.members(system->psi_role), {}, &Sampler::Member::squared_norm).squared_norm);

@@ -9,6 +9,7 @@
 #include "models/operator_norms.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
+#include "spaces/sharp_points.hpp"
 #include "systems/hats.hpp"
 #include "systems/sampler.hpp"
 
@@ -156,9 +157,11 @@ void measure_uniformly(const Task& task, Realization<S>& run) {
                           const Vector<S>& state, Index step) {
     const ComplexFunction iterate = function(state, step);
     const Distance apart = x.is_real() && iterate.is_real() ? distance(x.real(), iterate.real()) : distance(x, iterate);
-    return Error{
-        apart.sup, apart.l2,
-        std::max(x.resolution_error(), roughness) + (doubt ? doubt(state) : 0) + (step > 0 ? share * apart.sup : 0)};
+    const double misplaced =
+        std::isfinite(apart.sup) ? placement_doubt(*probe_of(x), *probe_of(iterate), {apart.where, apart.sup}) : 0;
+    return Error{apart.sup, apart.l2,
+                 std::max({x.resolution_error(), roughness, misplaced}) + (doubt ? doubt(state) : 0) +
+                     (step > 0 ? share * apart.sup : 0)};
   };
 }
 

@@ -21,6 +21,8 @@ Index affordable_places(Index size) {
   return static_cast<Index>(std::max(2 * n, std::min({2e11 / (n * n), 3e7 / n, 64 * n + 4096})));
 }
 
+std::vector<double> corners_of(const Smoothness& f) { return merged(f.singularities, f.cusps); }
+
 // The total variation as a function of t, for the leading sections of one system.
 template <Scalar S>
 class Variation {
@@ -100,7 +102,7 @@ class Variation {
     std::vector<double> t(cells);
     for (Index i = 0; i < cells; ++i) t[i] = static_cast<double>(i) / static_cast<double>(cells);
     if (cells == wanted) return t;
-    std::vector<double> offsets = merged(shape_.singularities(), std::array{0.0});
+    std::vector<double> offsets = merged(corners_of(Representation<double>::of(shape_)->smoothness), std::array{0.0});
     if (const double width = std::pow(PeriodicL2<double>().norm(shape_), 2); width * static_cast<double>(cells) < 4)
       offsets.insert(offsets.end(), {-width, -width / 2, width / 2, width});
     for (const double point : mass_points(size)) {
@@ -115,10 +117,10 @@ class Variation {
     std::vector<double> t = mass_points(size);
     const Index stride = 1 + std::ssize(nodes) / (densities_.size() > 0 ? most_integrals : affordable_places(size));
     for (Index i = 0; i < std::ssize(nodes); i += stride) t.push_back(nodes[i]);
-    for (Index k = 0; k < size && densities_.size() == 0; ++k) {
-      const std::vector<double>& corners =
-          sampled_->sampler.members(sampled_->psi_role)[k].probe->smoothness.singularities;
-      if (corners.size() <= 4) t.insert(t.end(), corners.begin(), corners.end());
+    for (Index k = 0; k < size; ++k) {
+      const Smoothness& member = sampled_->sampler.members(sampled_->psi_role)[k].probe->smoothness;
+      const bool all = densities_.size() == 0 && member.singularities.size() <= 4;
+      std::ranges::copy(all ? corners_of(member) : member.cusps, std::back_inserter(t));
     }
     return t;
   }

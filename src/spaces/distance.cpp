@@ -7,6 +7,7 @@
 #include "spaces/gauss.hpp"
 #include "spaces/peaks.hpp"
 #include "spaces/representation.hpp"
+#include "spaces/sharp_points.hpp"
 
 namespace kacz {
 namespace {
@@ -162,7 +163,8 @@ Distance distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
   PeakFinder peaks;
   const double l2 = std::sqrt(integrate_cells(a, b, &peaks));
   if (!std::isfinite(l2)) return overflow;
-  const PeakFinder::Point peak = peaks.refine([&](double u) { return std::abs(a.at(u) - b.at(u)); });
+  const PeakFinder::Point peak = std::ranges::max(peaks.refine([&](double u) { return std::abs(a.at(u) - b.at(u)); }),
+                                                  detail::largest_limit(a, b), {}, &PeakFinder::Point::value);
   return {l2, peak.value, peak.u * f.period()};
 }
 

@@ -9,6 +9,7 @@
 #include "fft/fft.hpp"
 #include "spaces/poles.hpp"
 #include "spaces/representation.hpp"
+#include "spaces/sharp_points.hpp"
 
 namespace kacz {
 namespace detail {
@@ -35,6 +36,7 @@ typename Representation<S>::Pointer combined(const typename Representation<S>::P
   };
   known.edges = merged(a.edges, b.edges);
   known.singularities = merged(a.singularities, b.singularities);
+  known.cusps = merged(a.cusps, b.cusps);
   known.jumps = merged(a.jumps, b.jumps);
   std::erase_if(known.jumps, [&](double u) { return !jumps_at(value, u, 0); });  // they may cancel
   return std::make_shared<Formula<S>>(value, std::move(known), Vector<Complex>(), batch);
@@ -116,6 +118,7 @@ PeriodicFunction<S> PeriodicFunction<S>::shifted(double shift) const {
   }
   smoothness.jumps = detail::moved(smoothness.jumps, by);
   smoothness.singularities = detail::moved(smoothness.singularities, by);
+  smoothness.cusps = detail::moved(smoothness.cusps, by);
   for (const double jump : smoothness.jumps) {
     smoothness.edges.insert(smoothness.edges.end(), {jump - by - 0x1p-50, jump - by + 0x1p-50});
   }
@@ -126,10 +129,13 @@ PeriodicFunction<S> PeriodicFunction<S>::shifted(double shift) const {
         detail::pole_error(*detail::Representation<Complex>::of(to_complex()), pole, detail::epsilon / pole.reach);
     pole.at = fold(pole.at + by);
   }
-  const auto f = [original = representation_, by](double u) { return original->at(fold(u - by)); };
-  const auto batch = [original = representation_, by](std::span<const double> u, std::span<S> values) {
+  const auto before = [original = representation_, by](double u) {
+    return by == 0 ? u : detail::snapped(original->smoothness.cusps, fold(u - by));
+  };
+  const auto f = [original = representation_, before](double u) { return original->at(before(u)); };
+  const auto batch = [original = representation_, before](std::span<const double> u, std::span<S> values) {
     std::vector<double> back(u.size());
-    std::ranges::transform(u, back.begin(), [by](double point) { return fold(point - by); });
+    std::ranges::transform(u, back.begin(), before);
     original->sample(back, values);
   };
   return {std::make_shared<detail::Formula<S>>(f, std::move(smoothness), Vector<Complex>(), batch), period_};

@@ -11,6 +11,7 @@
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "spaces/kernel_data.hpp"
+#include "spaces/sharp_points.hpp"
 
 namespace kacz {
 namespace {
@@ -183,6 +184,10 @@ Kernel::Kernel(const PeriodicFunction<double>& h) {
     });
   };
   detail::KernelData data{.value = unit, .spectrum = spectrum, .degree = unit.degree(), .function = unit};
+  // A cusp away from 0 is met only up to the rounding of the shift.
+  std::vector<double> cusps = detail::Representation<double>::of(unit)->smoothness.cusps;
+  std::erase(cusps, 0.0);
+  if (!cusps.empty()) data.value = [unit, cusps](double u) { return unit(detail::snapped(cusps, u)); };
   // A spectrum that fades into rounding has no end. One that stops high above it is that of a polynomial.
   if (const std::optional<Index> degree = unit.degree()) {
     const Vector<double> sizes = spectrum(*degree).cwiseAbs();

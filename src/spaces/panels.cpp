@@ -81,17 +81,21 @@ class PanelFinder {
     result.error = std::sqrt(squared_error) + misplacement(panels);
 
     std::vector<double> sides;  // so that both limits at a jump are sampled
-    for (const double point : result.singularities) {
+    for (double& point : result.singularities) {
       if (hints_.tip_doubt) result.roughness = std::max(result.roughness, hints_.tip_doubt(point));
       if (!std::isfinite(swing(point))) require_bounded(point);
       if (is_kink(point) || swing(point) <= 1e-9 * scale_ || !jumps_across(point)) continue;
+      if (std::abs(point) < 0.5 - 2 * point_like) {
+        point = place_of_jump(point);
+        sides.insert(sides.end(), {point - narrowest, point + narrowest});
+      }
       result.jumps.push_back(point);
-      if (std::abs(point) < 0.5 - point_like) sides.insert(sides.end(), {point - narrowest, point + narrowest});
     }
     std::ranges::copy_if(hints_.cusps, std::back_inserter(sides), [](double u) { return std::abs(u) < 0.5; });
     sides.insert(sides.end(), hints_.kinks.begin(), hints_.kinks.end());
     std::ranges::sort(sides);
     result.edges = merged(result.edges, sides);
+    result.cusps = hints_.cusps;
     return result;
   }
 
@@ -111,6 +115,17 @@ class PanelFinder {
 
   bool jumps_across(double u) const {
     return jumps_at<S>([this](double at) { return f_.at(at); }, u, scale_);
+  }
+
+  // The panels leave it a few of the narrowest ones away from u.
+  double place_of_jump(double u) const {
+    double left = u - 2 * point_like, right = u + 2 * point_like;
+    while (right - left > narrowest / 8) {
+      const double middle = (left + right) / 2;
+      const S between = value(middle);
+      (std::abs(between - value(left)) > std::abs(value(right) - between) ? right : left) = middle;
+    }
+    return std::abs(right - u) <= narrowest / 2 ? u : right;
   }
 
   // The slope of a jump makes a panel that narrow pass for resolved.

@@ -30,7 +30,8 @@ struct Smoothness {
   std::vector<double> jumps{};
   double error = 0;  ///< of that description, in L²
   std::vector<Pole> poles{};
-  double roughness = 0;  ///< the largest size of what a sampled function leaves unresolved
+  double roughness = 0;         ///< the largest size of what a sampled function leaves unresolved
+  std::vector<double> cusps{};  ///< ascending points whose values no neighbour need come close to
 };
 
 /// A function of period 1, read on [−1/2, 1/2).

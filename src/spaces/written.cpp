@@ -44,6 +44,7 @@ class Written final : public Representation<Complex> {
     smoothness.edges = merged(merged(edges, breaks_.places), smoothness.edges);
     smoothness.singularities = merged(breaks_.places, continues() ? std::vector<double>() : std::vector{-0.5});
     std::erase(smoothness.singularities, 0.5);
+    if (smoothness.poles.empty()) smoothness.cusps = breaks_.cusps;
     if (breaks_.misplaced > 0)
       smoothness.error += breaks_.misplaced / std::max(rough_norm(), std::sqrt(breaks_.misplaced));
   }

@@ -63,15 +63,33 @@ Matrix<Complex> SampledSystem::products() const {
   return result;
 }
 
-ComplexFunction SampledSystem::function(const Vector<Complex>& at_nodes, std::size_t role) const {
-  if (sampler.rule().is_mesh) return sampler.interpolant(at_nodes, role);
+Vector<Complex> SampledSystem::at_mesh_nodes(const Vector<Complex>& at_nodes) const {
+  if (sampler.rule().is_mesh) return at_nodes;
   const std::vector<double> nodes = sampler.mesh_nodes();
   Vector<Complex> values(std::ssize(nodes));
   for (Index i = 0, place = 0; i < values.size(); ++i) {
     while (sampler.rule().nodes[place] < nodes[i]) ++place;
     values[i] = at_nodes[place];
   }
-  return sampler.interpolant(values, role);
+  return values;
+}
+
+ComplexFunction SampledSystem::function(const Vector<Complex>& at_nodes, std::size_t role) const {
+  return sampler.interpolant(at_mesh_nodes(at_nodes), role);
+}
+
+ComplexFunction SampledSystem::iterate(const Vector<Complex>& at_nodes, const Vector<Complex>& c) const {
+  std::vector<SteepTerm> terms;
+  for (Index n = 0; n < c.size(); ++n) {
+    const Sampler::Member& member = sampler.members(psi_role)[n];
+    if (c[n] == 0.0) continue;
+    for (const Bounds& stretch : member.steepness.stretches) terms.push_back({stretch, c[n], member.probe});
+  }
+  if (terms.empty()) return function(at_nodes, psi_role);
+  const std::vector<double> nodes = sampler.mesh_nodes();
+  Vector<Complex> steep = Vector<Complex>::Zero(std::ssize(nodes));
+  add_terms(terms, nodes, {steep.data(), nodes.size()});
+  return with_terms(sampler.interpolant(at_mesh_nodes(at_nodes) - steep, psi_role), std::move(terms));
 }
 
 }  // namespace kacz::detail

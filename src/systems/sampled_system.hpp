@@ -27,8 +27,11 @@ class SampledSystem {
   Matrix<Complex> products() const;
   /// The sum of a role's members that has these values at the nodes. The measure must be Lebesgue's.
   ComplexFunction function(const Vector<Complex>& at_nodes, std::size_t role) const;
+  /// The same for Σ c_n member_n of `psi_role`, and right at every single point.
+  ComplexFunction iterate(const Vector<Complex>& at_nodes, const Vector<Complex>& c) const;
 
  private:
+  Vector<Complex> at_mesh_nodes(const Vector<Complex>& at_nodes) const;
   Sampler::Job job(const SystemData& system, Index count, const std::optional<ComplexFunction>& signal);
 
   bool classical_;

@@ -185,6 +185,8 @@ std::vector<double> Sampler::examine(Index n, const std::vector<Bounds>& spans, 
                                      refiner.most_halves));
       }
       member.error = refiner.error() + member.probe->smoothness.error;
+      if (context_.ambient.uniform && wanted.empty())
+        member.steepness = steepness_of(own, windows[role].values, refiner.scale);
     });
     windows[role].first = (first - spans.begin()) * panel_nodes;
   }

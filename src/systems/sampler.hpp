@@ -1,5 +1,6 @@
 #pragma once
 
+#include "systems/steepness.hpp"
 #include "systems/vectors.hpp"
 
 // The plain path, for sequences without closed forms: all their members on one quadrature rule.
@@ -36,8 +37,9 @@ class Sampler {
   struct Member {
     Probe probe;
     double squared_norm = 0;
-    double error = 0;     ///< in L²
-    Complex product = 0;  ///< ⟨signal, member⟩
+    double error = 0;       ///< in L²
+    Complex product = 0;    ///< ⟨signal, member⟩
+    Steepness steepness{};  ///< in C
   };
 
   struct Job {
