@@ -95,9 +95,15 @@ bool slows_down(const Stretch& curve) {
          -slope_of(end.n.tail(half), end.y.tail(half)) < -slope_of(end.n.head(half), end.y.head(half)) / leeway;
 }
 
-// Over a few decades, a logarithm that still falls steeply cannot be told from a power with a transient.
-bool is_doubtful_logarithm(const Rate& law) {
+// Over a few decades, a logarithm that still falls steeply cannot be told from a power with a transient. Nor is a
+// steady fall one that does not flatten as a logarithm does.
+bool is_doubtful_logarithm(const Rate& law, const Stretch& curve) {
   constexpr double steepest = 0.19, flattest = 0.01;
+  const Stretch part = curve.ending(curve.last() / static_cast<double>(law.from));
+  const bool falls = std::ranges::adjacent_find(part.y, std::less_equal()) == part.y.end();
+  if (falls &&
+      residuals(part.n.log(), part.y).square().sum() < residuals((part.n + 2).log().log(), part.y).square().sum())
+    return true;
   return -law.slope < flattest || (-law.slope > steepest && law.to < 100'000);
 }
 
@@ -105,7 +111,7 @@ bool is_doubtful_logarithm(const Rate& law) {
 
 bool holds_to_the_end(const Rate& law, const Stretch& curve, double floor) {
   if (law.kind == Rate::Kind::stalled) return !keeps_falling(curve, floor);
-  if (law.kind == Rate::Kind::logarithmic) return !is_doubtful_logarithm(law);
+  if (law.kind == Rate::Kind::logarithmic) return !is_doubtful_logarithm(law, curve);
   if (law.kind == Rate::Kind::supergeometric) return !slows_down(curve);
   if (law.kind == Rate::Kind::algebraic) return !ends_off_its_law(law, curve) && !has_left_its_power(law, curve);
   return law.kind != Rate::Kind::geometric || !ends_off_its_law(law, curve);

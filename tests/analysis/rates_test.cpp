@@ -223,5 +223,13 @@ TEST(Rates, TheLevelOfACurveThatSettlesFromBelowIsItsLastError) {
   EXPECT_EQ(result.rate.kind, Kind::stalled);
   EXPECT_NEAR(result.rate.value, result.error, 1e-14);
 }
+
+// The pole leaves n^−0.1.
+TEST(Rates, ACleanSlowPowerIsNoLogarithm) {
+  EXPECT_NE(run_of("babenko", {{"signal", "1+abs(t-0.25)^-0.4"}, {"alpha", 0.2}}).rate.kind, Kind::logarithmic);
+  for (const double power : {0.03, 0.1, 0.17})
+    EXPECT_NE(rate_of(150, [=](double n) { return std::pow(n, -power) * (1 + power / n); }).kind, Kind::logarithmic)
+        << power;
+}
 }  // namespace
 }  // namespace kacz::test
