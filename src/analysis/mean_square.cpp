@@ -8,6 +8,7 @@
 
 #include "core/numbers.hpp"
 #include "kernels/simd.hpp"
+#include "spaces/kernel_data.hpp"
 
 namespace kacz {
 namespace {
@@ -26,11 +27,17 @@ struct Reach {
   double total;
 };
 
-// The degree beyond which no mode moves noticeably.
+// The degree beyond which no mode moves noticeably. The last octave speaks for the later modes only if it holds a fair
+// share of them, which that of a modulated kernel does not.
 Index moving_degree(const Kernel& kernel, const Reach& reach) {
   constexpr Index most = 1 << 21;
+  const auto& own = detail::KernelData::of(kernel).function;
+  const auto is_noticed = [&](double coefficient) { return 2 * coefficient * reach.total > 1e-4; };
   const auto moves = [&](Index degree) {
-    return 2 * kernel.spectrum(degree).tail(degree / 2).cwiseAbs().maxCoeff() * reach.total > 1e-4;
+    const Vector<Complex> octave = kernel.spectrum(degree).tail(degree / 2);
+    if (is_noticed(octave.cwiseAbs().maxCoeff())) return true;
+    const double later = own ? own->truncation_error(degree) : 0;
+    return later > 4 * octave.norm() && is_noticed(later);
   };
   if (kernel.degree().value_or(limits::steps) <= limits::modes) return *kernel.degree();
   Index degree = 256;

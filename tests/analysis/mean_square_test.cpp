@@ -28,6 +28,8 @@ TEST(MeanSquare, GroupedModesGiveTheLiteralRecursion) {
   EXPECT_NEAR(ratio(Kernel::spline(1), smooth, 3000, 300, 1, 0), 1, 1e-5);
   EXPECT_NEAR(ratio(Kernel::hat(0.13), rough, 5000, 200, 0.6, 0.1), 1, 1e-5);
   EXPECT_NEAR(ratio(lopsided, rough, 40, 500, 1.2, 0), 1, 1e-9);
+  const Kernel modulated(Function::from_expression("max(0,1-10*abs(t))*cos(2*pi*2000*t)"));
+  EXPECT_NEAR(ratio(modulated, Function::from_expression("cos(2*pi*2000*t)"), 20'000, 20, 1, 0), 1, 1e-5);
 }
 
 // The same under a schedule, and for the mean of the iterates.
