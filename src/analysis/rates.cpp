@@ -126,7 +126,7 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
 }
 
 Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors,
-                         double floor, const std::optional<Rate>& theory) {
+                         double floor, const std::optional<Rate>& theory, std::span<const double> predicted) {
   const bool proved_geometric = theory && theory->kind == RateKind::geometric;
   // Vectors, which have no period, and a repeated list work in a finite dimension.
   const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
@@ -137,6 +137,9 @@ Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, 
   const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, !proved_geometric && !finite);
   const bool rises = rate.kind == RateKind::diverging;
   if (first < before && rate.from <= from && from < rate.to && !rises) return as_unclear(rate);
+  if (rate.kind == RateKind::stalled && predicted.size() == steps.size() &&
+      !holds_to_the_end(rate, stretch_of(steps, predicted), floor))
+    return as_unclear(rate);
   return proved_geometric && (rises || rate.kind == RateKind::stalled) ? as_unclear(rate) : rate;
 }
 

@@ -9,9 +9,10 @@
 namespace kacz::detail {
 
 /// The rate of a run with these options. Where it answers with a mean, the errors before that starts are left out. A
-/// stall or a rise is `unclear` where the theory is geometric, and its slope still shows that transient.
+/// stall or a rise is `unclear` where the theory is geometric, and its slope still shows that transient. So is a stall
+/// where the exact root mean square, if it is known, keeps falling.
 Rate rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors, double floor,
-                 const std::optional<Rate>& theory);
+                 const std::optional<Rate>& theory, std::span<const double> predicted = {});
 
 /// The value of a geometric, algebraic or stalled rate, fitted again over its range to other errors at the same steps.
 double refitted(const Rate& rate, std::span<const Index> steps, std::span<const double> errors);

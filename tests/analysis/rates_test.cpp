@@ -231,5 +231,11 @@ TEST(Rates, ACleanSlowPowerIsNoLogarithm) {
     EXPECT_NE(rate_of(150, [=](double n) { return std::pow(n, -power) * (1 + power / n); }).kind, Kind::logarithmic)
         << power;
 }
+
+// The second mode is learned 4,096 times more slowly than the first, but it is learned.
+TEST(Rates, AreNoStallWhereTheExactMeanSquareKeepsFalling) {
+  const Settings slow{{"kernel", "spline"}, {"shape", 6}, {"points", "random"}, {"signal", "abs(sin(pi*t))^7"}};
+  EXPECT_EQ(run_of("learning", slow).rate_l2.value().kind, Kind::unclear);
+}
 }  // namespace
 }  // namespace kacz::test
