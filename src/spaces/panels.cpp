@@ -70,6 +70,8 @@ class PanelFinder {
     for (const Panel& panel : panels) {
       if (panel.width() > point_like) squared_error += panel.tail * panel.tail * panel.width();
       if (panel.width() > point_like && !panel.resolved) result.roughness = std::max(result.roughness, 4 * panel.tail);
+      // The rounding of a fast oscillation spreads over all the coefficients, and adds up at single points.
+      if (panel.width() > 0x1p-20 && panel.resolved) result.roughness = std::max(result.roughness, 8 * panel.tail);
       // A feature only a few million doubles wide is distorted by the rounding of its nodes.
       if (panel.resolved && panel.width() > 16 * narrowest && panel.width() < 1e-9 && panel.change > scale_ / 10 &&
           !is_plain_jump(panel))

@@ -91,7 +91,7 @@ void find_poles(Representation<Complex>& f, double at, double blur, Growth growt
     if (!squared) root.powers = {0};  // its own integral counts, not that of its square
     // A logarithm, or a power too faint to tell from one, counts as constant within the reach.
     const double unfollowed = found->pole.powers.size() == 1 ? 0.3 : 0;
-    const double error = pole_error(f, root, 4 * found->doubt / margin + unfollowed);
+    const double error = pole_error(f, root, (4 * found->doubt + epsilon) / margin + unfollowed);
     f.smoothness.error += std::max(squared ? error : error * std::sqrt(root.reach) / margin,
                                    departure(beside, found->pole, squared ? 2 : 1));
     f.smoothness.poles.push_back(found->pole);

@@ -253,5 +253,13 @@ TEST(ObliquePairs, OfFunctionsHaveAFloorThatCoversTheirSmallMeasurements) {
   }
 }
 
+TEST(Floors, CoverTheRoundingOfAFastWaveAndOfAPowerAtTheEdgeOfL2) {
+  const RunResult wave = run_of("fourier", {{"modes", 65536}, {"signal", "cos(2*pi*65536*t)"}});
+  EXPECT_LE(wave.error, std::min(wave.error_floor, 1e-10));
+  const double p = -0.49999;
+  const RunResult pole = run_of("formula", {{"steps", 1}, {"signal", "abs(t)^-0.49999"}});
+  EXPECT_NEAR(pole.error, std::pow(0.5, p) * std::sqrt(1 / (2 * p + 1) - std::pow(p + 1, -2)),
+              std::min(pole.error_floor, 1e-8));
+}
 }  // namespace
 }  // namespace kacz::test
