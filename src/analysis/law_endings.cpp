@@ -8,16 +8,25 @@ namespace {
 
 constexpr double end_ratio = 2.5;  // of the last step to the first of the curve's end
 constexpr double leeway = 1.3;     // the factor by which a part of a curve may be flatter or steeper than its law
+constexpr double steepest_stall = 0.1;
 
 // What the line that fits y against x leaves of y.
 Eigen::ArrayXd residuals(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y) {
   return y - y.mean() - slope_of(x, y) * (x - x.mean());
 }
 
+double misfit_of(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y) { return residuals(x, y).square().sum(); }
+
+// What the logarithm of the error is linear in, under a falling law.
+Eigen::ArrayXd axis_of(Rate::Kind kind, const Eigen::ArrayXd& n) {
+  if (kind == Rate::Kind::logarithmic) return (n + 2).log().log();
+  return kind == Rate::Kind::algebraic ? Eigen::ArrayXd(n.log()) : n;
+}
+
 // How steeply a stretch falls on logarithmic axes, give or take two standard errors.
 Bounds steepness_of(const Stretch& part) {
   const Eigen::ArrayXd x = part.n.log() - part.n.log().mean();
-  const double slope = slope_of(x, part.y), misfit = residuals(x, part.y).square().sum();
+  const double slope = slope_of(x, part.y), misfit = misfit_of(x, part.y);
   const double error = std::sqrt(misfit / static_cast<double>(part.size() - 2) / x.square().sum());
   return {-slope - 2 * error, -slope + 2 * error};
 }
@@ -25,7 +34,7 @@ Bounds steepness_of(const Stretch& part) {
 // Whether a stretch scatters about its law, as noise and stairs do. A bend or a cliff crosses it only a few times.
 bool scatters_about(const Rate& law, const Stretch& part) {
   constexpr Index most_crossings = 4;
-  const Eigen::ArrayXd x = law.kind == Rate::Kind::algebraic ? Eigen::ArrayXd(part.n.log()) : part.n;
+  const Eigen::ArrayXd x = axis_of(law.kind, part.n);
   const Eigen::ArrayXd misfit = residuals(x, part.y);
   const Index crossings = (misfit.head(x.size() - 1) * misfit.tail(x.size() - 1) < 0).count();
   return crossings > most_crossings || !std::ranges::is_sorted(part.y, std::greater());
@@ -81,7 +90,6 @@ bool falls_steadily(const Stretch& late, double floor) {
 
 // A fit can take a cliff, and whatever follows it, for a curve that settles. Its end alone shows whether it does.
 bool keeps_falling(const Stretch& curve, double floor) {
-  constexpr double steepest_stall = 0.1;
   const Stretch end = curve.ending(end_ratio);
   return (end.size() > 2 && steepness_of(end).lower > steepest_stall) || falls_steadily(curve.ending(10), floor) ||
          falls_steadily(curve.ending(4), floor) || falls_steadily(end, floor);
@@ -99,29 +107,43 @@ bool slows_down(const Stretch& curve) {
 // steady fall one that does not flatten as a logarithm does.
 bool is_doubtful_logarithm(const Rate& law, const Stretch& curve) {
   constexpr double steepest = 0.19, flattest = 0.01;
-  const Stretch part = curve.ending(curve.last() / static_cast<double>(law.from));
+  const Stretch part = curve.since(law.from);
   const bool falls = std::ranges::adjacent_find(part.y, std::less_equal()) == part.y.end();
-  if (falls &&
-      residuals(part.n.log(), part.y).square().sum() < residuals((part.n + 2).log().log(), part.y).square().sum())
-    return true;
+  if (falls && misfit_of(part.n.log(), part.y) < misfit_of(axis_of(law.kind, part.n), part.y)) return true;
   return -law.slope < flattest || (-law.slope > steepest && law.to < 100'000);
 }
 
 }  // namespace
 
+bool could_end_on_a_plateau(const Rate& law, const Stretch& curve, double better) {
+  const Stretch part = curve.since(law.from);
+  if (std::ranges::is_sorted(part.y, std::greater())) return false;
+  const double misfit = misfit_of(axis_of(law.kind, part.n), part.y);
+  return std::ranges::any_of(part.n.tail(part.size() - 1), [&](double knee) {
+    const Eigen::ArrayXd n = part.n.min(knee);
+    return knee <= part.last() / 2 && better * std::min(misfit_of(n, part.y), misfit_of(n.log(), part.y)) < misfit;
+  });
+}
+
 bool holds_to_the_end(const Rate& law, const Stretch& curve, double floor) {
+  constexpr double clearly_better = 1.5;
   if (law.kind == Rate::Kind::stalled) return !keeps_falling(curve, floor);
-  if (law.kind == Rate::Kind::logarithmic) return !is_doubtful_logarithm(law, curve);
   if (law.kind == Rate::Kind::supergeometric) return !slows_down(curve);
-  if (law.kind == Rate::Kind::algebraic) return !ends_off_its_law(law, curve) && !has_left_its_power(law, curve);
-  return law.kind != Rate::Kind::geometric || !ends_off_its_law(law, curve);
+  if (!is_steady_fall(law.kind)) return true;
+  if (could_end_on_a_plateau(law, curve, clearly_better)) return false;
+  if (law.kind == Rate::Kind::logarithmic) return !is_doubtful_logarithm(law, curve);
+  return !ends_off_its_law(law, curve) && (law.kind == Rate::Kind::geometric || !has_left_its_power(law, curve));
+}
+
+bool has_settled(const Stretch& curve, double floor) {
+  return !keeps_falling(curve, floor) &&
+         -slope_of(curve.ending(end_ratio).n.log(), curve.ending(end_ratio).y) > -steepest_stall;
 }
 
 bool could_be_a_power(const Stretch& curve) {
   constexpr double better = 5;  // how many times smaller the squared misfit of the geometric law must be
   const Stretch late = curve.ending(4);
-  return late.size() > 3 &&
-         better * residuals(late.n, late.y).square().sum() > residuals(late.n.log(), late.y).square().sum();
+  return late.size() > 3 && better * misfit_of(late.n, late.y) > misfit_of(late.n.log(), late.y);
 }
 
 }  // namespace kacz::detail

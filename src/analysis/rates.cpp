@@ -113,6 +113,27 @@ Rate rate_of(std::span<const Index> steps, std::span<const double> errors, doubl
   return ambiguous || !holds_to_the_end(rate, fitted, floor) ? as_unclear(rate) : rate;
 }
 
+// Noise ends every fall, unless the steps shrink or are averaged.
+bool ends_in_noise(const Settings& options) {
+  const auto is_positive = [&](const char* name) { return options.has(name) && options.real(name) > 0; };
+  return (is_positive("noise") || is_positive("outliers")) && !options.has("schedule") && !options.has("average-from");
+}
+
+// One draw can pass for a kind that the exact mean square does not keep to. A supremum may stall while that falls.
+bool mean_belies(const Rate& rate, const Stretch& mean, double floor, bool is_l2) {
+  const bool falls = detail::is_steady_fall(rate.kind);
+  if (!falls && !(rate.kind == RateKind::stalled && is_l2)) return false;
+  Rate own = rate;
+  own.value = value_of(rate.kind, mean.since(rate.from));
+  return (falls && has_settled(mean, floor)) || !holds_to_the_end(own, mean, floor);
+}
+
+// Where noise makes a plateau likely, that gets the benefit of the doubt, and a logarithm none.
+bool noise_belies(const Rate& rate, const Stretch& drawn) {
+  return detail::is_steady_fall(rate.kind) &&
+         could_end_on_a_plateau(rate, drawn, rate.kind == RateKind::logarithmic ? 0 : 1);
+}
+
 }  // namespace
 
 std::string_view name(Rate::Kind kind) {
@@ -126,8 +147,8 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
 }
 
 Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors,
-                         double floor, const std::optional<Rate>& theory, std::span<const double> predicted) {
-  const bool proved_geometric = theory && theory->kind == RateKind::geometric;
+                         double floor, const Expected& known) {
+  const bool proved_geometric = known.theory && known.theory->kind == RateKind::geometric;
   // Vectors, which have no period, and a repeated list work in a finite dimension.
   const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
   const Index from = options.has("average-from") ? options.integer("average-from") : 0;
@@ -137,8 +158,11 @@ Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, 
   const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, !proved_geometric && !finite);
   const bool rises = rate.kind == RateKind::diverging;
   if (first < before && rate.from <= from && from < rate.to && !rises) return as_unclear(rate);
-  if (rate.kind == RateKind::stalled && predicted.size() == steps.size() &&
-      !holds_to_the_end(rate, stretch_of(steps, predicted), floor))
+  const auto fitted = [&](std::span<const double> values) {
+    return stretch_of(steps, values).part(0, std::ranges::upper_bound(steps, rate.to) - steps.begin());
+  };
+  if (known.mean_l2.size() == steps.size() ? mean_belies(rate, fitted(known.mean_l2), floor, known.is_l2)
+                                           : ends_in_noise(options) && noise_belies(rate, fitted(errors)))
     return as_unclear(rate);
   return proved_geometric && (rises || rate.kind == RateKind::stalled) ? as_unclear(rate) : rate;
 }

@@ -42,10 +42,11 @@ template <Scalar S>
 void add_rates(const Settings& settings, const Problem<S>& problem, MethodResult& result) {
   Curve& curve = result.curve;
   if (problem.predicted_l2) curve.predicted_l2 = problem.predicted_l2(curve.step);
-  result.rate = rate_of_run(settings, curve.step, curve.error, result.error_floor, problem.theory);
+  result.rate =
+      rate_of_run(settings, curve.step, curve.error, result.error_floor, {problem.theory, curve.predicted_l2});
   if (result.error_l2)
-    result.rate_l2 =
-        rate_of_run(settings, curve.step, curve.error_l2, result.error_floor, problem.theory_l2, curve.predicted_l2);
+    result.rate_l2 = rate_of_run(settings, curve.step, curve.error_l2, result.error_floor,
+                                 {problem.theory_l2, curve.predicted_l2, true});
   result.theory = problem.theory;
   result.theory_l2 = problem.theory_l2;
 }

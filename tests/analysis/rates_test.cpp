@@ -237,5 +237,22 @@ TEST(Rates, AreNoStallWhereTheExactMeanSquareKeepsFalling) {
   const Settings slow{{"kernel", "spline"}, {"shape", 6}, {"points", "random"}, {"signal", "abs(sin(pi*t))^7"}};
   EXPECT_EQ(run_of("learning", slow).rate_l2.value().kind, Kind::unclear);
 }
+
+// The mean squares of these are flat over the last 60% of their steps.
+TEST(Rates, ATransientAndAPlateauAreNoFall) {
+  const Settings few_modes{{"kernel", "dirichlet"}, {"shape", 4}, {"points", "random"}, {"steps", 300}};
+  const std::vector<std::pair<const char*, Settings>> plateaus{
+      {"learning", {{"points", "random"}, {"noise", 0.1}, {"steps", 1000}}},
+      {"learning", amended(few_modes, {{"signal", "cos(2*pi*t)+0.1*cos(20*pi*t)"}})},
+      {"gaussian",
+       {{"rows", 200}, {"columns", 20}, {"cutoff", 0.0}, {"order", "random"}, {"noise", 0.3}, {"sweeps", 5}}}};
+  for (const auto& [model, options] : plateaus) {
+    for (int seed = 1; seed <= 40; ++seed) {
+      const RunResult result = run_of(model, amended(options, {{"seed", seed}}));
+      for (const Rate& rate : {result.rate, result.rate_l2.value_or(result.rate)})
+        EXPECT_THAT(rate.kind, testing::AnyOf(Kind::stalled, Kind::unclear)) << model << ", seed " << seed;
+    }
+  }
+}
 }  // namespace
 }  // namespace kacz::test
