@@ -26,7 +26,8 @@ ModelSystem build_babenko(Request& request) {
   };
   return {
       .system = System<PeriodicL2<Complex>>(weighted(alpha), weighted(-alpha)),
-      .theorems = {"For |α| < 1/2, φ and ψ are Schauder bases of L2 (Babenko), and so a symmetric effective pair.",
+      .theorems = {"For |α| < 1/2, φ and ψ are Schauder bases of L2 (Babenko), and so a symmetric effective pair. "
+                   "The norms of x ↦ x_n are bounded, however long the sections show them rising.",
                    "For α other than 0 they are no Riesz bases: one bound of the sections tends to 0 or to infinity."},
       .riesz_bounds = alpha == 0 ? std::optional(Bounds{1, 1}) : std::nullopt,
       .prediction = prediction};
