@@ -127,7 +127,10 @@ Figure error_figure(const RunResult& result) {
     figure.series.push_back(error_series(label, method.curve.step, errors, method.error_floor, colour++));
     if (const auto law = law_series(theory, figure.series.back(), method.error_floor)) figure.series.push_back(*law);
   };
+  std::vector<std::pair<const MethodResult*, int>> with_own_floor;  // and the colour of each
   for (const MethodResult* method : methods_of(result)) {
+    if (method->error_floor > 10 * result.error_floor && method->error < 100 * method->error_floor)
+      with_own_floor.emplace_back(method, colour);
     const std::string label(name(method->method));
     const std::string prefix = result.compared.empty() ? "" : label + ", ";
     add(method->error_l2 ? prefix + "sup norm" : label, *method, method->curve.error, method->theory);
@@ -139,12 +142,8 @@ Figure error_figure(const RunResult& result) {
     figure.series.back().style = Series::Style::dashed;
   }
   mark_floor(figure, result.error_floor);
-  for (int which = 1; const MethodResult& other : result.compared) {
-    if (other.error_floor > 10 * result.error_floor && other.error < 100 * other.error_floor)
-      mark_floor(figure, other.error_floor, fmt::format("floor of {}", name(other.method)),
-                 which * (result.error_l2 ? 2 : 1));
-    ++which;
-  }
+  for (const auto& [method, own_colour] : with_own_floor)
+    mark_floor(figure, method->error_floor, fmt::format("floor of {}", name(method->method)), own_colour);
   return figure;
 }
 

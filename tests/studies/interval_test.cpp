@@ -8,6 +8,15 @@ struct Coverage {
   int held = 0;
   int none = 0;
   int missed = 0;
+
+  void add(const std::optional<Bounds>& interval, double truth) {
+    ++(!interval ? none : (interval->lower <= truth && truth <= interval->upper ? held : missed));
+  }
+
+  Coverage printed() const {
+    std::cout << "held " << held << ", missed " << missed << ", none " << none << '\n';
+    return *this;
+  }
 };
 
 // The truth is the same fit to the exact root mean square, which learning at random points has.
@@ -19,15 +28,9 @@ Coverage coverage_of(const Settings& options, Index trials, int studies = 100) {
     const StudyRun run = run_study(study, {.threads = 2}).runs.at(0);
     const StudyRate& rate = run.error_l2.value().rate;
     EXPECT_NE(rate.interval.has_value(), !rate.interval_reason.empty());
-    if (!rate.interval) {
-      ++coverage.none;
-      continue;
-    }
-    const double truth = detail::refitted(rate, run.steps, run.predicted_l2);
-    ++(rate.interval->lower <= truth && truth <= rate.interval->upper ? coverage.held : coverage.missed);
+    coverage.add(rate.interval, rate.interval ? detail::refitted(rate, run.steps, run.predicted_l2) : 0);
   }
-  std::cout << "held " << coverage.held << ", missed " << coverage.missed << ", none " << coverage.none << '\n';
-  return coverage;
+  return coverage.printed();
 }
 
 TEST(Intervals, OfAnAlgebraicRateHoldTheTruthNineTimesInTen) {
@@ -62,12 +65,10 @@ Coverage coverage_of_level(Study study, double level, std::uint64_t studies) {
   Coverage coverage;
   for (study.seed = 1; study.seed <= studies; ++study.seed) {
     const auto interval = run_study(study, {.threads = 2}).runs.at(0).error.rate.interval;
-    ++(!interval ? coverage.none
-                 : (interval->lower <= level && level <= interval->upper ? coverage.held : coverage.missed));
+    coverage.add(interval, level);
     EXPECT_GE(interval.value_or(Bounds{}).lower, 0);
   }
-  std::cout << "held " << coverage.held << ", missed " << coverage.missed << ", none " << coverage.none << '\n';
-  return coverage;
+  return coverage.printed();
 }
 
 // The error is the norm of the noise on d coordinates, so its root mean square is √d.
@@ -122,8 +123,7 @@ TEST(Intervals, OfAGeometricRateHoldWhereTheyAreGiven) {
     const double truth = std::sqrt(1 - relax * (2 - relax) / 20);
     for (study.seed = 1; study.seed <= 60; ++study.seed) {
       const StudyRate rate = run_study(study, {.threads = 2}).runs.at(0).error.rate;
-      if (rate.interval && rate.kind == Rate::Kind::geometric)
-        ++(rate.interval->lower <= truth && truth <= rate.interval->upper ? coverage.held : coverage.missed);
+      if (rate.kind == Rate::Kind::geometric) coverage.add(rate.interval, truth);
     }
     EXPECT_LE(coverage.missed, 1 + coverage.held / 9) << steps;
     if (trials > 10) {  // fewer seldom get an interval
