@@ -152,7 +152,9 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
   const double lost = std::hypot(unlearned_part(kernel, spectrum, x.real()),
                                  x.is_real() ? 0 : unlearned_part(kernel, spectrum, x.imag()));
   const double rounding = x.degree() ? 1e-13 : 1e-11;  // that of a quadrature grows with the mode, and adds up
-  if (lost > rounding * PeriodicL2<Complex>().norm(x) + x.resolution_error()) {
+  const double norm = PeriodicL2<Complex>().norm(x);
+  const bool is_lost = lost > rounding * norm + x.resolution_error();
+  if (is_lost) {
     request.warn(
         fmt::format("the kernel has no weight on some of the signal's modes, which are never learned: the L2 error "
                     "stays above {:.2e}",
@@ -171,9 +173,15 @@ Prediction learning_prediction(Request& request, const Kernel& kernel, const Sch
                       "last mode, {}; after that the exponent is {:g}",
                       *x.degree(), smooth));
   }
-  if (exact_curve && spectrum.mean_square_gain > 1 + 1e-9) prediction.rate_l2 = {Rate::Kind::diverging};
-  // At other points, no theory says that what can be learned is.
-  if (!exact_curve && relax >= 2) prediction.rate_l2.reset();
+  if (spectrum.mean_square_gain > 1 - 1e-9) {
+    // At the gain 1 nothing is forgotten, so noise and unlearned modes pile up, though a mean of iterates may settle.
+    const bool piles_up = spectrum.mean_square_gain >= 1 && (noise > 0 || is_lost) && !process.average_from;
+    const bool grows = spectrum.mean_square_gain > 1 + 1e-9 && (noise > 0 || norm > 0);
+    prediction.rate_l2.reset();
+    if (exact_curve && (grows || piles_up)) prediction.rate_l2 = {Rate::Kind::diverging};
+  }
+  // At other points, only a positive definite kernel keeps the steps from magnifying.
+  if (!exact_curve && !spectrum.positive_definite) prediction.rate_l2.reset();
   // The gain is that of a constant relaxation.
   if (schedule) prediction.rate_l2.reset();
   return prediction;

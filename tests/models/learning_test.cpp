@@ -124,6 +124,29 @@ TEST(Learning, ModesThatAreNeverLearnedAreReported) {
   EXPECT_GE(*result.error_l2, std::sqrt(0.5));
 }
 
+// At the relaxation 2 the unlearned mode, of squared norm 1/2, adds 4/5 of that to the mean square in every step.
+TEST(Learning, TheoryAtTheEdgeOfStabilityDependsOnWhatFeedsTheError) {
+  const Settings edge{{"kernel", "dirichlet"}, {"shape", 2}, {"points", "random"}, {"relax", 2.0}, {"steps", 1000}};
+  const auto theory = [&](const char* signal, const Settings& more = {}) {
+    const auto rate = run_of("learning", amended(amended(edge, more), {{"signal", signal}})).theory_l2;
+    return rate ? name(rate->kind) : "none";
+  };
+  EXPECT_NEAR(run_of("learning", amended(edge, {{"signal", "cos(6*pi*t)"}})).curve.predicted_l2.back(),
+              std::sqrt(0.5 + 0.4 * 1000), 1e-9);
+  EXPECT_EQ(theory("cos(6*pi*t)"), "diverging");
+  EXPECT_EQ(theory("cos(2*pi*t)", {{"noise", 0.1}}), "diverging");
+  EXPECT_EQ(theory("cos(6*pi*t)", {{"relax", 1.99}}), "stalled");
+  EXPECT_EQ(theory("cos(2*pi*t)"), "none");
+  EXPECT_EQ(theory("cos(6*pi*t)", {{"average-from", 10}}), "none");
+  EXPECT_EQ(theory("0", {{"relax", 3.0}}), "none");
+  EXPECT_EQ(theory("cos(6*pi*t)", {{"points", "golden"}}), "none");
+  // The kernel's negative coefficient makes the error grow, whatever is unlearned.
+  const Settings unstable{{"kernel-expression", "2*cos(2*pi*t)-1"}, {"signal", "1+cos(6*pi*t)"}, {"steps", 100}};
+  const RunResult result = run_of("learning", unstable);
+  EXPECT_GT(*result.error_l2, 1e6);
+  EXPECT_FALSE(result.theory_l2);
+}
+
 TEST(Learning, AThresholdBoundsTheCoefficientsWhateverThePoints) {
   // x is within τ of u = h, whose norm in the kernel's space is 1.
   const Kernel h = Kernel::spline(1);
