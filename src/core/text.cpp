@@ -88,6 +88,11 @@ std::optional<double> parse_real(std::string_view text) {
   return value;
 }
 
+std::string number_text(Complex value) {
+  return std::abs(value.imag()) > 1e-12 ? fmt::format("{:.6g}{:+.6g}j", value.real(), value.imag())
+                                        : fmt::format("{:.10g}", value.real());
+}
+
 std::string enclosed_text(double value, const Bounds& bounds) {
   if (bounds.lower == bounds.upper) return fmt::format("{:.6g}", value);
   // A value close to 1 needs the digits that tell it from 1.

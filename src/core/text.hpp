@@ -28,6 +28,9 @@ std::string counted(std::ptrdiff_t count, std::string_view noun);
 /// The whole text as a decimal number, in any locale. "nan" and "inf" parse, and an overflow gives infinity.
 std::optional<double> parse_real(std::string_view text);
 
+/// "0.25" or "1+2j": for a message.
+std::string number_text(Complex value);
+
 /// A positive value with those digits only that its bounds prove, or else the bounds: "0.25", "at most 1e-09".
 std::string enclosed_text(double value, const Bounds& bounds);
 

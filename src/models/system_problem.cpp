@@ -6,6 +6,7 @@
 #include "core/numbers.hpp"
 #include "models/amplification.hpp"
 #include "models/diagonal.hpp"
+#include "models/measure_doubts.hpp"
 #include "models/operator_norms.hpp"
 #include "models/realization.hpp"
 #include "models/repeats.hpp"
@@ -162,38 +163,6 @@ void measure_uniformly(const Task& task, Realization<S>& run) {
     return Error{apart.sup, apart.l2,
                  std::max({x.resolution_error(), roughness, misplaced}) + (doubt ? doubt(state) : 0) +
                      (step > 0 ? share * apart.sup : 0)};
-  };
-}
-
-// What the measure cannot integrate exactly of this signal.
-template <Scalar S>
-void account_for_measure(const Task& task, Problem<S>& problem) {
-  const Measure& measure = task.context.ambient.measure;
-  const bool only_moments = task.context.ambient.data().has_only_moments;
-  double linear = measure.integration_error(task.x), squared = measure.integration_error(squared_modulus(task.x));
-  const bool lebesgue = task.context.ambient.data().is_lebesgue;
-  const double height = lebesgue || !task.x.is_bounded() ? task.norm : PeriodicC<Complex>().norm(task.x);
-  if (!only_moments) squared += 4 * linear * height;
-  // A series carries the rounding of the signal's largest values to everywhere, also where they have next to no mass.
-  const bool towers = height > 8 * task.norm;
-  if (towers) {
-    linear += 16 * epsilon * height;
-    squared += 16 * epsilon * height * (only_moments ? height : task.norm);
-  }
-  if (linear + squared == 0) return;
-  const double unresolved = linear + (only_moments ? std::sqrt(squared) : squared / std::max(task.norm, 1e-300));
-  if (unresolved > 1e-7 * task.norm) {
-    task.request.warn(fmt::format("{} this signal's integrals only to about {:.1e}",
-                                  only_moments
-                                      ? "the moments determine"
-                                      : (towers ? "since it is far larger where there is little mass, the measure gives"
-                                                : "with the mass that lies at its breaks, the measure gives"),
-                                  unresolved));
-  }
-  problem.error = [=, error = std::move(problem.error)](const Vector<S>& state, Index step) {
-    Error measured = error(state, step);
-    measured.floor += linear + root_doubt(only_moments ? 0 : measured.norm, squared);
-    return measured;
   };
 }
 

@@ -87,6 +87,23 @@ void add_tip(const CarefulValues& f, const Survey& found, std::size_t which, Bre
   insert_once(breaks.cusps, at);
 }
 
+// A double near a break at which f is further than `least` from its limit there. Halving follows the bounds on f.
+std::optional<double> find_dot(const CarefulValues& f, double at, double reach, Complex limit, double least) {
+  constexpr int most_halvings = 128;
+  std::vector<Bounds> open{{at - reach, at + reach}};
+  for (int halvings = 0; halvings < most_halvings && !open.empty();) {
+    const Bounds span = open.back();
+    open.pop_back();
+    const double middle = std::midpoint(span.lower, span.upper);
+    if (middle == span.lower || middle == span.upper) continue;
+    if (enclose(f.expression(), span.lower, span.upper).width() <= least) continue;
+    if (std::abs(f(middle) - limit) > least) return middle;
+    open.insert(open.end(), {{span.lower, middle}, {middle, span.upper}});
+    ++halvings;
+  }
+  return std::nullopt;
+}
+
 // A break whose sides meet is a kink. Breaks that are too close to be told apart count as one, and the values between
 // them are then only known to about their spread.
 void add_corner(const CarefulValues& f, const Survey::Break& point, Breaks& breaks) {
@@ -114,7 +131,9 @@ void add_corner(const CarefulValues& f, const Survey::Break& point, Breaks& brea
   const bool is_exact = at == std::round(at * 0x1p30) * 0x1p-30;  // as a jump of Haar's functions is
   if (std::abs(right - left) > smooth && !is_exact)
     breaks.misplaced += std::abs(std::norm(right) - std::norm(left)) * merged_within;
-  if (std::abs(right - left) > smooth || excess > 4 * smooth) return;
+  if (std::abs(right - left) > smooth) return;
+  if (const auto dot = find_dot(f, at, reach, left, 1e3 * smooth)) insert_once(breaks.dots, *dot);
+  if (excess > 4 * smooth) return;
   insert_once(breaks.kinks, at);
   const double miss = at == 0 ? 0 : change * (misplaced + point.blur) / reach;
   if (miss > 16 * epsilon * std::abs(left)) breaks.corners = std::max(breaks.corners, miss);

@@ -24,6 +24,7 @@ struct Breaks {
   std::vector<double> places;
   std::vector<double> cusps;  ///< and poles
   std::vector<double> kinks;  ///< where it has finite slopes, and does not jump
+  std::vector<double> dots;   ///< single points at which it lies outside its limits
   std::vector<Tip> tips;
   double flattening = 0;  ///< the most by which a tip at a mere corner changes values that doubles could follow
   double corners = 0;     ///< the most by which the value at a kink may be missed, since it lies between doubles

@@ -48,6 +48,15 @@ void scale_weights(Quadrature& piece, double factor) {
   for (double& weight : piece.weights) weight *= factor;
 }
 
+// The most by which f differs from its series of that degree at some points.
+template <Scalar S>
+double series_miss(const PeriodicFunction<S>& f, Index degree, std::span<const double> u) {
+  if (u.empty()) return 0;
+  const Vector<S> miss = detail::values_at(*detail::Representation<S>::of(f), u) -
+                         detail::values_at(*detail::make_series<S>(f.coefficients(degree)), u);
+  return miss.cwiseAbs().maxCoeff();
+}
+
 }  // namespace
 
 Measure::Measure(detail::MeasureData data) : data_(std::make_shared<const detail::MeasureData>(std::move(data))) {}
@@ -212,7 +221,8 @@ Measure Measure::atoms(const std::vector<double>& points, const std::vector<doub
                   .rule = at_atoms,
                   .dimension = std::ssize(rule.nodes),
                   .touches = touches,
-                  .support = rule.nodes});
+                  .support = rule.nodes,
+                  .atoms = rule.nodes});
 }
 
 Measure Measure::from_moments(std::function<Complex(Index)> moment) {
@@ -238,6 +248,7 @@ Measure Measure::with_lebesgue(double share) const {
                            .blur = data_->blur,
                            .mass_near = data_->mass_near,
                            .error = data_->error,
+                           .atoms = data_->atoms,
                            .has_only_moments = data_->has_only_moments};
   data.moments = [own = data_, share](Index count) {
     Vector<Complex> result = own->moments(count);
@@ -265,8 +276,11 @@ Vector<Complex> Measure::moments(Index count) const {
 template <Scalar S>
 Vector<Complex> Measure::transform(const PeriodicFunction<S>& f, Index count) const {
   if (count < 1) throw InputError(fmt::format("expected at least one integral, not {}", count));
-  if (!f.is_bounded() || (!data_->has_only_moments && (!f.degree() || data_->dimension))) {
-    const detail::Representation<S>& values = *detail::Representation<S>::of(f);
+  const detail::Representation<S>& values = *detail::Representation<S>::of(f);
+  // A series that was found by sampling knows nothing of the value at a single point.
+  const bool series_serves =
+      f.degree() && !data_->dimension && series_miss(f, *f.degree(), data_->atoms) <= 1e-11 * values.series.norm();
+  if (!f.is_bounded() || (!data_->has_only_moments && !series_serves)) {
     const double frequency = static_cast<double>(count) + values.smoothness.bandwidth;
     const auto rule = [&](const detail::RuleSink& sink) { data_->rule(values.smoothness, frequency, sink); };
     return detail::streamed_sums(rule, values, count - 1, false);
@@ -289,8 +303,11 @@ double Measure::integration_error(const PeriodicFunction<S>& f) const {
                                    : data_->error * (f.is_bounded() ? PeriodicC<S>{f.period()}.norm(f)
                                                                     : std::abs(transform(f, 1)[0]));
   if (f.degree()) return error;
-  if (data_->has_only_moments)
-    return distance(f, PeriodicFunction<S>::from_coefficients(f.coefficients(cut_degree), f.period())).sup;
+  if (data_->has_only_moments) {
+    // Moments may hide an atom, on which the value at a single point counts.
+    const double miss = distance(f, PeriodicFunction<S>::from_coefficients(f.coefficients(cut_degree), f.period())).sup;
+    return std::max(miss, series_miss(f, cut_degree, smoothness.singularities));
+  }
   if (!data_->mass_near) return error;
   const double reach = std::max(data_->blur, 1e-11);  // beyond what is known of the break's own place
   for (const double point : detail::delicate_points(smoothness, data_->blur)) {

@@ -21,6 +21,7 @@ struct MeasureData {
   double error = 0;  ///< of the rule's weights, in all
 
   std::vector<double> support{};
+  std::vector<double> atoms{};  ///< the points that are known to have mass
   bool is_lebesgue = false;
   bool has_only_moments = false;
 

@@ -98,6 +98,7 @@ class PanelFinder {
     std::ranges::sort(sides);
     result.edges = merged(result.edges, sides);
     result.cusps = hints_.cusps;
+    result.singularities = merged(result.singularities, hints_.dots);
     return result;
   }
 

@@ -124,6 +124,7 @@ struct Hints {
   std::function<double(double u)> tip_doubt{};
   std::vector<double> cusps{};  ///< ascending points whose values no neighbour comes close to
   std::vector<double> kinks{};  ///< ascending: breaks at which it is continuous, with finite slopes
+  std::vector<double> dots{};   ///< ascending: single points at which it lies outside its limits
 };
 
 /// The Fourier series of equally spaced samples.

@@ -27,17 +27,15 @@ std::optional<SampledSeries> resolved_series(const std::function<S(double)>& f, 
   // A frequency beyond the grid looks like a low one on it, but not off it.
   const auto series = make_series<S>(found->coefficients);
   const Random random(0, "aliasing");
+  const auto misses = [&](double u) { return std::abs(u) < 0.5 && std::abs(series->at(u) - f(u)) > 200 * noise; };
   for (Index i = 0; i < 16; ++i) {
-    const double u = random.uniform(i) - 0.5;
-    if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
+    if (misses(random.uniform(i) - 0.5)) return std::nullopt;
   }
   for (std::size_t i = 1; i < edges.size(); ++i) {  // nor is a feature between two of its points
-    const double u = std::midpoint(edges[i - 1], edges[i]);
-    if (std::abs(series->at(u) - f(u)) > 200 * noise) return std::nullopt;
+    if (misses(std::midpoint(edges[i - 1], edges[i]))) return std::nullopt;
   }
-  for (const double cusp : hints.cusps) {  // nor a spike that ends within the doubles around it
-    if (std::abs(cusp) < 0.5 && std::abs(series->at(cusp) - f(cusp)) > 200 * noise) return std::nullopt;
-  }
+  // Nor is a spike that ends within the doubles around it, or the value at one point, on which an atom may lie.
+  if (std::ranges::any_of(hints.cusps, misses) || std::ranges::any_of(hints.dots, misses)) return std::nullopt;
   return found;
 }
 

@@ -73,7 +73,8 @@ class Written final : public Representation<Complex> {
             [this](double u) { return swing(u); },
             [this](double u) { return tip_doubt(u); },
             breaks_.cusps,
-            breaks_.kinks};
+            breaks_.kinks,
+            breaks_.dots};
   }
 
   // The most by which doubles miss the precise values, between the edges and where the function is largest.

@@ -40,6 +40,58 @@ TEST(Stationary, AtomsComeFromAFileInTheUsersPeriod) {
   EXPECT_LT(std::abs(std::get<Vector<Complex>>(augmented.values)[0] - 0.343), 1e-10);
 }
 
+// For the atoms 0.1 and 0.35 with a quarter of the mass each, and the signal cos 2πt plus `dot` at the first.
+std::vector<double> errors_with_a_dot(double dot, Index steps) {
+  constexpr Index grid = 256;  // which integrates the products of these waves exactly
+  Vector<double> t(grid + 2), roots = Vector<double>::Constant(grid + 2, std::sqrt(0.5 / grid));
+  t << 0.1, 0.35, Vector<double>::LinSpaced(grid, 0, 1 - 1.0 / grid);
+  roots.head(2).setConstant(0.5);
+  Vector<double> x = (2 * pi * t.array()).cos();
+  x[0] += dot;
+  const Matrix<Complex> e = Matrix<Complex>::NullaryExpr(
+      t.size(), steps, [&](Index i, Index n) { return roots[i] * wave(static_cast<double>(n), t[i]); });
+  return Literal::errors(e, e, Vector<Complex>(roots.cwiseProduct(x)), 1.0);
+}
+
+TEST(Stationary, AnAtomCountsTheValueAtItsPointBesideALebesguePart) {
+  const Folder folder;
+  const Settings mixed{{"measure", "atoms"}, {"atoms", folder.write("atoms.csv", "0.1\n0.35\n")}, {"lebesgue", 0.5}};
+  for (const auto& [signal, dot] : {std::pair{"cos(2*pi*t)+(t==0.1)", 1.0},
+                                    {"cos(2*pi*t)*(abs(t-0.1)>0)", -std::cos(0.2 * pi)},
+                                    {"cos(2*pi*t)+3*(1-sign(t-0.1)^2)", 3.0}}) {
+    for (const char* model : {"stationary", "formula"}) {
+      Settings settings = amended(mixed, {{"signal", signal}});
+      if (model == std::string("formula")) settings.set("phi", "exp(2*pi*i*n*t)");
+      const RunResult result = run_stepwise(model, settings, 50);
+      EXPECT_THAT(result.curve.error, is_near(errors_with_a_dot(dot, 50), 1e-8)) << model << ' ' << signal;
+      EXPECT_THAT(result.warnings, warns("at the atom t = 0.1,"));
+    }
+  }
+  const Measure measure = Measure::atoms({0.1, 0.35}, {1, 1}).with_lebesgue(0.5);
+  const PeriodicFunction<double> sampled([](double t) { return t == 0.1 ? 2 : 1; });
+  EXPECT_NEAR(measure.transform(sampled, 1)[0].real(), 1.25, 1e-14);
+}
+
+TEST(Stationary, WhatRoundingOrMomentsLeaveOpenAtAnAtomIsFlagged) {
+  const Folder folder;
+  const auto warnings = [&](const char* signal) {
+    return run_of("stationary", {{"measure", "atoms"},
+                                 {"atoms", folder.write("atoms.csv", "0.9\n0\n-1\n")},
+                                 {"period", 3.0},
+                                 {"signal", signal},
+                                 {"steps", 2}})
+        .warnings;
+  };
+  EXPECT_THAT(warnings("1+(t>=0.9)"), warns("at the atom t = 0.9,"));
+  for (const char* signal : {"1+(t>=0)", "abs(t-0.9)", "cos(2000*pi*t)"})
+    EXPECT_THAT(warnings(signal), testing::Not(warns("at the atom"))) << signal;
+  // These are the moments of the atoms ±0.1.
+  for (const char* signal : {"t==0.1", "abs(t)+(t==0.1)"}) {
+    const Settings settings{{"measure", "moments"}, {"moments", "cos(pi*n/5)"}, {"signal", signal}, {"steps", 10}};
+    EXPECT_GE(run_of("stationary", settings).error_floor, 0.9) << signal;
+  }
+}
+
 TEST(Stationary, AnErrorUnderTheFloorIsFlaggedAndNotFitted) {
   const RunResult result = run_of("stationary", {{"measure", "atoms"}, {"steps", 5000}});
   EXPECT_LT(result.error, result.error_floor);
