@@ -12,12 +12,6 @@ VectorSystem build_gaussian(Request& request) {
   const Index rows = request.settings().integer("rows"), columns = request.settings().integer("columns");
   require_memory(6 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns),
                  fmt::format("a pair of {} x {}", rows, columns));
-  // The inverse of a Wishart matrix then has no mean, and with two columns nor has that of a row's squared norm.
-  if (request.noise_size() > 0 && (std::abs(rows - columns) <= 1 || columns <= 2)) {
-    request.warn(
-        "at this shape, rare matrices magnify the noise so much that the mean square error over all draws may be "
-        "infinite, whatever a study's trials show");
-  }
   const Random random(request.seed(), "phi");
   Rows<double> a =
       Rows<double>::NullaryExpr(rows, columns, [&](Index i, Index j) { return random.normal(i * columns + j); });
@@ -30,11 +24,20 @@ VectorSystem build_gaussian(Request& request) {
   return {pair.normalized(), {products.begin(), products.end()}};
 }
 
+// At these shapes the inverse of a Wishart matrix has no mean, and with two columns nor has that of a row's squared
+// norm.
+std::string nearly_singular_draws(const Request& request) {
+  const Index rows = request.settings().integer("rows"), columns = request.settings().integer("columns");
+  if (request.noise_size() == 0 || (std::abs(rows - columns) > 1 && columns > 2)) return "";
+  return "at this shape, rare matrices magnify the noise so much that the mean square error over all draws may be "
+         "infinite, whatever a study's trials show";
+}
+
 }  // namespace
 
 Model gaussian_model() {
   using enum Option::Type;
-  return vector_model(
+  Model model = vector_model(
       "gaussian", "A Gaussian matrix with a mismatched back-projector",
       {{.name = "rows",
         .type = integer,
@@ -51,6 +54,8 @@ Model gaussian_model() {
         .preset = 0.0,
         .range = {0, 1e100}}},
       build_gaussian);
+  model.rare_draws = nearly_singular_draws;
+  return model;
 }
 
 }  // namespace kacz

@@ -88,16 +88,22 @@ ModelSystem build_kadec(Request& request) {
   ModelSystem system{with_dual(settings, phi, shifts)};
   system.psi_depends_on_length = !all && request.method() == Method::dual;
   add_kadec_theory(settings, system);
-  if (settings.is("shifts", "random") && settings.real("epsilon") >= 0.5 && request.method() != Method::classical) {
-    request.warn(
-        "from epsilon = 1/2 on, random frequencies can lie arbitrarily close, so the mean square error over all draws "
-        "may be infinite, whatever a study's trials show");
-  }
   request.describe(
       all ? "every frequency is shifted"
           : fmt::format("only |k| <= K = {} is shifted, so ψ depends on K; --shifted all shifts every frequency",
                         settings.integer("modes")));
   return system;
+}
+
+// Two frequencies lie at least 1 − 2ε apart, and each halving of that gap adds as much to the mean square as the last.
+std::string close_frequencies(const Request& request) {
+  const Settings& settings = request.settings();
+  const double epsilon = settings.real("epsilon");
+  if (!settings.is("shifts", "random") || epsilon <= 0.48 || request.method() == Method::classical) return "";
+  return epsilon < 0.5 ? "near epsilon = 1/2, rare draws have frequencies so close that they may carry the mean square "
+                         "error over all draws, whatever a study's trials show"
+                       : "from epsilon = 1/2 on, random frequencies can lie arbitrarily close, so the mean square "
+                         "error over all draws may be infinite, whatever a study's trials show";
 }
 
 }  // namespace
@@ -128,6 +134,7 @@ Model kadec_model() {
                    build_kadec);
   model.finite = is_section;
   model.default_steps = 257;
+  model.rare_draws = close_frequencies;
   return model;
 }
 

@@ -54,11 +54,22 @@ ModelSystem build_paley_wiener(Request& request) {
   return system;
 }
 
+// P must nearly reverse the vector that it stretches most, which is too unlikely to matter in more than five
+// dimensions.
+std::string nearly_singular_operators(const Request& request) {
+  const Settings& settings = request.settings();
+  const bool rare = settings.is("operator", "random") && settings.real("epsilon") > 0.95 &&
+                    settings.integer("modes") <= 2 && request.method() != Method::classical;
+  return rare ? "near epsilon = 1 and on so few modes, rare operators are so nearly singular that they may carry the "
+                "mean square error over all draws, whatever a study's trials show"
+              : "";
+}
+
 }  // namespace
 
 Model paley_wiener_model() {
   using enum Option::Type;
-  return system_model(
+  Model model = system_model(
       "paley-wiener", "The Fourier basis of L2 under I + εP, with its dual basis", Model::Space::l2,
       {{.name = "operator",
         .type = choice,
@@ -70,6 +81,8 @@ Model paley_wiener_model() {
        {.name = "epsilon", .help = "The size of the perturbation", .preset = 0.3, .range = {0, 1, false, true}},
        modes_option(32)},
       build_paley_wiener);
+  model.rare_draws = nearly_singular_operators;
+  return model;
 }
 
 }  // namespace kacz

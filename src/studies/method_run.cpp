@@ -180,6 +180,8 @@ MethodResult run_method(const Model& model, const Settings& settings, const RunC
   Request request = request_for(model, settings);
   if (request.method() == Method::augmented) require_one_sweep(solver_options(request));
   const AnyProblem problem = model.problem(request);
+  if (const std::string reason = model.rare_draws ? model.rare_draws(request) : ""; !reason.empty())
+    request.warn(reason);
   shared.system = request.description();
   shared.seconds.setup += stopwatch.lap();
   MethodResult result =

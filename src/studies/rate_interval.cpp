@@ -6,6 +6,7 @@
 
 #include "analysis/refit.hpp"
 #include "core/numbers.hpp"
+#include "studies/method_run.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -91,6 +92,16 @@ void withhold_if_rare(const Settings& job, const StudyRun& run, StudyRate& rate)
 void withhold_for_rare_events(const Settings& job, StudyRun& run) {
   withhold_if_rare(job, run, run.error.rate);
   if (run.error_l2) withhold_if_rare(job, run, run.error_l2->rate);
+}
+
+void withhold_for_rare_draws(const Model& model, StudyRun& run) {
+  if (!model.rare_draws || run.steps.empty()) return;
+  const std::string reason = model.rare_draws(request_for(model, run.options));
+  for (StudyRate* rate : {&run.error.rate, run.error_l2 ? &run.error_l2->rate : nullptr}) {
+    if (reason.empty() || rate == nullptr || !rate->interval) continue;
+    rate->interval.reset();
+    rate->interval_reason = reason;
+  }
 }
 
 // The jackknife gives the standard error, and Student's distribution the factor. Squares are skewed, which costs that

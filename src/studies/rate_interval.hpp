@@ -10,4 +10,7 @@ StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const
 /// Withdraws a grid point's intervals where a known kind of event is so rare that its trials may all have missed it.
 void withhold_for_rare_events(const Settings& job, StudyRun& run);
 
+/// Withdraws them where the model knows of such draws.
+void withhold_for_rare_draws(const Model& model, StudyRun& run);
+
 }  // namespace kacz::detail

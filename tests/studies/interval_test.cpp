@@ -142,5 +142,27 @@ TEST(Intervals, OfALevelHoldAmongTheFewThatAHeavyTailLeaves) {
   for (const Index columns : {2, 4, 5, 6})
     EXPECT_THAT(run_of("gaussian", amended(options, {{"columns", columns}})).warnings, warns("may be infinite"));
 }
+
+// The levels are from a million draws in NumPy, by importance sampling.
+TEST(Intervals, OfALevelHoldOrAreWithheldAsRandomFrequenciesComeClose) {
+  const auto study = [](double epsilon) {
+    return Study{.model = find_model("kadec"),
+                 .trials = 20,
+                 .options = {{"shifts", "random"}, {"epsilon", epsilon}, {"modes", 3}, {"noise", 0.1}, {"sweeps", 30}}};
+  };
+  EXPECT_GE(coverage_of_level(study(0.48), 0.4157, 100).held, 90);
+  EXPECT_EQ(coverage_of_level(study(0.499), 0.5577, 20).none, 20);
+  EXPECT_THAT(run_study(study(0.499)).runs.at(0).error.rate.interval_reason, HasSubstr("rare draws"));
+}
+
+TEST(Intervals, AreWithheldForTheReasonThatAModelGives) {
+  Study study{.model = find_model("paley-wiener"),
+              .trials = 20,
+              .options = {{"operator", "random"}, {"epsilon", 0.9}, {"modes", 2}, {"noise", 0.1}, {"sweeps", 30}}};
+  EXPECT_TRUE(run_study(study).runs.at(0).error.rate.interval);
+  study.options.set("epsilon", 0.999);
+  EXPECT_THAT(run(study.model, study.options).warnings, warns("rare operators"));
+  EXPECT_EQ(coverage_of_level(study, 0, 20).none, 20);
+}
 }  // namespace
 }  // namespace kacz::test

@@ -168,6 +168,9 @@ struct Model {
   bool analyzes_steps = false;  ///< whether `analyze` honours --relax, --method, --sobolev and --extras
   /// Arrays and functions that options name in place of files and expressions. The Python package sets them.
   std::shared_ptr<const detail::Inputs> inputs{};
+  /// Optional: the reason why draws that are too rare for a study to meet may carry the mean square error under these
+  /// options, or else an empty text. A run warns with it, and a study gives it in place of an interval.
+  std::function<std::string(const Request&)> rare_draws{};
 };
 
 /// An option that holds an expression in t. Its default, written for the period 1, is scaled to the user's period.
