@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "analysis/laws.hpp"
+#include "core/numbers.hpp"
 
 namespace kacz::detail {
 namespace {
@@ -52,28 +54,46 @@ Departure departure_from(const Rate& law, const Stretch& part, bool scatters) {
 }
 
 // A curve whose end departs from its law has left that law behind, unless it is a staircase: then an earlier part has
-// departed in the same way and come back, and most parts keep to the law.
+// departed in the same way and come back, not long ago, and most parts keep to the law.
 bool ends_off_its_law(const Rate& law, const Stretch& curve) {
+  constexpr double widest_stair = 5;  // in the ratio of its steps; a sum of geometric falls has shoulders further apart
   const Index size = curve.ending(end_ratio).size(), start = curve.size() - size;
   if (size < 3) return false;
   const Index from = std::min((curve.n < static_cast<double>(law.from)).count(), start);
   const bool scatters = scatters_about(law, curve.part(from, curve.size() - from));
   const Departure last = departure_from(law, curve.part(start, size), scatters);
-  Index alike = 0, onsets = 0;
+  Index alike = 0;
+  double onset = 0, earlier_onset = 0;
   bool departed = true;
   for (Index first = from; first <= start; ++first) {
     const bool departs = departure_from(law, curve.part(first, size), scatters) == last;
     alike += departs ? 1 : 0;
-    onsets += departs && !departed ? 1 : 0;
+    if (departs && !departed) earlier_onset = std::exchange(onset, curve.n[first]);
     departed = departs;
   }
-  return last != Departure::none && (onsets < 2 || 2 * alike > start - from);
+  return last != Departure::none && (curve.n[start] > widest_stair * earlier_onset || 2 * alike > start - from);
 }
 
-// Whether the last decade is flatter than a power: surely so, or by far.
+// Whether the end falls faster than a power, by more than the curve has ever risen, and is geometric or far steeper.
+// Stairs that only fall can be as steep as they like, but are not geometric.
+bool outruns_its_power(const Rate& law, const Stretch& curve) {
+  constexpr double better = 2;  // how many times smaller the squared misfit of the geometric law must be
+  const Stretch end = curve.since(static_cast<Index>(curve.last() / end_ratio));
+  if (end.size() < 4) return false;
+  double lowest = infinity, rise = 0;
+  for (const Stretch fitted = curve.since(law.from); const double y : fitted.y) {
+    lowest = std::min(lowest, y);
+    rise = std::max(rise, y - lowest);
+  }
+  const double excess = (-slope_of(end.n.log(), end.y) - rise / std::log(end.span())) / law.value;
+  if (better * misfit_of(end.n, end.y) < misfit_of(end.n.log(), end.y)) return excess > leeway;
+  return rise > 0 && excess > leeway * leeway;
+}
+
+// Whether the last decade is flatter than a power, surely so or by far, or the end is steeper.
 bool has_left_its_power(const Rate& law, const Stretch& curve) {
   constexpr double far_flatter = 1.7;
-  return departure_from(law, curve.ending(10), true) == Departure::flatter ||
+  return outruns_its_power(law, curve) || departure_from(law, curve.ending(10), true) == Departure::flatter ||
          -slope_of(curve.ending(10).n.log(), curve.ending(10).y) < law.value / far_flatter;
 }
 

@@ -141,6 +141,8 @@ TEST(Rates, OfOrdinaryRunsAreNamed) {
   EXPECT_EQ(kind_of("paley-wiener", {{"signal", "1/(1.3+sin(2*pi*t))"}}), Kind::geometric);
   EXPECT_EQ(kind_of("kadec", {{"signal", "abs(t)"}, {"modes", 256}}), Kind::algebraic);
   EXPECT_EQ(kind_of("stationary", {}), Kind::algebraic);
+  EXPECT_EQ(kind_of("learning", {{"kernel", "spline"}, {"points", "van-der-corput"}, {"steps", 100'000}}),
+            Kind::algebraic);
   EXPECT_EQ(kind_of("fourier", {{"signal", "sign(t)"}}), Kind::stalled);
 }
 
@@ -199,6 +201,39 @@ TEST(Rates, OfASumOfTwoLawsAreThoseOfItsEndOrUnclear) {
     }
   }
   EXPECT_GT(named, 150);
+}
+
+// A matrix with several slow directions gives such curves. Their shoulders are no stairs of a power.
+TEST(Rates, OfASumOfGeometricFallsAreNoPowerThatItsEndHasLeft) {
+  for (const double noise : {0.0, 0.05}) {
+    int powers = 0;
+    for (std::uint64_t seed = 0; seed < 3000; ++seed) {
+      const Random random(seed, "scales");
+      const auto decades = [&](Index which, double low, double high) {
+        return std::pow(10, std::lerp(low, high, random.uniform(which)));
+      };
+      const double last = std::round(decades(0, 2.5, 5.5));
+      const auto law = [&](double n) {
+        double sum = 0, scale = last * decades(1, -1.2, 0), size = 1e-4;
+        for (Index term = 0; term < static_cast<Index>(2 + seed % 3); ++term) {
+          sum += size * std::exp(-n / scale);
+          scale /= decades(2 + 2 * term, 0.5, 1.5);
+          size *= decades(3 + 2 * term, 0.3, 3);
+        }
+        return sum;
+      };
+      const Rate rate = rate_of(static_cast<Index>(last), law, noise, seed);
+      if (rate.kind != Kind::algebraic) continue;
+      ++powers;
+      const std::vector<Index> steps = detail::log_spaced(rate.to, 10);
+      const auto from = static_cast<double>(std::ranges::upper_bound(steps, 2 * rate.to / 5)[-1]);
+      const double slope = std::log(law(from) / law(last)) / std::log(last / from);
+      EXPECT_LT(slope, (noise > 0 ? 2 : 1.4) * rate.value) << seed << ' ' << noise;
+    }
+    EXPECT_GT(powers, 100);  // many such sums do follow a power as far as they go
+  }
+  const Settings two_poles{{"signal", "1/(1-0.95*exp(2*pi*i*t))+0.001/(1-0.995*exp(2*pi*i*t))"}, {"modes", 1024}};
+  EXPECT_THAT(run_of("fourier", two_poles).rate.kind, testing::AnyOf(Kind::geometric, Kind::unclear));
 }
 
 // The hats begin to resolve these signals a few stairs before the end. Their error can fall no faster than n^−2.
