@@ -99,7 +99,7 @@ ModelSystem build_kadec(Request& request) {
 std::string close_frequencies(const Request& request) {
   const Settings& settings = request.settings();
   const double epsilon = settings.real("epsilon");
-  if (!settings.is("shifts", "random") || epsilon <= 0.48 || request.method() == Method::classical) return "";
+  if (!settings.is("shifts", "random") || epsilon <= 0.45 || request.method() == Method::classical) return "";
   return epsilon < 0.5 ? "near epsilon = 1/2, rare draws have frequencies so close that they may carry the mean square "
                          "error over all draws, whatever a study's trials show"
                        : "from epsilon = 1/2 on, random frequencies can lie arbitrarily close, so the mean square "

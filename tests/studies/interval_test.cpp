@@ -143,15 +143,15 @@ TEST(Intervals, OfALevelHoldAmongTheFewThatAHeavyTailLeaves) {
     EXPECT_THAT(run_of("gaussian", amended(options, {{"columns", columns}})).warnings, warns("may be infinite"));
 }
 
-// The levels are from a million draws in NumPy, by importance sampling.
+// The levels are from Gauss quadrature over the three shifts, in NumPy.
 TEST(Intervals, OfALevelHoldOrAreWithheldAsRandomFrequenciesComeClose) {
   const auto study = [](double epsilon) {
     return Study{.model = find_model("kadec"),
                  .trials = 20,
-                 .options = {{"shifts", "random"}, {"epsilon", epsilon}, {"modes", 3}, {"noise", 0.1}, {"sweeps", 30}}};
+                 .options = {{"shifts", "random"}, {"epsilon", epsilon}, {"modes", 1}, {"noise", 0.1}, {"sweeps", 30}}};
   };
-  EXPECT_GE(coverage_of_level(study(0.48), 0.4157, 100).held, 90);
-  EXPECT_EQ(coverage_of_level(study(0.499), 0.5577, 20).none, 20);
+  EXPECT_GE(coverage_of_level(study(0.45), 0.301216, 100).held, 90);
+  EXPECT_EQ(coverage_of_level(study(0.48), 0.320179, 20).none, 20);
   EXPECT_THAT(run_study(study(0.499)).runs.at(0).error.rate.interval_reason, HasSubstr("rare draws"));
 }
 
