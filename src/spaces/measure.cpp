@@ -48,12 +48,12 @@ void scale_weights(Quadrature& piece, double factor) {
   for (double& weight : piece.weights) weight *= factor;
 }
 
-// The most by which f differs from its series of that degree at some points.
+// The most by which f differs from the series with these coefficients at some points.
 template <Scalar S>
-double series_miss(const PeriodicFunction<S>& f, Index degree, std::span<const double> u) {
+double series_miss(const PeriodicFunction<S>& f, const Vector<Complex>& c, std::span<const double> u) {
   if (u.empty()) return 0;
-  const Vector<S> miss = detail::values_at(*detail::Representation<S>::of(f), u) -
-                         detail::values_at(*detail::make_series<S>(f.coefficients(degree)), u);
+  const Vector<S> miss =
+      detail::values_at(*detail::Representation<S>::of(f), u) - detail::values_at(*detail::make_series<S>(c), u);
   return miss.cwiseAbs().maxCoeff();
 }
 
@@ -279,7 +279,7 @@ Vector<Complex> Measure::transform(const PeriodicFunction<S>& f, Index count) co
   const detail::Representation<S>& values = *detail::Representation<S>::of(f);
   // A series that was found by sampling knows nothing of the value at a single point.
   const bool series_serves =
-      f.degree() && !data_->dimension && series_miss(f, *f.degree(), data_->atoms) <= 1e-11 * values.series.norm();
+      f.degree() && !data_->dimension && series_miss(f, values.series, data_->atoms) <= 1e-11 * values.series.norm();
   if (!f.is_bounded() || (!data_->has_only_moments && !series_serves)) {
     const double frequency = static_cast<double>(count) + values.smoothness.bandwidth;
     const auto rule = [&](const detail::RuleSink& sink) { data_->rule(values.smoothness, frequency, sink); };
@@ -305,8 +305,9 @@ double Measure::integration_error(const PeriodicFunction<S>& f) const {
   if (f.degree()) return error;
   if (data_->has_only_moments) {
     // Moments may hide an atom, on which the value at a single point counts.
-    const double miss = distance(f, PeriodicFunction<S>::from_coefficients(f.coefficients(cut_degree), f.period())).sup;
-    return std::max(miss, series_miss(f, cut_degree, smoothness.singularities));
+    const Vector<Complex> c = f.coefficients(cut_degree);
+    return std::max(distance(f, PeriodicFunction<S>::from_coefficients(c, f.period())).sup,
+                    series_miss(f, c, smoothness.singularities));
   }
   if (!data_->mass_near) return error;
   const double reach = std::max(data_->blur, 1e-11);  // beyond what is known of the break's own place
