@@ -71,7 +71,8 @@ double error_share(const StudyRun& run, const Rate& rate) {
   return std::pow(run.error_l2->last.median / run.error.last.median, 2);
 }
 
-void withhold_if_rare(const Settings& job, const StudyRun& run, StudyRate& rate) {
+// `draws` is the reason that the model gives, if any.
+void withhold_if_rare(const Settings& job, const StudyRun& run, const std::string& draws, StudyRate& rate) {
   constexpr double enough_events = 6;  // none of which happens once in 400 studies
   const auto is_rare = [&](double chance) {
     return 0 < chance && chance < 1 && chance * occasions(run, rate) < enough_events;
@@ -81,6 +82,8 @@ void withhold_if_rare(const Settings& job, const StudyRun& run, StudyRate& rate)
     rate.interval_reason = "outliers may carry the mean square, and these trials meet too few of them";
   } else if (is_rare(error_share(run, rate))) {
     rate.interval_reason = "the error lies in a narrow feature, on which too few samples of these trials fall";
+  } else if (!draws.empty()) {
+    rate.interval_reason = draws;
   } else {
     return;
   }
@@ -89,19 +92,10 @@ void withhold_if_rare(const Settings& job, const StudyRun& run, StudyRate& rate)
 
 }  // namespace
 
-void withhold_for_rare_events(const Settings& job, StudyRun& run) {
-  withhold_if_rare(job, run, run.error.rate);
-  if (run.error_l2) withhold_if_rare(job, run, run.error_l2->rate);
-}
-
-void withhold_for_rare_draws(const Model& model, StudyRun& run) {
-  if (!model.rare_draws || run.steps.empty()) return;
-  const std::string reason = model.rare_draws(request_for(model, run.options));
-  for (StudyRate* rate : {&run.error.rate, run.error_l2 ? &run.error_l2->rate : nullptr}) {
-    if (reason.empty() || rate == nullptr || !rate->interval) continue;
-    rate->interval.reset();
-    rate->interval_reason = reason;
-  }
+void withhold_for_rare_events(const Model& model, const Settings& job, StudyRun& run) {
+  const std::string draws = model.rare_draws ? model.rare_draws(request_for(model, run.options)) : "";
+  withhold_if_rare(job, run, draws, run.error.rate);
+  if (run.error_l2) withhold_if_rare(job, run, draws, run.error_l2->rate);
 }
 
 // The jackknife gives the standard error, and Student's distribution the factor. Squares are skewed, which costs that

@@ -8,9 +8,6 @@ namespace kacz::detail {
 StudyRate with_interval(const Rate& rate, const std::vector<Index>& steps, const Matrix<double>& errors);
 
 /// Withdraws a grid point's intervals where a known kind of event is so rare that its trials may all have missed it.
-void withhold_for_rare_events(const Settings& job, StudyRun& run);
-
-/// Withdraws them where the model knows of such draws.
-void withhold_for_rare_draws(const Model& model, StudyRun& run);
+void withhold_for_rare_events(const Model& model, const Settings& job, StudyRun& run);
 
 }  // namespace kacz::detail

@@ -15,7 +15,6 @@
 #include "studies/grid.hpp"
 #include "studies/job_options.hpp"
 #include "studies/journal.hpp"
-#include "studies/rate_interval.hpp"
 
 namespace kacz {
 namespace {
@@ -158,8 +157,7 @@ class StudyRunner {
       const bool ran = std::ranges::any_of(own, [](const Trial& trial) { return trial.failure.empty(); });
       point.options = ran ? grid_.resolved(index) : grid_.given(index);
       const detail::OwnNames names = detail::own_names(study_);
-      detail::summarize(own, names.job_settings(point.options), point);
-      detail::withhold_for_rare_draws(study_.model, point);
+      detail::summarize(own, study_.model, names.job_settings(point.options), point);
       const std::string steps = names.outside("steps"), sweeps = names.outside("sweeps");
       if (study_.find) point.options.erase(study_.find->option);
       for (const Study::Reference& reference : study_.references)

@@ -56,7 +56,7 @@ Statistics statistics(std::vector<double> values) {
           quantile(values, 0.95)};
 }
 
-void detail::summarize(std::span<const Trial> trials, const Settings& job, StudyRun& run) {
+void detail::summarize(std::span<const Trial> trials, const Model& model, const Settings& job, StudyRun& run) {
   std::vector<const Trial*> ran;
   for (const Trial& trial : trials) {
     const bool alike = ran.empty() || (trial.curve.step == ran.front()->curve.step &&
@@ -86,7 +86,7 @@ void detail::summarize(std::span<const Trial> trials, const Settings& job, Study
   if (run.steps.empty()) return;
   run.error = errors_of(ran, run, job, false);
   if (ran.front()->error_l2) run.error_l2 = errors_of(ran, run, job, true);
-  withhold_for_rare_events(job, run);
+  withhold_for_rare_events(model, job, run);
 }
 
 }  // namespace kacz

@@ -40,6 +40,6 @@ std::optional<Trial> decode(std::string_view line);
 
 /// Fills in a grid point's statistics and rates from its trials. Its options are set already, and `job` holds those
 /// that are not the model's own.
-void summarize(std::span<const Trial> trials, const Settings& job, StudyRun& run);
+void summarize(std::span<const Trial> trials, const Model& model, const Settings& job, StudyRun& run);
 
 }  // namespace kacz::detail
