@@ -9,14 +9,13 @@
 namespace kacz {
 namespace {
 
-using detail::clearance;
-using detail::Likeliest;
+using detail::Foreknowledge;
 using detail::not_a_number;
 using detail::slope_of;
 using detail::Stretch;
 using RateKind = Rate::Kind;
 
-constexpr double sure = 0.85, very_sure = 0.95;
+constexpr double clearance = 30;  // how far above the floor an error must be to count
 
 double value_of(RateKind kind, const Stretch& stretch) {
   if (kind == RateKind::geometric) return std::exp(slope_of(stretch.n, stretch.y));
@@ -28,9 +27,7 @@ double value_of(RateKind kind, const Stretch& stretch) {
   return std::exp(monotone ? late[late.size() - 1] : late.mean());
 }
 
-Rate rate_on(RateKind kind, const Stretch& window) {
-  // Nearly all of a geometric fall lies in its last steps, and none of its transient.
-  const Stretch stretch = kind == RateKind::geometric ? window.ending(6) : window;
+Rate rate_on(RateKind kind, const Stretch& stretch) {
   return {kind, value_of(kind, stretch), static_cast<Index>(stretch.n[0]), static_cast<Index>(stretch.last())};
 }
 
@@ -57,34 +54,22 @@ Stretch before_cliff(const Stretch& curve) {
   return curve.part(0, std::max<Index>((curve.n <= curve.last() / 4).count(), 1));
 }
 
-// The later half on a logarithmic axis decides. If it only leans one way, a longer stretch must lean the same way; if
-// it follows no law, a shorter one may, since it holds less of the transient.
-Rate fitted_rate(const Stretch& curve) {
-  const double half = std::max(std::sqrt(curve.span()), 10.0);
-  const auto look = [&](double ratio) { return likeliest_kind(curve.ending(ratio), curve.y[0]); };
-  const Likeliest first = look(half);
-  if (first.kind != RateKind::unclear) {
-    const bool settled =
-        first.probability > sure ||
-        (first.probability > 0.5 && look(half * std::max(std::pow(curve.span(), 0.2), 2.0)).kind == first.kind);
-    return settled ? rate_on(first.kind, curve.ending(half)) : rate_on(RateKind::unclear, curve);
-  }
-  for (const double ratio : {10.0, 4.0}) {
-    const Likeliest later = look(ratio);
-    if (later.kind != RateKind::unclear && later.probability > very_sure)
-      return rate_on(later.kind, curve.ending(ratio));
-  }
-  return rate_on(RateKind::unclear, curve);
+// The value comes from the later half on a logarithmic axis, as far as the law holds there. Nearly all of a geometric
+// fall lies in its last steps, and none of its transient.
+Rate fitted_rate(const Stretch& curve, const Foreknowledge& known) {
+  const detail::Selection found = select_law(curve, known);
+  if (found.kind == RateKind::unclear) return rate_on(found.kind, curve);
+  const double ratio = found.kind == RateKind::geometric ? detail::least_span : std::max(std::sqrt(curve.span()), 10.0);
+  return rate_on(found.kind, curve.since(found.from).ending(ratio));
 }
 
 Rate as_unclear(const Rate& rate) { return {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope}; }
 
-// `may_be_power` is false where it is known that the error does not end up falling like a power.
-Rate rate_of(std::span<const Index> steps, std::span<const double> errors, double floor, bool may_be_power) {
+Rate rate_of(std::span<const Index> steps, std::span<const double> errors, double floor, const Foreknowledge& known) {
   if (steps.size() != errors.size() || std::ranges::adjacent_find(steps, std::greater_equal()) != steps.end()) {
     throw InputError("a rate needs one error a step, at ascending steps");
   }
-  if (!steps.empty() && steps.front() == 0) return rate_of(steps.subspan(1), errors.subspan(1), floor, may_be_power);
+  if (!steps.empty() && steps.front() == 0) return rate_of(steps.subspan(1), errors.subspan(1), floor, known);
   if (steps.empty()) return {};
 
   // What follows an overflow, or the last error that is clear of the floor, says nothing.
@@ -101,16 +86,12 @@ Rate rate_of(std::span<const Index> steps, std::span<const double> errors, doubl
              ends_at_once(curve, static_cast<double>(steps[count]), floor)) {
     rate = {RateKind::exact, not_a_number, steps[count - 1], steps[count]};
   } else {
-    rate = fitted_rate(before_cliff(curve));
+    rate = fitted_rate(before_cliff(curve), known);
     const bool falls = rate.kind != RateKind::stalled && rate.kind != RateKind::diverging;
     if (!falls && rate.to < steps.back()) rate = rate_on(RateKind::unclear, curve);
   }
-  if (count == 0) return rate;
-  rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
-  if (!std::isfinite(errors.back())) return rate;
-  const Stretch fitted = before_cliff(curve);
-  const bool ambiguous = may_be_power && rate.kind == RateKind::geometric && could_be_a_power(fitted);
-  return ambiguous || !holds_to_the_end(rate, fitted, floor) ? as_unclear(rate) : rate;
+  if (count > 0) rate.slope = slope_of(curve.ending(10).n.log(), curve.ending(10).y);
+  return rate;
 }
 
 // Noise ends every fall, unless the steps shrink or are averaged.
@@ -119,19 +100,14 @@ bool ends_in_noise(const Settings& options) {
   return (is_positive("noise") || is_positive("outliers")) && !options.has("schedule") && !options.has("average-from");
 }
 
-// One draw can pass for a kind that the exact mean square does not keep to. A supremum may stall while that falls.
-bool mean_belies(const Rate& rate, const Stretch& mean, double floor, bool is_l2) {
-  const bool falls = detail::is_steady_fall(rate.kind);
-  if (!falls && !(rate.kind == RateKind::stalled && is_l2)) return false;
-  Rate own = rate;
-  own.value = value_of(rate.kind, mean.since(rate.from));
-  return (falls && has_settled(mean, floor)) || !holds_to_the_end(own, mean, floor);
-}
-
-// Where noise makes a plateau likely, that gets the benefit of the doubt, and a logarithm none.
-bool noise_belies(const Rate& rate, const Stretch& drawn) {
-  return detail::is_steady_fall(rate.kind) &&
-         could_end_on_a_plateau(rate, drawn, rate.kind == RateKind::logarithmic ? 0 : 1);
+// One draw can pass for a kind that the exact mean square does not keep to. A supremum may stall while that falls, and
+// a slow fall may be a power in one and a logarithm in the other.
+bool mean_belies(RateKind kind, const Stretch& mean, bool is_l2) {
+  const auto leaning = [&] { return select_law(mean, {}).leaning; };
+  if (kind == RateKind::algebraic || kind == RateKind::logarithmic) return leaning() == RateKind::stalled;
+  const bool must_agree =
+      kind == RateKind::geometric || kind == RateKind::supergeometric || (kind == RateKind::stalled && is_l2);
+  return must_agree && leaning() != kind;
 }
 
 }  // namespace
@@ -143,7 +119,7 @@ std::string_view name(Rate::Kind kind) {
 }
 
 Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors, double floor) {
-  return rate_of(steps, errors, floor, true);
+  return rate_of(steps, errors, floor, {});
 }
 
 Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors,
@@ -153,16 +129,15 @@ Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, 
   const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
   const Index from = options.has("average-from") ? options.integer("average-from") : 0;
   const std::size_t before = std::ranges::upper_bound(steps, from) - steps.begin();
-  constexpr std::size_t fewest = 6;  // errors that can name a law
-  const std::size_t first = before + fewest <= steps.size() ? before : 0;
-  const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, !proved_geometric && !finite);
+  const std::size_t first = before + detail::shortest_regime <= steps.size() ? before : 0;
+  const Foreknowledge foreknown{proved_geometric || finite, finite && !proved_geometric, ends_in_noise(options)};
+  const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, foreknown);
   const bool rises = rate.kind == RateKind::diverging;
   if (first < before && rate.from <= from && from < rate.to && !rises) return as_unclear(rate);
   const auto fitted = [&](std::span<const double> values) {
     return stretch_of(steps, values).part(0, std::ranges::upper_bound(steps, rate.to) - steps.begin());
   };
-  if (known.mean_l2.size() == steps.size() ? mean_belies(rate, fitted(known.mean_l2), floor, known.is_l2)
-                                           : ends_in_noise(options) && noise_belies(rate, fitted(errors)))
+  if (known.mean_l2.size() == steps.size() && mean_belies(rate.kind, fitted(known.mean_l2), known.is_l2))
     return as_unclear(rate);
   return proved_geometric && (rises || rate.kind == RateKind::stalled) ? as_unclear(rate) : rate;
 }

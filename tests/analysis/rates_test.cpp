@@ -81,7 +81,7 @@ TEST(Rates, TheSlopeIsThatOfTheLastDecadeAboveTheFloor) {
 enum class Flaw { none, noise, stairs, transient };
 
 // A curve whose law is known by construction, with random parameters and a floor.
-Rate rate_of_drawn(Kind kind, Flaw flaw, std::uint64_t seed) {
+Rate rate_of_drawn(Kind kind, Flaw flaw, std::uint64_t seed, double per_decade) {
   const Random random(seed, "curves"), noise(seed, "noise");
   const auto between = [&](Index which, double low, double high) {
     return std::lerp(low, high, random.uniform(which));
@@ -98,7 +98,7 @@ Rate rate_of_drawn(Kind kind, Flaw flaw, std::uint64_t seed) {
     return kind == Kind::algebraic ? between(1, -2, -0.25) * std::log(n)
                                    : between(1, -2, -0.5) * std::log(std::log(n + 2));
   };
-  const std::vector<Index> steps = detail::log_spaced(static_cast<Index>(last), 10.0);
+  const std::vector<Index> steps = detail::log_spaced(static_cast<Index>(last), per_decade);
   std::vector<double> errors;
   double walk = 0, before = 0;
   for (const Index step : steps) {
@@ -116,22 +116,40 @@ Rate rate_of_drawn(Kind kind, Flaw flaw, std::uint64_t seed) {
   return estimate_rate(steps, errors, 1e-15);
 }
 
-TEST(Rates, OfCurvesWithAKnownLawAreNeverWrongAndSeldomUnclear) {
+void expect_known_laws(int trials, double per_decade) {
   std::uint64_t seed = 0;
   for (const Kind kind :
        {Kind::geometric, Kind::algebraic, Kind::stalled, Kind::diverging, Kind::supergeometric, Kind::logarithmic}) {
     for (const Flaw flaw : {Flaw::none, Flaw::noise, Flaw::stairs, Flaw::transient}) {
       int unclear = 0;
-      for (int trial = 0; trial < 50; ++trial) {
-        const Kind found = rate_of_drawn(kind, flaw, ++seed).kind;
+      for (int trial = 0; trial < trials; ++trial) {
+        const Kind found = rate_of_drawn(kind, flaw, ++seed, per_decade).kind;
         EXPECT_TRUE(found == kind || found == Kind::unclear)
             << name(kind) << " as " << name(found) << ", seed " << seed;
         unclear += found == Kind::unclear ? 1 : 0;
       }
-      EXPECT_LE(unclear, 5) << name(kind) << ' ' << static_cast<int>(flaw);
+      EXPECT_LE(unclear, trials / 10) << name(kind) << ' ' << static_cast<int>(flaw);
       if (unclear > 0) std::cout << name(kind) << ' ' << static_cast<int>(flaw) << ": " << unclear << " unclear\n";
     }
   }
+}
+
+TEST(Rates, OfCurvesWithAKnownLawAreNeverWrongAndSeldomUnclear) { expect_known_laws(50, 10); }
+
+// Each stair then holds many points, and is a plateau of its own.
+TEST(Rates, DoNotDependOnDenseCheckpoints) { expect_known_laws(10, 100); }
+
+TEST(Rates, AreNamedFromAFewCheckpointsOrAShortRange) {
+  const auto kind_at = [](const std::vector<Index>& steps, const std::function<double(double)>& law) {
+    std::vector<double> errors(steps.size());
+    std::ranges::transform(steps, errors.begin(), law);
+    return estimate_rate(steps, errors, 0).kind;
+  };
+  const auto power = [](double n) { return 1 / n; };
+  const auto geometric = [](double n) { return std::pow(0.95, n); };
+  EXPECT_EQ(kind_at({1, 10, 100, 1000, 10'000, 100'000}, power), Kind::algebraic);
+  EXPECT_EQ(kind_at({100, 120, 140, 160, 180, 200}, geometric), Kind::geometric);
+  EXPECT_EQ(kind_at({100, 120, 140, 160, 180, 200}, power), Kind::unclear);
 }
 
 TEST(Rates, OfOrdinaryRunsAreNamed) {
