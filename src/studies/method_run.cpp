@@ -37,18 +37,13 @@ void warn_of_jumps(Request& request, const Problem<S>& problem) {
   }
 }
 
-// The rates, beside what the model knows of them.
-template <Scalar S>
-void add_rates(const Settings& settings, const Problem<S>& problem, MethodResult& result) {
-  Curve& curve = result.curve;
-  if (problem.predicted_l2) curve.predicted_l2 = problem.predicted_l2(curve.step);
-  result.rate =
-      rate_of_run(settings, curve.step, curve.error, result.error_floor, {problem.theory, curve.predicted_l2});
+// Fits the rates, with what the model knows of them.
+void add_rates(const Settings& settings, MethodResult& result) {
+  const Curve& curve = result.curve;
+  result.rate = rate_of_run(settings, curve.step, curve.error, result.error_floor, {result.theory, curve.predicted_l2});
   if (result.error_l2)
     result.rate_l2 = rate_of_run(settings, curve.step, curve.error_l2, result.error_floor,
-                                 {problem.theory_l2, curve.predicted_l2, true});
-  result.theory = problem.theory;
-  result.theory_l2 = problem.theory_l2;
+                                 {result.theory_l2, curve.predicted_l2, true});
 }
 
 // The last iterate: at --eval, or the whole vector.
@@ -63,7 +58,7 @@ Values last_values(const Request& request, const Problem<S>& problem, const Vect
 }
 
 template <Scalar S>
-MethodResult solve_problem(const Model& model, Request& request, const Problem<S>& problem, const RunControl& control,
+MethodResult solve_problem(const Model& model, Request& request, const Problem<S>& problem, const RunPlan& control,
                            RunResult& shared) {
   if (!problem.pair || !problem.measurements || !problem.error || !problem.values) {
     throw InputError(fmt::format("the model {} must give a pair, measurements, an error and values", model.name));
@@ -156,7 +151,10 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
         fmt::format("the error is near or below {:.1e}, the least that can be measured here, so its digits mean little",
                     result.error_floor));
   }
-  add_rates(settings, problem, result);
+  result.theory = problem.theory;
+  result.theory_l2 = problem.theory_l2;
+  if (problem.predicted_l2) result.curve.predicted_l2 = problem.predicted_l2(result.curve.step);
+  if (control.rates) add_rates(settings, result);
   if (log.lost_at() && result.rate.kind == Rate::Kind::diverging) result.rate = {};
   if (result.error_floor > start.norm / 100) {  // under such a floor, nothing is exact
     if (result.rate.kind == Rate::Kind::exact) result.rate = {};
@@ -175,7 +173,7 @@ Request request_for(const Model& model, const Settings& settings) {
   return Request(settings, own_run_names(model).names, is_finite_list(model, settings), model.inputs);
 }
 
-MethodResult run_method(const Model& model, const Settings& settings, const RunControl& control, RunResult& shared) {
+MethodResult run_method(const Model& model, const Settings& settings, const RunPlan& control, RunResult& shared) {
   Stopwatch stopwatch;
   Request request = request_for(model, settings);
   if (request.method() == Method::augmented) require_one_sweep(solver_options(request));

@@ -29,6 +29,10 @@ Settings detail::run_settings_for(const Model& model, const Settings& given) {
 }
 
 RunResult run(const Model& model, const Settings& settings, const RunControl& control) {
+  return detail::run_as(model, settings, {control});
+}
+
+RunResult detail::run_as(const Model& model, const Settings& settings, const RunPlan& control) {
   if (!model.problem) throw InputError(fmt::format("the model {} has no problem to run", model.name));
   const std::vector<Option> options = run_options(model);
   RunResult result;
@@ -42,7 +46,7 @@ RunResult run(const Model& model, const Settings& settings, const RunControl& co
 
   const auto count = static_cast<double>(compare ? model.methods.size() : 1);
   const auto run_one = [&](const Settings& resolved, double done) {
-    RunControl part = control;
+    RunPlan part = control;
     if (control.progress) part.progress = [&, done](double fraction) { control.progress((done + fraction) / count); };
     return detail::run_method(model, resolved, part, result);
   };

@@ -15,6 +15,7 @@
 #include "studies/grid.hpp"
 #include "studies/job_options.hpp"
 #include "studies/journal.hpp"
+#include "studies/method_run.hpp"
 
 namespace kacz {
 namespace {
@@ -88,7 +89,7 @@ class StudyRunner {
     const Index index = task / study_.trials;
     Settings settings = grid_.for_trial(grid_.resolved(index, sought), task % study_.trials);
     if (study_.task == Study::Task::run)
-      return detail::to_trial(task, run(study_.model, settings, {.snapshots = false}));
+      return detail::to_trial(task, detail::run_as(study_.model, settings, {{.snapshots = false}, /*rates=*/false}));
     if (const std::string extras = detail::own_names(study_).outside("extras"); sought && settings.is(extras, "auto"))
       settings.set(extras, detail::extras_for(study_.find->quantity, study_.model));
     return detail::to_trial(task, analyze(study_.model, settings));
