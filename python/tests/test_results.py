@@ -105,7 +105,8 @@ def test_the_code_in_the_docs_runs(root, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(root / "examples")
     monkeypatch.chdir(tmp_path)
     count = 0
-    for page in root / "README.md", *root.glob("docs/*.md"):
+    released = root.glob("tests/releases/*/programs.md")
+    for page in root / "README.md", *root.glob("docs/*.md"), *released:
         names = {}
         for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
             exec(code, names)

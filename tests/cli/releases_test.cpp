@@ -4,13 +4,13 @@
 namespace kacz::test {
 namespace {
 
-const std::filesystem::path first_release = KACZ_SOURCE_DIR "/tests/releases/1.0.0";
+const std::filesystem::path releases = KACZ_SOURCE_DIR "/tests/releases";
 
 // Each line holds a command, and the keys that the release printed for it, by their type.
-TEST(Release100, ItsCommandsKeepTheirJsonKeys) {
+void expect_json_keys(const std::string& release, int commands) {
   const Folder folder;
   std::filesystem::create_directory_symlink(example(""), folder.path() / "examples");
-  std::istringstream lines(contents(first_release / "keys.jsonl"));
+  std::istringstream lines(contents(releases / release / "keys.jsonl"));
   int count = 0;
   for (std::string line; std::getline(lines, line); ++count) {
     const nlohmann::json then = nlohmann::json::parse(line);
@@ -26,14 +26,18 @@ TEST(Release100, ItsCommandsKeepTheirJsonKeys) {
       }
     }
   }
-  EXPECT_EQ(count, 24);
+  EXPECT_EQ(count, commands);
 }
+
+TEST(Release100, ItsCommandsKeepTheirJsonKeys) { expect_json_keys("1.0.0", 24); }
+
+TEST(Release110, ItsCommandsKeepTheirJsonKeys) { expect_json_keys("1.1.0", 17); }
 
 // The tests and the package checks build and run these programs. Before one is edited, put a copy beside the sums and
 // build that too.
 TEST(Release100, ItsProgramsAreUnchanged) {
-  const Exit exit = shell(
-      Folder(), "cd '" KACZ_SOURCE_DIR "' && sha256sum --check '" + (first_release / "programs.sha256").string() + "'");
+  const Exit exit = shell(Folder(), "cd '" KACZ_SOURCE_DIR "' && sha256sum --check '" +
+                                        (releases / "1.0.0/programs.sha256").string() + "'");
   EXPECT_EQ(exit.status, 0) << exit.out << exit.errors;
 }
 
