@@ -26,8 +26,8 @@ Stretch thinned(const Stretch& curve) {
 // One ending on its curve.
 class Reading {
  public:
-  Reading(const Ending& ending, const Stretch& curve)
-      : ending_(ending), fit_(ending.fit), curve_(curve), last_(curve.size() - 1), first_(ending.first) {
+  Reading(const Ending& ending, const Stretch& curve, const Foreknowledge& known)
+      : ending_(ending), fit_(ending.fit), curve_(curve), known_(known), last_(curve.size() - 1), first_(ending.first) {
     // A law holds for as far back as the curve keeps to it. That may be far beyond its regime, which also ends where
     // only the noise changes. A settling curve counts from where it is near its limit.
     if (is_stall() && fit_.size != 0) first_ = last_;
@@ -37,29 +37,38 @@ class Reading {
   Index first() const { return first_; }
 
   // The law's kind, if enough of it shows.
-  Rate::Kind kind(const Foreknowledge& known) const {
+  Rate::Kind kind() const {
     if (is_stall()) return shows_stall() ? Rate::Kind::stalled : Rate::Kind::unclear;
     const bool winds = fit_.winds && fit_.scatter > level_tolerance;
     if (winds || steepening() < 1 / (1 + slope_tolerance)) return Rate::Kind::unclear;
     if (fall() < 0) return shows_rise() ? Rate::Kind::diverging : Rate::Kind::unclear;
-    return shows_fall(known) ? ending_.law->kind : Rate::Kind::unclear;
+    return shows_fall() ? ending_.law->kind : Rate::Kind::unclear;
   }
 
   Rate::Kind leaning() const {
     if (is_stall() && fit_.bend != 0) return Rate::Kind::unclear;
-    return fit_.size > 0 ? Rate::Kind::stalled : ending_.law->kind;
+    return is_stall() || fit_.size > 0 ? Rate::Kind::stalled : ending_.law->kind;
   }
 
  private:
-  bool is_stall() const { return ending_.law->kind == Rate::Kind::stalled; }
-  double law_at(Index k) const { return fit_.level + fit_.size * ending_.law->shape(curve_.n[k], curve_.last()); }
+  double law_of(double n) const { return fit_.level + fit_.size * ending_.law->shape(n, curve_.last()); }
+  double law_at(Index k) const { return law_of(curve_.n[k]); }
+  // The square of the last step stands for the limit, which a logarithm lacks.
+  double limit() const { return law_of(curve_.last() * curve_.last()); }
+  double to_go() const { return std::abs(law_at(last_) - limit()); }
+  // A curve that settles slowly passes for a faint power or logarithm. Only foreknowledge tells it from a true one.
+  bool is_stall() const {
+    const Rate::Kind law = ending_.law->kind;
+    const bool slow = law == Rate::Kind::logarithmic || law == Rate::Kind::algebraic;
+    return law == Rate::Kind::stalled || (slow && known_.may_stall && to_go() <= level_tolerance);
+  }
   double span() const { return curve_.last() / curve_.n[first_]; }
   double fall() const { return law_at(first_) - law_at(last_); }
   double steepening() const { return 1 + fit_.bend / fit_.size; }
   double noise() const { return deviations * fit_.scatter; }
 
   bool keeps_to_law(Index k) const {
-    if (is_stall()) return std::abs(curve_.y[k] - fit_.level) <= level_tolerance + noise();
+    if (is_stall()) return std::abs(curve_.y[k] - limit()) <= (fit_.size == 0 ? 1 : 2) * level_tolerance + noise();
     const double beyond = std::abs(law_at(k) - law_at(ending_.first));
     return std::abs(curve_.y[k] - law_at(k)) <= level_tolerance + noise() + slope_tolerance * beyond;
   }
@@ -67,22 +76,21 @@ class Reading {
   // It has neither far to go nor a bend that matters, and its scatter hides no great drift.
   bool shows_stall() const {
     if (span() < least_span) return false;
-    const double to_go = std::abs(law_at(last_) - fit_.level);
     const double bent = std::abs(fit_.bend) * std::log(curve_.last() / curve_.n[ending_.knee]);
     const double drift_a_decade =
         fit_.scatter * std::sqrt(12 / static_cast<double>(last_ - first_)) / std::log10(span());
-    return std::max({to_go, bent, drift_a_decade / 2}) <= level_tolerance;
+    return std::max({to_go(), bent, drift_a_decade / 2}) <= level_tolerance;
   }
 
   bool shows_rise() const { return curve_.y[last_] > curve_.y[0] + 1 && -fall() > 2 * noise(); }
 
-  bool shows_fall(const Foreknowledge& known) const {
+  bool shows_fall() const {
     const Rate::Kind law = ending_.law->kind;
     // The shoulder of any plateau falls ever faster, at first.
     if (law == Rate::Kind::supergeometric) return span() >= least_span && fall() > std::max(4.0, 2 * noise());
     if (steepening() > 1 + slope_tolerance) return false;
     // A walk can pass for any bend, so a fall must stand well clear of it, unless no slower law can last.
-    if (law == Rate::Kind::geometric) return fall() > std::max(1.0, (known.geometric ? 1 : 2) * noise());
+    if (law == Rate::Kind::geometric) return fall() > std::max(1.0, (known_.geometric ? 1 : 2) * noise());
     // Early on, a logarithm is a power with a transient.
     return span() >= least_span && fall() > level_tolerance + noise() &&
            (law != Rate::Kind::logarithmic || curve_.last() >= 1e4);
@@ -91,6 +99,7 @@ class Reading {
   const Ending& ending_;
   const Fit& fit_;
   const Stretch& curve_;
+  const Foreknowledge& known_;
   Index last_, first_;
 };
 
@@ -101,8 +110,8 @@ Selection select_law(const Stretch& whole, const Foreknowledge& known) {
   std::map<Rate::Kind, Eigen::ArrayXd> shares;  // by the point back to which the law holds
   std::map<Rate::Kind, double> leanings{{Rate::Kind::unclear, 0}};
   for (const Ending& ending : endings_of(curve, known)) {
-    const Reading reading(ending, curve);
-    Eigen::ArrayXd& share = shares.try_emplace(reading.kind(known), Eigen::ArrayXd::Zero(curve.size())).first->second;
+    const Reading reading(ending, curve, known);
+    Eigen::ArrayXd& share = shares.try_emplace(reading.kind(), Eigen::ArrayXd::Zero(curve.size())).first->second;
     share[reading.first()] += ending.probability;
     leanings[reading.leaning()] += ending.probability;
   }

@@ -94,10 +94,17 @@ Rate rate_of(std::span<const Index> steps, std::span<const double> errors, doubl
   return rate;
 }
 
-// Noise ends every fall, unless the steps shrink or are averaged.
-bool ends_in_noise(const Settings& options) {
+Foreknowledge foreknowledge_of(const Settings& options, bool proved_geometric) {
+  // Vectors, which have no period, and a repeated list work in a finite dimension.
+  const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
   const auto is_positive = [&](const char* name) { return options.has(name) && options.real(name) > 0; };
-  return (is_positive("noise") || is_positive("outliers")) && !options.has("schedule") && !options.has("average-from");
+  // Steps that shrink, or are averaged, can make a fall as slow as they like, and can outlast noise.
+  const bool steady = !options.has("schedule") && !options.has("average-from");
+  // It fails on bases that are not orthogonal. Under a singular measure it may succeed, at any slow rate.
+  const bool classical = options.is("method", "classical") && (!options.has("measure") || options.is("measure", "lebesgue"));
+  return {.geometric = finite || proved_geometric,
+          .may_stall = steady && !proved_geometric && (finite || classical),
+          .noisy = steady && (is_positive("noise") || is_positive("outliers"))};
 }
 
 // One draw can pass for a kind that the exact mean square does not keep to. A supremum may stall while that falls, and
@@ -125,13 +132,11 @@ Rate estimate_rate(std::span<const Index> steps, std::span<const double> errors,
 Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, std::span<const double> errors,
                          double floor, const Expected& known) {
   const bool proved_geometric = known.theory && known.theory->kind == RateKind::geometric;
-  // Vectors, which have no period, and a repeated list work in a finite dimension.
-  const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
   const Index from = options.has("average-from") ? options.integer("average-from") : 0;
   const std::size_t before = std::ranges::upper_bound(steps, from) - steps.begin();
   const std::size_t first = before + detail::shortest_regime <= steps.size() ? before : 0;
-  const Foreknowledge foreknown{proved_geometric || finite, finite && !proved_geometric, ends_in_noise(options)};
-  const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, foreknown);
+  const Rate rate =
+      rate_of(steps.subspan(first), errors.subspan(first), floor, foreknowledge_of(options, proved_geometric));
   const bool rises = rate.kind == RateKind::diverging;
   if (first < before && rate.from <= from && from < rate.to && !rises) return as_unclear(rate);
   const auto fitted = [&](std::span<const double> values) {

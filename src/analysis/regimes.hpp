@@ -22,7 +22,7 @@ struct Law {
 /// What is known of a run, and makes some last regimes likelier than others.
 struct Foreknowledge {
   bool geometric = false;  ///< a finite dimension or a theorem leaves no slower fall
-  bool may_stall = false;  ///< the dimension is finite, and no theorem says that the error vanishes
+  bool may_stall = false;  ///< the steps may well fail to reach the signal
   bool noisy = false;      ///< noise will end the fall
 };
 

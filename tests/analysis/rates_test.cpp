@@ -164,6 +164,26 @@ TEST(Rates, OfOrdinaryRunsAreNamed) {
   EXPECT_EQ(kind_of("fourier", {{"signal", "sign(t)"}}), Kind::stalled);
 }
 
+// These settle like a small power of n, or like none of the laws.
+TEST(Rates, OfTheClassicalMethodAreStallsHoweverTheySettle) {
+  for (const char* signal : {"exp(sin(2*pi*t))", "exp(-40*t^2)", "cos(2*pi*t)"}) {
+    const Settings options{{"method", "classical"}, {"signal", signal}};
+    for (const double alpha : {0.2, 0.4})
+      EXPECT_EQ(run_of("babenko", amended(options, {{"alpha", alpha}})).rate.kind, Kind::stalled) << signal << alpha;
+    const Settings inward{{"shifted", "all"}, {"shifts", "inward"}, {"epsilon", 0.2}, {"steps", 257}};
+    EXPECT_EQ(run_of("kadec", amended(options, inward)).rate.kind, Kind::stalled) << signal;
+  }
+}
+
+// The measure is singular, so the error vanishes, though only like n^−0.01.
+TEST(Rates, AFaintPowerUnderASingularMeasureIsNoStall) {
+  const Settings biased{{"measure", "self-similar"}, {"ratio", 0.5}, {"offsets", "-0.25,0.25"}, {"probabilities", "0.6,0.4"}};
+  for (const char* method : {"dual", "classical"}) {
+    for (const Index steps : {100, 1000, 20'000})
+      EXPECT_NE(run_of("stationary", amended(biased, {{"method", method}, {"steps", steps}})).rate.kind, Kind::stalled) << method << steps;
+  }
+}
+
 TEST(Rates, NoiseMakesThemUnclearAtWorst) {
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
     const Rate rate = rate_of(10'000, [](double n) { return std::pow(n, -0.5); }, 0.15, seed);
