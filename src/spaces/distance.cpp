@@ -80,7 +80,7 @@ double integrate_cells(const Representation<S>& f, const Representation<S>& g, P
   std::array<double, batch + detail::panel_nodes + 2> u, weights;
   std::size_t held = 0;
   Eigen::Array<S, Eigen::Dynamic, 1> f_values, g_values;
-  double total = 0;
+  long double total = 0;
   const auto flush = [&] {
     first.sample({u.data(), held}, f_values);
     second.sample({u.data(), held}, g_values);
@@ -112,15 +112,20 @@ double integrate_cells(const Representation<S>& f, const Representation<S>& g, P
   }
   add(last, 0);
   flush();
-  return total;
+  return static_cast<double>(total);
 }
+
+// In doubles, the many tiny terms would vanish beside the large ones.
+double long_sum(const Eigen::ArrayXd& terms) { return static_cast<double>(terms.cast<long double>().sum()); }
+
+double series_norm(const Vector<Complex>& coefficients) { return std::sqrt(long_sum(coefficients.cwiseAbs2())); }
 
 template <Scalar S>
 double unbounded_l2_distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
   const PeriodicFunction<S> difference = f - g;
   const Quadrature rule = difference.quadrature(0);
   const Eigen::Map<const Vector<double>> weights(rule.weights.data(), std::ssize(rule.weights));
-  return std::sqrt(std::max(difference(rule.nodes).cwiseAbs2().dot(weights), 0.0));
+  return std::sqrt(std::max(long_sum(difference(rule.nodes).cwiseAbs2().cwiseProduct(weights)), 0.0));
 }
 
 template <Scalar S>
@@ -154,7 +159,7 @@ Distance distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
       return {l2_distance(f, g), detail::infinity, Representation<S>::of(*h)->smoothness.poles[0].at * f.period()};
   }
   if (const auto difference = series_difference(f, g)) {
-    const double l2 = difference->norm();
+    const double l2 = series_norm(*difference);
     if (!std::isfinite(l2)) return overflow;
     const PeakFinder::Point peak = series_peak<S>(*difference);
     return {l2, peak.value, fold(peak.u) * f.period()};
@@ -170,7 +175,7 @@ Distance distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
 
 template <Scalar S>
 double l2_distance(const PeriodicFunction<S>& f, const PeriodicFunction<S>& g) {
-  if (const auto difference = series_difference(f, g)) return difference->norm();
+  if (const auto difference = series_difference(f, g)) return series_norm(*difference);
   if (!f.is_bounded() || !g.is_bounded()) return unbounded_l2_distance(f, g);
   return std::sqrt(integrate_cells(*Representation<S>::of(f), *Representation<S>::of(g), nullptr));
 }

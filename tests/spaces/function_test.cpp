@@ -58,6 +58,15 @@ TEST(Function, NoGridDecidesANorm) {
   EXPECT_NEAR(l2(Function::from_expression("exp(-1e8*(t-0.3)^2)")), std::pow(pi / 2e8, 0.25), 1e-12);
 }
 
+// Each small square is below half a rounding unit of the large one.
+TEST(Function, ManyFaintModesCountInANormBesideALargeOne) {
+  Vector<Complex> coefficients = Vector<Complex>::Constant(200'001, 1e-8);
+  coefficients[100'000] = 1;
+  using Series = PeriodicFunction<double>;
+  EXPECT_NEAR(l2_distance(Series::from_coefficients(coefficients), Series::from_coefficients(Vector<Complex>::Zero(1))),
+              1 + 1e-11, 1e-14);
+}
+
 TEST(Function, NarrowPulsesAreNotLost) {
   for (const char* pulse : {"(sign(t-0.2)-sign(t-0.20003))/2", "t > 0.2 && t < 0.20003"}) {
     EXPECT_NEAR(l2(Function::from_expression(pulse)), std::sqrt(3e-5), 1e-12) << pulse;
