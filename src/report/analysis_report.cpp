@@ -191,9 +191,9 @@ void add_findings(Document& document, const PairFindings<S>& found) {
       document.facts.end(),
       {{"symmetric effective", yes_no(symmetric)},
        {"rate in cyclic order", enclosed_text(found.verdict.rate, found.verdict.rate_bounds) + " a step"},
-       {"in random order",
-        contracts ? fmt::format("every step shrinks the mean square error by {:.8g}, or more", found.random_contraction)
-                  : "a single step may raise the mean square error"}});
+       {"in random order", contracts ? fmt::format("every step shrinks the mean square error by {}, or more",
+                                                   factor_text(found.random_contraction))
+                                     : "a single step may raise the mean square error"}});
   add_margins(document, found.margins);
   document.facts.insert(
       document.facts.end(),
