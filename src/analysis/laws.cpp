@@ -15,7 +15,7 @@ constexpr double deviations = 3;          // of the noise
 
 // The model counts in points, of which it expects about ten a decade. Closer ones would show one wiggle many times.
 Stretch thinned(const Stretch& curve) {
-  const double closest = std::min(1.18, std::pow(curve.span(), 0.5 / shortest_regime));
+  const double closest = std::min(1.18, std::pow(curve.span(), 0.5 / fewest_errors));
   std::vector<Index> kept{0};
   for (Index k = 1; k < curve.size(); ++k) {
     if (k == curve.size() - 1 || curve.n[k] >= closest * curve.n[kept.back()]) kept.push_back(k);
@@ -38,6 +38,7 @@ class Reading {
 
   // The law's kind, if enough of it shows.
   Rate::Kind kind() const {
+    if (last_ - first_ + 1 < fewest_errors) return Rate::Kind::unclear;
     if (is_stall()) return shows_stall() ? Rate::Kind::stalled : Rate::Kind::unclear;
     const bool winds = fit_.winds && fit_.scatter > level_tolerance;
     if (winds || steepening() < 1 / (1 + slope_tolerance)) return Rate::Kind::unclear;
@@ -47,6 +48,7 @@ class Reading {
 
   Rate::Kind leaning() const {
     if (is_stall() && fit_.bend != 0) return Rate::Kind::unclear;
+    if (law_at(last_) - law_of(curve_.last() / least_span) > level_tolerance) return Rate::Kind::diverging;
     return is_stall() || fit_.size > 0 ? Rate::Kind::stalled : ending_.law->kind;
   }
 
@@ -66,6 +68,8 @@ class Reading {
   double fall() const { return law_at(first_) - law_at(last_); }
   double steepening() const { return 1 + fit_.bend / fit_.size; }
   double noise() const { return deviations * fit_.scatter; }
+  // The standard error of the fall.
+  double doubt() const { return fit_.scatter * std::sqrt(12 / static_cast<double>(last_ - first_)); }
 
   bool keeps_to_law(Index k) const {
     if (is_stall()) return std::abs(curve_.y[k] - limit()) <= (fit_.size == 0 ? 1 : 2) * level_tolerance + noise();
@@ -77,8 +81,7 @@ class Reading {
   bool shows_stall() const {
     if (span() < least_span) return false;
     const double bent = std::abs(fit_.bend) * std::log(curve_.last() / curve_.n[ending_.knee]);
-    const double drift_a_decade =
-        fit_.scatter * std::sqrt(12 / static_cast<double>(last_ - first_)) / std::log10(span());
+    const double drift_a_decade = doubt() / std::log10(span());
     return std::max({to_go(), bent, drift_a_decade / 2}) <= level_tolerance;
   }
 
@@ -86,13 +89,16 @@ class Reading {
 
   bool shows_fall() const {
     const Rate::Kind law = ending_.law->kind;
-    // The shoulder of any plateau falls ever faster, at first.
-    if (law == Rate::Kind::supergeometric) return span() >= least_span && fall() > std::max(4.0, 2 * noise());
+    // The shoulder of any plateau falls ever faster, at first. Nor does one last drop show how a fall speeds up.
+    if (law == Rate::Kind::supergeometric) {
+      const double drop = law_at(last_ - 1) - law_at(last_);
+      return span() >= least_span && fall() > std::max({4.0, 2 * noise(), 2 * drop});
+    }
     if (steepening() > 1 + slope_tolerance) return false;
     // A walk can pass for any bend, so a fall must stand well clear of it, unless no slower law can last.
     if (law == Rate::Kind::geometric) return fall() > std::max(1.0, (known_.geometric ? 1 : 2) * noise());
     // Early on, a logarithm is a power with a transient.
-    return span() >= least_span && fall() > level_tolerance + noise() &&
+    return span() >= least_span && fall() > std::max(level_tolerance + noise(), 2 * doubt() / slope_tolerance) &&
            (law != Rate::Kind::logarithmic || curve_.last() >= 1e4);
   }
 

@@ -11,7 +11,8 @@ inline constexpr double least_span = 6;
 struct Selection {
   Rate::Kind kind = Rate::Kind::unclear;
   double from = 0;  ///< the step back to which that kind holds
-  /// The kind of the likeliest law, however little of it shows. Whatever has stopped falling is `stalled` here.
+  /// The kind of the likeliest law, however little of it shows. A faint rise is `stalled` here, and any other
+  /// `diverging`.
   Rate::Kind leaning = Rate::Kind::unclear;
 };
 

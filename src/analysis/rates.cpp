@@ -23,8 +23,10 @@ double value_of(RateKind kind, const Stretch& stretch) {
   if (kind != RateKind::stalled) return not_a_number;
   const Eigen::ArrayXd late = stretch.y.tail(stretch.size() / 2 + 1);
   const auto end = late.tail(std::min<Index>(late.size(), 6));
+  const Index last = end.size() - 1;
   const bool monotone = std::ranges::is_sorted(end, std::greater()) || std::ranges::is_sorted(end);
-  return std::exp(monotone ? late[late.size() - 1] : late.mean());
+  const bool settles = monotone && std::abs(end[last] - end[last - 1]) <= std::abs(end[1] - end[0]);
+  return std::exp(settles ? late[late.size() - 1] : late.mean());
 }
 
 Rate rate_on(RateKind kind, const Stretch& stretch) {
@@ -63,6 +65,13 @@ Rate fitted_rate(const Stretch& curve, const Foreknowledge& known) {
   return rate_on(found.kind, curve.since(found.from).ending(ratio));
 }
 
+// What follows an overflow, or the last error that is clear of the floor, says nothing.
+std::size_t count_above(std::span<const double> errors, double floor) {
+  const auto finite = std::ranges::find_if_not(errors, [](double e) { return std::isfinite(e); });
+  return errors.rend() -
+         std::find_if(std::reverse_iterator(finite), errors.rend(), [&](double e) { return e > clearance * floor; });
+}
+
 Rate as_unclear(const Rate& rate) { return {RateKind::unclear, not_a_number, rate.from, rate.to, rate.slope}; }
 
 Rate rate_of(std::span<const Index> steps, std::span<const double> errors, double floor, const Foreknowledge& known) {
@@ -72,10 +81,7 @@ Rate rate_of(std::span<const Index> steps, std::span<const double> errors, doubl
   if (!steps.empty() && steps.front() == 0) return rate_of(steps.subspan(1), errors.subspan(1), floor, known);
   if (steps.empty()) return {};
 
-  // What follows an overflow, or the last error that is clear of the floor, says nothing.
-  const auto finite = std::ranges::find_if_not(errors, [](double e) { return std::isfinite(e); });
-  const std::size_t count = errors.rend() - std::find_if(std::reverse_iterator(finite), errors.rend(),
-                                                         [&](double e) { return e > clearance * floor; });
+  const std::size_t count = count_above(errors, floor);
   const Stretch curve = stretch_of(steps.first(count), errors.first(count));
   Rate rate;
   if (!std::isfinite(errors.back())) {
@@ -94,27 +100,35 @@ Rate rate_of(std::span<const Index> steps, std::span<const double> errors, doubl
   return rate;
 }
 
-Foreknowledge foreknowledge_of(const Settings& options, bool proved_geometric) {
+Foreknowledge foreknowledge_of(const Settings& options, bool proved_geometric, bool other_measure) {
   // Vectors, which have no period, and a repeated list work in a finite dimension.
   const bool finite = !options.has("period") || (options.has("sweeps") && options.integer("sweeps") > 1);
   const auto is_positive = [&](const char* name) { return options.has(name) && options.real(name) > 0; };
   // Steps that shrink, or are averaged, can make a fall as slow as they like, and can outlast noise.
   const bool steady = !options.has("schedule") && !options.has("average-from");
   // It fails on bases that are not orthogonal. Under a singular measure it may succeed, at any slow rate.
-  const bool classical = options.is("method", "classical") && (!options.has("measure") || options.is("measure", "lebesgue"));
+  const bool classical = options.is("method", "classical") && !other_measure;
   return {.geometric = finite || proved_geometric,
           .may_stall = steady && !proved_geometric && (finite || classical),
           .noisy = steady && (is_positive("noise") || is_positive("outliers"))};
 }
 
+// What the exact mean square ends in, above the floor.
+std::optional<RateKind> leaning_of(std::span<const Index> steps, std::span<const double> mean, double floor) {
+  if (mean.size() != steps.size()) return {};
+  const auto first = std::ranges::count(steps, 0);
+  const std::size_t count = count_above(mean.subspan(first), floor);
+  if (count == 0) return RateKind::unclear;
+  return select_law(stretch_of(steps.subspan(first, count), mean.subspan(first, count)), {}).leaning;
+}
+
 // One draw can pass for a kind that the exact mean square does not keep to. A supremum may stall while that falls, and
 // a slow fall may be a power in one and a logarithm in the other.
-bool mean_belies(RateKind kind, const Stretch& mean, bool is_l2) {
-  const auto leaning = [&] { return select_law(mean, {}).leaning; };
-  if (kind == RateKind::algebraic || kind == RateKind::logarithmic) return leaning() == RateKind::stalled;
-  const bool must_agree =
-      kind == RateKind::geometric || kind == RateKind::supergeometric || (kind == RateKind::stalled && is_l2);
-  return must_agree && leaning() != kind;
+bool mean_belies(RateKind kind, RateKind leaning, bool is_l2) {
+  if (kind == RateKind::unclear || kind == RateKind::exact || kind == RateKind::diverging) return false;
+  if (leaning == RateKind::diverging) return true;
+  if (kind == RateKind::algebraic || kind == RateKind::logarithmic) return leaning == RateKind::stalled;
+  return leaning != kind && (kind != RateKind::stalled || is_l2);
 }
 
 }  // namespace
@@ -134,16 +148,14 @@ Rate detail::rate_of_run(const Settings& options, std::span<const Index> steps, 
   const bool proved_geometric = known.theory && known.theory->kind == RateKind::geometric;
   const Index from = options.has("average-from") ? options.integer("average-from") : 0;
   const std::size_t before = std::ranges::upper_bound(steps, from) - steps.begin();
-  const std::size_t first = before + detail::shortest_regime <= steps.size() ? before : 0;
-  const Rate rate =
-      rate_of(steps.subspan(first), errors.subspan(first), floor, foreknowledge_of(options, proved_geometric));
+  const std::size_t first = before + detail::fewest_errors <= steps.size() ? before : 0;
+  const std::optional<RateKind> mean = leaning_of(steps, known.mean_l2, floor);
+  Foreknowledge foreknown = foreknowledge_of(options, proved_geometric, known.other_measure);
+  foreknown.still_falls = known.is_l2 && mean && mean != RateKind::stalled && mean != RateKind::diverging;
+  const Rate rate = rate_of(steps.subspan(first), errors.subspan(first), floor, foreknown);
   const bool rises = rate.kind == RateKind::diverging;
   if (first < before && rate.from <= from && from < rate.to && !rises) return as_unclear(rate);
-  const auto fitted = [&](std::span<const double> values) {
-    return stretch_of(steps, values).part(0, std::ranges::upper_bound(steps, rate.to) - steps.begin());
-  };
-  if (known.mean_l2.size() == steps.size() && mean_belies(rate.kind, fitted(known.mean_l2), known.is_l2))
-    return as_unclear(rate);
+  if (mean && mean_belies(rate.kind, *mean, known.is_l2)) return as_unclear(rate);
   return proved_geometric && (rises || rate.kind == RateKind::stalled) ? as_unclear(rate) : rate;
 }
 

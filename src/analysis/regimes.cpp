@@ -41,10 +41,10 @@ struct Noise {
 // the smooth waves in which a sum of geometric falls winds about a power.
 constexpr std::array<Noise, 4> noises{{{1, 0, 0}, {0.3, 0.7, 0}, {0.3, 1, 0}, {0.01, 0.9, 0.8}}};
 
-constexpr double change_odds = 0.002;  // of a new regime, or a knee, at any one point
-constexpr double rise_odds = 0.1;      // against a fall
-constexpr double known_odds = 100;     // for a last regime that the foreknowledge expects
-constexpr double inexactness = 0.03;   // of a trend's change from point to point: no real curve keeps closer to a law
+constexpr double change_odds = 0.02;  // of a new regime, or a knee, in a decade
+constexpr double rise_odds = 0.1;     // against a fall
+constexpr double known_odds = 100;    // for a last regime that the foreknowledge expects
+constexpr double inexactness = 0.03;  // of a trend's change from point to point: no real curve keeps closer to a law
 constexpr double steepest_logarithm = 0.2;  // as a power, at its last step
 
 // Hypotheses that lie this far below another in log probability are dropped, which only saves time.
@@ -168,7 +168,7 @@ class Regime {
   double occam_of_bend(const Fit& fit, double doubt) const {
     const double width = candidate_.law->kind == Rate::Kind::stalled ? 1 : std::abs(fit.size),
                  square = fit.bend * fit.bend;
-    return square < doubt ? 0 : change_odds * std::sqrt(2 * doubt / pi) * width / (width * width + square);
+    return square < doubt ? 0 : std::sqrt(2 * doubt / pi) * width / (width * width + square);
   }
 
   const Stretch& curve_;
@@ -187,57 +187,67 @@ struct LogSum {
   double negligible() const { return log - log_negligible; }
 };
 
-// For each point, the joint probability of the curve up to it and of a regime that starts there.
+// A stair of a dyadic staircase is no regime. Sparse checkpoints may cover more than that with few errors.
+bool is_regime(const Stretch& curve, Index first, Index last) {
+  const Index errors = last - first + 1;
+  return errors >= fewest_errors || (errors >= 3 && curve.n[last] >= 3.5 * curve.n[first]);
+}
+
+double log_change_at(const Stretch& curve, Index k) {
+  return std::log(change_odds * std::log10(curve.n[k + 1] / curve.n[k - 1]) / 2);
+}
+
+// For each point before the last, the joint probability of the curve up to it and of a regime that starts there.
 std::vector<LogSum> starts_of(const Stretch& curve, const std::vector<Candidate>& candidates) {
-  std::vector<LogSum> starts(curve.size() - shortest_regime + 1);
+  std::vector<LogSum> starts(curve.size() - 1);
   starts[0].log = 0;
-  for (Index last = shortest_regime - 1; last < std::ssize(starts); ++last) {
+  for (Index last = 1; is_regime(curve, last, curve.size() - 1); ++last) {
     LogSum& sum = starts[last];
     for (const Candidate& candidate : candidates) {
       Regime regime(curve, candidate, last);
       for (Index first = last - 1; first >= 0; --first) {
         regime.grow();
         const double before = starts[first].log;
-        if (last - first + 1 < shortest_regime || before == -infinity) continue;
+        if (!is_regime(curve, first, last) || before == -infinity) continue;
         if (const auto found = regime.evidence(sum.negligible() - before)) sum.add(before + found->log);
       }
     }
-    sum.log += std::log(change_odds);
+    sum.log += log_change_at(curve, last);
   }
   return starts;
 }
 
-bool is_expected(const Law& law, const Fit& fit, const Foreknowledge& known) {
-  if (law.kind == Rate::Kind::stalled) return known.may_stall || known.noisy;
-  return law.kind == Rate::Kind::geometric && fit.size < 0 && known.geometric;
-}
-
 // Noise also makes it likely that a fall flattens.
 double log_odds_of(const Law& law, const Fit& fit, const Foreknowledge& known) {
-  const bool flattens = known.noisy && law.kind != Rate::Kind::stalled && fit.bend > 0;
-  return std::log(known_odds) * ((is_expected(law, fit, known) ? 1 : 0) + (flattens ? 1 : 0));
+  const auto favour = [](bool expected) { return expected ? std::log(known_odds) : 0; };
+  if (law.kind == Rate::Kind::stalled) return favour(known.may_stall || known.noisy) - favour(known.still_falls);
+  return favour(law.kind == Rate::Kind::geometric && fit.size < 0 && known.geometric) +
+         favour(known.noisy && fit.bend > 0);
 }
 
 }  // namespace
 
 std::vector<Ending> endings_of(const Stretch& curve, const Foreknowledge& known) {
   constexpr Index before_knee = 3;  // steps between points, to show the slope that a knee changes
-  if (curve.size() < shortest_regime) return {};
+  if (curve.size() < fewest_errors) return {};
   const std::vector<Candidate> candidates = candidates_for(curve);
   const std::vector<LogSum> starts = starts_of(curve, candidates);
   const Index last = curve.size() - 1;
   std::vector<Ending> endings;  // with logarithms for probabilities, until their sum is known
   LogSum total;
-  for (Index knee = last; knee > last - shortest_regime + 1; --knee) {
+  for (Index knee = last; !is_regime(curve, knee, last); --knee) {
+    const double log_knee = knee < last ? log_change_at(curve, knee) : 0;
     for (const Candidate& candidate : candidates) {
       const Eigen::ArrayXd axis = candidate.law->kind == Rate::Kind::stalled ? curve.n.log() : candidate.g;
       Regime regime(curve, candidate, last, knee < last ? (axis - axis[knee]).max(0) : Eigen::ArrayXd());
       for (Index first = last - 1; first >= 0; --first) {
         regime.grow();
-        if (first >= std::ssize(starts) || first > knee - before_knee || starts[first].log == -infinity) continue;
-        const auto found = regime.evidence(total.negligible() - starts[first].log - std::log(known_odds));
+        const double before = starts[first].log + log_knee;
+        if (!is_regime(curve, first, last) || (knee < last && first > knee - before_knee) || before == -infinity)
+          continue;
+        const auto found = regime.evidence(total.negligible() - before - std::log(known_odds));
         if (!found) continue;
-        const double log = starts[first].log + found->log + log_odds_of(*candidate.law, found->fit, known);
+        const double log = before + found->log + log_odds_of(*candidate.law, found->fit, known);
         endings.push_back({candidate.law, first, knee, found->fit, log});
         total.add(log);
       }

@@ -9,8 +9,8 @@
 // The statistical model of an error curve: a chain of regimes, in each of which log error = a + b g(n) + noise.
 namespace kacz::detail {
 
-/// How many errors a regime holds at least. Neighbours share one.
-inline constexpr Index shortest_regime = 6;
+/// How many errors it takes to name a kind.
+inline constexpr Index fewest_errors = 6;
 
 /// A shape g, and the kind of rate that it stands for.
 struct Law {
@@ -21,9 +21,10 @@ struct Law {
 
 /// What is known of a run, and makes some last regimes likelier than others.
 struct Foreknowledge {
-  bool geometric = false;  ///< a finite dimension or a theorem leaves no slower fall
-  bool may_stall = false;  ///< the steps may well fail to reach the signal
-  bool noisy = false;      ///< noise will end the fall
+  bool geometric = false;    ///< a finite dimension or a theorem leaves no slower fall
+  bool may_stall = false;    ///< the steps may well fail to reach the signal
+  bool noisy = false;        ///< noise will end the fall
+  bool still_falls = false;  ///< the exact mean of such curves falls to the end
 };
 
 /// The estimates for one regime.

@@ -38,12 +38,14 @@ void warn_of_jumps(Request& request, const Problem<S>& problem) {
 }
 
 // Fits the rates, with what the model knows of them.
-void add_rates(const Settings& settings, MethodResult& result) {
+void add_rates(const Request& request, MethodResult& result) {
   const Curve& curve = result.curve;
-  result.rate = rate_of_run(settings, curve.step, curve.error, result.error_floor, {result.theory, curve.predicted_l2});
-  if (result.error_l2)
-    result.rate_l2 = rate_of_run(settings, curve.step, curve.error_l2, result.error_floor,
-                                 {result.theory_l2, curve.predicted_l2, true});
+  const auto rate = [&](const std::vector<double>& errors, const std::optional<Rate>& theory, bool is_l2) {
+    return rate_of_run(request.run_settings(), curve.step, errors, result.error_floor,
+                       {theory, curve.predicted_l2, is_l2, has_other_measure(request.settings())});
+  };
+  result.rate = rate(curve.error, result.theory, false);
+  if (result.error_l2) result.rate_l2 = rate(curve.error_l2, result.theory_l2, true);
 }
 
 // The last iterate: at --eval, or the whole vector.
@@ -154,7 +156,7 @@ MethodResult solve_problem(const Model& model, Request& request, const Problem<S
   result.theory = problem.theory;
   result.theory_l2 = problem.theory_l2;
   if (problem.predicted_l2) result.curve.predicted_l2 = problem.predicted_l2(result.curve.step);
-  if (control.rates) add_rates(settings, result);
+  if (control.rates) add_rates(request, result);
   if (log.lost_at() && result.rate.kind == Rate::Kind::diverging) result.rate = {};
   if (result.error_floor > start.norm / 100) {  // under such a floor, nothing is exact
     if (result.rate.kind == Rate::Kind::exact) result.rate = {};

@@ -40,7 +40,8 @@ StudyErrors errors_of(const std::vector<const Trial*>& trials, const StudyRun& r
   for (const auto row : errors.rowwise()) {
     rms.push_back(result.curve.emplace_back(statistics({row.begin(), row.end()})).rms);
   }
-  const Rate rate = detail::rate_of_run(job, run.steps, rms, run.error_floor, {result.theory, run.predicted_l2, l2});
+  const Rate rate = detail::rate_of_run(job, run.steps, rms, run.error_floor,
+                                        {result.theory, run.predicted_l2, l2, detail::has_other_measure(run.options)});
   result.rate = detail::with_interval(rate, run.steps, errors);
   return result;
 }

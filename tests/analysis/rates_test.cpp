@@ -152,6 +152,58 @@ TEST(Rates, AreNamedFromAFewCheckpointsOrAShortRange) {
   EXPECT_EQ(kind_at({100, 120, 140, 160, 180, 200}, power), Kind::unclear);
 }
 
+// Each of these ends in three to five errors that are all but equal.
+TEST(Rates, AShortPlateauAfterAFewErrorsIsNoFall) {
+  const Settings classical{{"method", "classical"}},
+      doubling = amended(classical, {{"at", std::vector<double>{1, 2, 4, 8, 16, 32, 64}}});
+  const std::vector<std::pair<const char*, Settings>> plateaus{
+      {"paley-wiener", doubling},
+      {"paley-wiener", amended(doubling, {{"epsilon", 0.05}})},
+      {"paley-wiener", amended(classical, {{"modes", 64}, {"at", std::vector<double>{1, 2, 4, 8, 16, 32, 64, 128}}})},
+      {"kadec", amended(doubling, {{"shifted", "all"}, {"epsilon", 0.05}})},
+      {"kadec", amended(classical, {{"shifted", "all"}, {"epsilon", 0.01}, {"steps", 16}})},
+      {"faber", {{"relax", 0.999}, {"at", std::vector<double>{1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024}}}}};
+  for (const auto& [model, options] : plateaus)
+    EXPECT_THAT(run_of(model, options).rate.kind, testing::AnyOf(Kind::stalled, Kind::unclear)) << model;
+  EXPECT_NE(
+      run_of("stationary", {{"measure", "atoms"}, {"at", std::vector<double>{1, 2, 5, 10, 20, 50, 100}}}).rate.kind,
+      Kind::algebraic);
+}
+
+TEST(Rates, OfAFallThatEndsOnAPlateauAreNoFallAtAnyDensity) {
+  for (const double per_decade : {2.0, 3.3, 5.0, 10.0}) {
+    for (const double knee : {4, 10, 30, 200}) {
+      for (const double beyond : {4, 10, 30}) {
+        const std::vector<Index> steps = detail::log_spaced(static_cast<Index>(knee * beyond), per_decade);
+        if (steps.size() < 3 || static_cast<double>(steps.end()[-3]) < knee) continue;
+        std::vector<double> errors(steps.size());
+        std::ranges::transform(steps, errors.begin(), [&](double n) { return 0.01 + std::exp(-8 * n / knee); });
+        EXPECT_THAT(estimate_rate(steps, errors, 0).kind, testing::AnyOf(Kind::stalled, Kind::unclear))
+            << per_decade << ' ' << knee << ' ' << beyond;
+      }
+    }
+  }
+}
+
+// The gain is 1.025.
+TEST(Rates, AreNoStallWhereTheExactMeanSquareRises) {
+  const Settings unstable{{"kernel", "spline"}, {"points", "random"}, {"steps", 2000}, {"relax", 2.05}};
+  for (int seed = 1; seed <= 30; ++seed) {
+    const RunResult result = run_of("learning", amended(unstable, {{"seed", seed}}));
+    EXPECT_TRUE(result.rate.kind != Kind::stalled && result.rate_l2.value().kind != Kind::stalled) << seed;
+  }
+}
+
+TEST(Rates, TheLevelOfAScatteredCurveIsNotItsLastErrorAfterAChanceRise) {
+  const std::vector<Index> steps = detail::log_spaced(100'000, 10);
+  std::vector<double> errors(steps.size());
+  std::ranges::transform(steps, errors.begin(), [](double n) { return std::exp(0.3 * std::sin(n)); });
+  std::ranges::copy(std::array{0.75, 0.76, 1.0, 1.02, 1.05, 1.35}, errors.end() - 6);
+  const Rate rate = estimate_rate(steps, errors, 0);
+  EXPECT_EQ(rate.kind, Kind::stalled);
+  EXPECT_NEAR(rate.value, 1, 0.1);
+}
+
 TEST(Rates, OfOrdinaryRunsAreNamed) {
   const auto kind_of = [](const char* model, const Settings& settings) { return run_of(model, settings).rate.kind; };
   EXPECT_EQ(kind_of("matrix", {}), Kind::geometric);
@@ -177,10 +229,14 @@ TEST(Rates, OfTheClassicalMethodAreStallsHoweverTheySettle) {
 
 // The measure is singular, so the error vanishes, though only like n^−0.01.
 TEST(Rates, AFaintPowerUnderASingularMeasureIsNoStall) {
-  const Settings biased{{"measure", "self-similar"}, {"ratio", 0.5}, {"offsets", "-0.25,0.25"}, {"probabilities", "0.6,0.4"}};
+  const Settings biased{{"measure", "self-similar"},
+                        {"ratio", 0.5},
+                        {"offsets", std::vector<double>{-0.25, 0.25}},
+                        {"probabilities", std::vector<double>{0.6, 0.4}}};
   for (const char* method : {"dual", "classical"}) {
     for (const Index steps : {100, 1000, 20'000})
-      EXPECT_NE(run_of("stationary", amended(biased, {{"method", method}, {"steps", steps}})).rate.kind, Kind::stalled) << method << steps;
+      EXPECT_NE(run_of("stationary", amended(biased, {{"method", method}, {"steps", steps}})).rate.kind, Kind::stalled)
+          << method << steps;
   }
 }
 
