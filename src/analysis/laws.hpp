@@ -17,6 +17,6 @@ struct Selection {
 };
 
 /// Sums the probabilities of a curve's endings by the kind that each of them shows.
-Selection select_law(const Stretch& curve, const Foreknowledge& known);
+Selection select_law(const Stretch& whole, const Foreknowledge& known);
 
 }  // namespace kacz::detail

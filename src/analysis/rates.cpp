@@ -78,8 +78,8 @@ Rate rate_of(std::span<const Index> steps, std::span<const double> errors, doubl
   if (steps.size() != errors.size() || std::ranges::adjacent_find(steps, std::greater_equal()) != steps.end()) {
     throw InputError("a rate needs one error a step, at ascending steps");
   }
-  if (!steps.empty() && steps.front() == 0) return rate_of(steps.subspan(1), errors.subspan(1), floor, known);
   if (steps.empty()) return {};
+  if (steps.front() <= 0) return rate_of(steps.subspan(1), errors.subspan(1), floor, known);
 
   const std::size_t count = count_above(errors, floor);
   const Stretch curve = stretch_of(steps.first(count), errors.first(count));
@@ -106,7 +106,8 @@ Foreknowledge foreknowledge_of(const Settings& options, bool proved_geometric, b
   const auto is_positive = [&](const char* name) { return options.has(name) && options.real(name) > 0; };
   // Steps that shrink, or are averaged, can make a fall as slow as they like, and can outlast noise.
   const bool steady = !options.has("schedule") && !options.has("average-from");
-  // It fails on bases that are not orthogonal. Under a singular measure it may succeed, at any slow rate.
+  // The classical method fails on bases that are not orthogonal. Under a singular measure it may succeed, at any slow
+  // rate.
   const bool classical = options.is("method", "classical") && !other_measure;
   return {.geometric = finite || proved_geometric,
           .may_stall = steady && !proved_geometric && (finite || classical),

@@ -10,7 +10,7 @@ struct RunPlan : RunControl {
 };
 
 /// What `run` does.
-RunResult run_as(const Model& model, const Settings& settings, const RunPlan& plan);
+RunResult run_as(const Model& model, const Settings& settings, const RunPlan& control);
 
 /// Solves one method's problem and measures it. What all methods share goes into `shared`: the signal's norm, its
 /// drawing, warnings and seconds.
